@@ -1,0 +1,43 @@
+PYTHON ?= python3
+BIN := .venv/bin
+PIP := -m pip install --quiet --disable-pip-version-check --no-deps
+
+.PHONY: run test lint test-cluster bench schema lock
+
+run: .venv/installed
+	$(BIN)/obsinv run
+
+test: .venv/installed
+	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
+
+lint: .venv/installed
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/snakefmt --check Snakefile
+	$(BIN)/mypy
+
+test-cluster: .venv/installed
+	$(BIN)/python tests/cluster/run.py
+
+bench: .venv/installed .venv-peers/installed
+	$(BIN)/python -m benchmarks $(ONLY)
+
+schema: .venv/installed
+	$(BIN)/python -m obsinv.studies.schema > config/schema.json
+
+# Needs uv. The locks hold names and versions alone, for every Python from 3.11 on.
+lock:
+	uv pip compile --quiet --universal --python-version 3.11 --no-annotate --no-header \
+		--all-extras pyproject.toml --output-file requirements.lock
+
+.venv/installed: requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("obsinv needs Python 3.11 or later: try make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv
+	$(BIN)/python $(PIP) --requirement requirements.lock
+	$(BIN)/python $(PIP) --no-build-isolation --editable .
+	touch $@
+
+.venv-peers/installed: benchmarks/peers.lock
+	$(PYTHON) -m venv .venv-peers
+	.venv-peers/bin/python $(PIP) --requirement $<
+	touch $@

@@ -1,0 +1,38 @@
+"""The one error that bad input raises, and the words that go with it."""
+
+import difflib
+from collections.abc import Iterable, Sequence
+
+PROBLEMS_SHOWN = 20
+
+
+class InputError(ValueError):
+    """An argument, a config or a file that obsinv cannot accept."""
+
+    def __init__(self, message: str, argument: str | None = None) -> None:
+        super().__init__(message)
+        # Lets a config or a table point at the key or column that the argument came from.
+        self._argument = argument
+
+
+def nearest(name: str, valid: Iterable[str], cutoff: float = 0.6) -> str | None:
+    by_folded = {candidate.casefold(): candidate for candidate in valid}
+    matches = difflib.get_close_matches(name.casefold(), by_folded, n=1, cutoff=cutoff)
+    return by_folded[matches[0]] if matches else None
+
+
+def unknown(what: str, name: object, valid: Iterable[str]) -> str:
+    """Say that a name is unknown, with the nearest valid one and all the others."""
+    names = list(valid)
+    guess = nearest(str(name), names)
+    hint = f" Did you mean {guess!r}?" if guess else ""
+    return f"unknown {what} {name!r}.{hint} Valid: {', '.join(names) or 'none'}"
+
+
+def refuse(problems: Sequence[str]) -> None:
+    """Raise all the problems as one error, if there are any."""
+    lines = list(problems[:PROBLEMS_SHOWN])
+    if len(problems) > PROBLEMS_SHOWN:
+        lines.append(f"... and {len(problems) - PROBLEMS_SHOWN} more: {len(problems)} problems in all")
+    if lines:
+        raise InputError("\n".join(lines))

@@ -1,0 +1,160 @@
+"""What each argument may be. Python, configs and item tables all check against this."""
+
+import math
+import reprlib
+from collections.abc import Mapping, Set
+from dataclasses import dataclass
+from decimal import Decimal
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from obsinv.errors import InputError
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+MAX_SCHEME_PERIODS = 10**7
+MAX_ORDERS = 10**6
+MAX_PERIODS = 10**5
+MAX_DEMAND = 10**6
+MAX_STATES = 2 * 10**8
+
+# Up to these sizes products do not overflow, and whole numbers are exact as floats.
+LARGEST = 1e100
+LARGEST_WHOLE = 1e15
+
+
+@dataclass(frozen=True)
+class Domain:
+    """The numbers that an argument may take."""
+
+    low: float = -math.inf
+    high: float = math.inf
+    open_low: bool = False
+    whole: bool = False
+    infinite: bool = False
+
+    def __str__(self) -> str:
+        bounds = []
+        if self.low > -math.inf:
+            bounds.append(f"{'above' if self.open_low else 'at least'} {self.low:,.0f}")
+        if self.high < math.inf:
+            bounds.append(f"at most {self.high:,.0f}")
+        noun = "a whole number" if self.whole else "a number" if self.infinite else "a finite number"
+        return f"{noun}, {' and '.join(bounds)}" if bounds else noun
+
+    def check(self, name: str, value: Any) -> float:
+        number = as_float(value)
+        if self.infinite and number == math.inf:
+            return number
+        largest = LARGEST_WHOLE if self.whole else LARGEST
+        if largest < abs(number) < math.inf:
+            raise InputError(f"{name} is {number:g}, past the limit of {largest:g} in size", name)
+        inside = math.isfinite(number) and self.low <= number <= self.high
+        if not inside or (self.open_low and number == self.low) or (self.whole and number % 1):
+            raise InputError(f"{name} must be {self}; got {show(value)}", name)
+        return number
+
+
+ANY = Domain()
+WHOLE = Domain(whole=True)
+POSITIVE = Domain(0, open_low=True)
+NON_NEGATIVE = Domain(0)
+COUNT = Domain(1, whole=True)
+NATURAL = Domain(0, whole=True)
+SHARE = Domain(0, 1)
+
+DOMAINS = {
+    "horizon": POSITIVE,
+    "setup_cost": NON_NEGATIVE,
+    "unit_cost": NON_NEGATIVE,
+    "holding_cost": NON_NEGATIVE,
+    "demand_rate": POSITIVE,
+    "backlog_cost": Domain(0, infinite=True),
+    "salvage_value": ANY,
+    "final_backlog_cost": NON_NEGATIVE,
+    "discount": Domain(0, 1, open_low=True),
+    "capacity": Domain(1, whole=True, infinite=True),
+    "lead_time": NATURAL,
+    "stock": ANY,
+    "age": NON_NEGATIVE,
+}
+
+
+def checked(name: str, value: Any) -> float:
+    return DOMAINS[name].check(name, value)
+
+
+def flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise InputError(f"{name} must be true or false; got {show(value)}", name)
+    return bool(value)
+
+
+def within_limit(size: float, limit: int, what: str, argument: str | None = None) -> None:
+    if size > limit:
+        raise InputError(f"{size:,.0f} {what} is past the limit of {limit:,}", argument)
+
+
+def as_float(value: Any) -> float:
+    """The value as a float, or NaN if it is no number. Text and booleans are not numbers."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, float | int | Real | Decimal):
+        return math.nan
+    try:
+        return float(value)
+    except OverflowError:
+        return math.nan
+
+
+def is_list(value: Any) -> bool:
+    """True for a list, tuple, range, array or series."""
+    listless = isinstance(value, str | bytes | Mapping | Set) or getattr(value, "ndim", 1) != 1
+    return hasattr(value, "__len__") and not listless
+
+
+def numbers(name: str, values: Any, domain: Domain) -> Floats:
+    """A list of numbers, each in the domain."""
+    if not is_list(values):
+        raise InputError(f"{name} must be a list of numbers; got {show(values)}", name)
+    plain = all(type(value) in (float, np.float64) for value in values)
+    try:
+        if plain and len(values) and not domain.whole:
+            array = np.array(values, dtype=float)
+            domain.check(name, array.min())
+            domain.check(name, array.max())
+            return array
+    except InputError:
+        pass  # the slow way finds which entry it was
+    return np.array([domain.check(f"{name}[{at}]", value) for at, value in enumerate(values)], dtype=float)
+
+
+def per_period(name: str, values: Any, periods: int) -> None:
+    if len(values) != periods:
+        raise InputError(
+            f"{name} has {len(values)} entries, and needs one for each of {periods} periods", name
+        )
+
+
+def probabilities(name: str, values: Any) -> Floats:
+    shares = numbers(name, values, Domain(0))
+    total = shares.sum()
+    if abs(total - 1) > 1e-9:
+        raise InputError(f"the probabilities of {name} must sum to 1; they sum to {total:.12g}", name)
+    return np.asarray(shares / total)
+
+
+def show(value: Any) -> str:
+    """A value as its user would have typed it, cut short if long."""
+    if isinstance(value, np.generic):
+        value = value.item()
+    return f"{value:.12g}" if isinstance(value, float) else reprlib.repr(value)
+
+
+def settle(instance: object, **fields: Any) -> None:
+    """Store checked values on a frozen dataclass."""
+    vars(instance).update(fields)

@@ -1,0 +1,139 @@
+"""A survival function as polynomial pieces, so that compiled code can evaluate and integrate it."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+from numpy.polynomial import chebyshev
+
+from obsinv.errors import InputError
+from obsinv.models.checks import Floats
+
+DEGREE = 16
+ACCURACY = 1e-12
+EPSILON = float(np.finfo(float).eps)
+# Across one piece the curve falls by at most this factor, which keeps far tails accurate in ratio.
+STEEPEST = 50
+# Below this share floats run out of digits, and the life counts as over.
+EXTINCT = 1e-280
+
+Survival = Callable[[Floats], Floats]
+
+
+class Curve(NamedTuple):
+    """Ḡ on [0, end]. Piece p is a polynomial in the share of its width left before `edges[p + 1]`.
+
+    All integrals run from the end backward: summed forward they would cancel in the tail.
+    """
+
+    edges: Floats
+    powers: Floats  # of Ḡ, lowest first
+    integral_powers: Floats  # of what the piece adds to W, over that share
+    remaining: Floats  # W at each edge, where W(t) = ∫ Ḡ from t to the end
+    moment: float  # ∫ u·Ḡ(u) du, which equals ∫ W
+
+    @property
+    def end(self) -> float:
+        return float(self.edges[-1])
+
+    @property
+    def mean_life(self) -> float:
+        return float(self.remaining[0])
+
+
+def straight(times: Floats, shares: Floats) -> Curve:
+    """The exact curve through some points, up to the first where nothing is alive."""
+    last = np.count_nonzero(shares > 0) + 1
+    times, shares = times[:last], shares[:last]
+    return _integrated(times, np.column_stack([shares[1:], shares[:-1] - shares[1:]]))
+
+
+def fitted(survival: Survival, start: float, end: float, age: float) -> Curve:
+    """Chebyshev pieces, split until each matches `survival`, which is 1 up to `start`.
+
+    Ḡ is monotone and every piece is sampled at both ends, so no spike of the density can hide.
+    """
+    end = _extinction(survival, end)
+    nodes, to_chebyshev, to_powers = _basis()
+    # A density is most often infinite where its support begins or ends: crowd the first pieces there.
+    halves = 0.5 ** np.arange(1, 50)
+    start = start if 0 < start < end else 0.0
+    closing = 1 - halves[: 30 if survival(np.array([end]))[0] == 0 else 1]
+    edges = np.unique(
+        [0, start, end, *(start + (end - start) * np.r_[halves, closing, 0.375, 0.625, 0.75, 0.875])]
+    )
+    left, right = edges[:-1], edges[1:]
+
+    kept, sampled, scale = [], 0, 0.0
+    while len(left):
+        width = right - left
+        values = survival((right[:, None] - width[:, None] * nodes).ravel()).reshape(len(left), -1)
+        _check_falling(values, right)
+        low, high = values[:, 0], values[:, -1]
+        series = values @ to_chebyshev
+        scale = scale or float(width @ low)
+        sampled += len(left)
+        # SciPy computes some families by quadrature. Asking ever less of them ends the splitting.
+        patience = max(1.0, sampled / 1000) ** 3
+        rounding = 8 * EPSILON * (1 + (right + age) * (high - low) / width)
+        matches = np.abs(series[:, -3:]).max(axis=1) <= patience * (ACCURACY * high + rounding)
+        gentle = (high <= STEEPEST * low) | (width < 1e-9 * right) | (high < patience * EXTINCT)
+        narrowest = width <= 16 * EPSILON * (right + age + scale)
+
+        powers = series @ to_powers
+        line = narrowest | ((low == high) & matches)
+        powers[line] = 0
+        powers[line, 1] = (high - low)[line]
+        powers[:, 0] = low
+        done = narrowest | (matches & gentle)
+        kept.append((left[done], powers[done]))
+        cuts = np.linspace(left[~done], right[~done], 5, axis=1)
+        left, right = cuts[:, :-1].ravel(), cuts[:, 1:].ravel()
+
+    lefts, pieces = map(np.concatenate, zip(*kept, strict=True))
+    order = np.argsort(lefts)
+    return _integrated(np.append(lefts[order], end), pieces[order])
+
+
+def _integrated(edges: Floats, powers: Floats) -> Curve:
+    width = np.diff(edges)
+    exponents = np.arange(1, powers.shape[1] + 1)
+    integral_powers = width[:, None] * powers / exponents
+    remaining = np.append(np.cumsum(integral_powers.sum(axis=1)[::-1])[::-1], 0)
+    moment = (width * (remaining[1:] + (integral_powers / (exponents + 1)).sum(axis=1))).sum()
+    return Curve(np.array(edges), powers, integral_powers, remaining, float(moment))
+
+
+def _extinction(survival: Survival, end: float) -> float:
+    """The time from which nothing is alive, if that comes before `end`."""
+    if survival(np.array([end * (1 - 1e-12)]))[0] > EXTINCT:
+        return end
+    alive = 0.0
+    while end - alive > 1e-13 * end > 0:
+        times = np.linspace(alive, end, 65)
+        first = 1 + int(np.argmax(np.append(survival(times[1:-1]) <= EXTINCT, True)))
+        alive, end = float(times[first - 1]), float(times[first])
+    return end
+
+
+def _check_falling(values: Floats, right: Floats) -> None:
+    # Nodes run from a piece's right end to its left, so the values should not drop.
+    sound = (np.diff(values, axis=1) > -1e-6).all(axis=1)
+    if not sound.all():
+        raise InputError(
+            f"the distribution's survival function rises or is not a number near time "
+            f"{right[~sound].min():.6g}; try other parameters or a shorter horizon",
+            "lifetime",
+        )
+
+
+@cache
+def _basis() -> tuple[Floats, Floats, Floats]:
+    """Nodes on [0, 1], and the matrices from values there to a Chebyshev series, and on to powers."""
+    nodes = (1 - np.cos(np.linspace(0, np.pi, DEGREE + 1))) / 2
+    to_powers = np.zeros((DEGREE + 1, DEGREE + 1))
+    to_powers[0, 0], to_powers[1, :2] = 1, (-1, 2)
+    for k in range(2, DEGREE + 1):
+        to_powers[k] = 4 * np.roll(to_powers[k - 1], 1) - 2 * to_powers[k - 1] - to_powers[k - 2]
+    return nodes, np.linalg.inv(chebyshev.chebvander(2 * nodes - 1, DEGREE)).T, to_powers

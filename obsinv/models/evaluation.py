@@ -1,0 +1,73 @@
+"""The exact outcome of any policy, by carrying the distribution of stock forward."""
+
+from collections import deque
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from obsinv.models.checks import MAX_STATES, Ints, within_limit
+from obsinv.models.pmf import Pmf
+from obsinv.models.stages import Stages
+
+# The quantities to order at some stock levels in a period.
+Orders = Callable[[Ints, int], Ints]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """`write_off` is the expected number of units on hand or on order when the life ends.
+
+    `fill_rate` is the expected units served at once from stock over the expected units demanded.
+    """
+
+    cost: float
+    write_off: float
+    fill_rate: float
+
+
+def evaluate(stages: Stages, orders: Orders, stock: int, first: int = 0, stop: int | None = None) -> Outcome:
+    """The outcome of periods `first` to `stop - 1`, for a living item with nothing on order."""
+    demands, negligible = stages.demands, stages.demands.negligible_mass
+    position = arrived = Pmf.certain(stock)
+    since = first  # the period whose position, `arrived`, has all been delivered
+    under_way: deque[Pmf] = deque()
+    bought = [0.0]
+    alive = weight = 1.0
+    cost = write_off = served = demanded = 0.0
+
+    for period in range(first, len(stages) if stop is None else stop):
+        levels = position.values
+        quantities = np.minimum(orders(levels, period), stages.capacity)
+        bought.append(float(position.mass @ quantities))
+        setups = position.mass @ (quantities > 0)
+        within_limit(float(np.ptp(levels + quantities)), MAX_STATES, "stock levels")
+        position = Pmf.collect(levels + quantities, position.mass)
+
+        under_way.append(position)
+        if len(under_way) > stages.lead_time:
+            arrived, since = under_way.popleft(), period - stages.lead_time
+        levels, demand = arrived.values, demands.over(period, period + 1)
+        left, short = demands.over(since, period + 1).left_and_short(levels) @ arrived.mass
+        owed = (
+            demands.over(since, period).left_and_short(levels)[1]
+            if since < period
+            else np.maximum(-levels, 0)
+        )
+
+        ordering = stages.setup[period] * setups + stages.unit[period] * bought[-1]
+        cost += weight * (ordering + stages.stock_cost(period, left, short))
+        write_off += alive * stages.ending[period] * (left + sum(bought[len(bought) - len(under_way) :]))
+        served += alive * (demand.mean - (short - owed @ arrived.mass))
+        demanded += alive * demand.mean
+
+        alive *= stages.going_on[period]
+        weight *= stages.going_on[period] * stages.discount
+        if not alive:
+            break
+        position = (position - demand).trimmed(negligible)
+        if stages.lost_sales:
+            position = Pmf.collect(np.maximum(position.values, 0), position.mass)
+
+    fill_rate = min(max(served / demanded, 0), 1) if demanded else 1
+    return Outcome(float(cost), float(write_off), float(fill_rate))

@@ -1,0 +1,182 @@
+"""Lot sizing under steady demand.
+
+Costs come per unit of time that an order covers: `buying` is a·μ and `holding` is h·μ.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+from obsinv.models.checks import Floats, Ints
+from obsinv.models.curve import Curve
+from obsinv.models.kernels import kernel
+
+TIE = 1e-13
+
+
+@kernel
+def lot_sizes(stops: Floats, fixed: Floats, slope: Floats, tie: float) -> tuple[Floats, NDArray[np.int32]]:
+    """Solve V[j] = fixed[j] + min over k > j of slope[j]·(stops[k] − stops[j]) + V[k], with V[last] = 0.
+
+    Returns V and each j's best k; within `tie`, the nearer one. Slopes fall with j, so the best k
+    moves one way along the lower hull of the points (stops[k], V[k]), and the sweep is linear.
+    """
+    last = len(stops) - 1
+    value = np.empty(last + 1)
+    following = np.empty(last + 1, np.int32)
+    hull = np.empty(last + 1, np.int32)
+    value[last], following[last], hull[0] = 0.0, last, last
+    far = near = 0
+    for j in range(last - 1, -1, -1):
+        best = slope[j] * (stops[hull[far]] - stops[j]) + value[hull[far]]
+        while far < near:
+            rival = slope[j] * (stops[hull[far + 1]] - stops[j]) + value[hull[far + 1]]
+            if rival > best * (1 + tie):
+                break
+            best, far = rival, far + 1
+        value[j], following[j] = fixed[j] + best, hull[far]
+        while far < near:
+            a, b = hull[near - 1], hull[near]
+            if (value[b] - value[j]) * (stops[a] - stops[b]) < (value[a] - value[b]) * (stops[b] - stops[j]):
+                break
+            near -= 1
+        near += 1
+        hull[near] = j
+    return value, following
+
+
+@kernel
+def path(stops: Floats, following: NDArray[np.int32]) -> Floats:
+    """The stops that are visited from the first to the last."""
+    visited = np.empty(len(stops))
+    at = count = 0
+    while at < len(stops) - 1:
+        visited[count] = stops[at]
+        at, count = following[at], count + 1
+    visited[count] = stops[at]
+    return visited[: count + 1].copy()
+
+
+@kernel
+def survival(curve: Curve, times: Floats) -> tuple[Floats, Floats]:
+    """Ḡ and W at rising times. At the curve's end Ḡ is its limit from the left, and after it 0."""
+    edges, powers, integral_powers = curve.edges, curve.powers, curve.integral_powers
+    alive, remaining = np.zeros(len(times)), np.zeros(len(times))
+    piece, share, life = 0, 1.0, math.inf
+    for at in range(len(times)):
+        if times[at] > edges[-1]:
+            break
+        while times[at] > edges[piece + 1]:
+            piece += 1
+        left = (edges[piece + 1] - times[at]) / (edges[piece + 1] - edges[piece])
+        height = area = 0.0
+        for power in range(powers.shape[1] - 1, -1, -1):
+            height = height * left + powers[piece, power]
+            area = area * left + integral_powers[piece, power]
+        # The hull sweep relies on prices that never rise, not even by rounding.
+        share = max(0.0, min(share, height))
+        life = max(0.0, min(life, curve.remaining[piece + 1] + area * left))
+        alive[at], remaining[at] = share, life
+    return alive, remaining
+
+
+@kernel
+def plan_cost(curve: Curve, times: Floats, setup: float, buying: float, holding: float) -> float:
+    """The cost of stock that lasts to times[0], and of orders that last from each time to the next."""
+    alive, remaining = survival(curve, times)
+    total, lost = holding * (times[0] * curve.remaining[0] - curve.moment), 0.0
+    for at in range(len(times) - 1):
+        price = buying * alive[at] + holding * remaining[at]
+        # A compensated sum: over many short orders, the moment all but cancels the rest.
+        term = setup * alive[at] + price * (times[at + 1] - times[at]) - lost
+        lost, total = ((total + term) - total) - term, total + term
+    return total
+
+
+@kernel
+def scheme_starts(curve: Curve, horizon: float, periods: int) -> Floats:
+    """When the periods that an item can reach begin, and last, when its life is surely over."""
+    end = curve.edges[-1]
+    starts = np.empty(math.ceil(periods * end / horizon * (1 - 1e-12)) + 1)
+    for j in range(len(starts)):
+        starts[j] = j * horizon / periods
+    starts[-1] = end
+    return starts
+
+
+@kernel
+def scheme_times(
+    curve: Curve, horizon: float, periods: int, setup: float, buying: float, holding: float
+) -> Floats:
+    """The order times of the paper's scheme, followed by the end of the plan."""
+    starts, step = scheme_starts(curve, horizon, periods), horizon / periods
+    fixed, slope = survival(curve, starts)
+    stops = np.empty(len(starts))
+    stops[-1], periods_alive = len(starts) - 1, 0.0
+    for j in range(len(starts) - 2, -1, -1):
+        alive = fixed[j]
+        periods_alive += alive
+        stops[j], fixed[j], slope[j] = (
+            j,
+            setup * alive,
+            step * (buying * alive + holding * step * periods_alive),
+        )
+    return path(starts, lot_sizes(stops, fixed, slope, TIE)[1])
+
+
+@kernel
+def scheme_costs(
+    curve: Curve, horizon: float, periods: Ints, setup: Floats, buying: Floats, holding: Floats
+) -> Floats:
+    """The true cost of the scheme's plan, for many instances that share a lifetime."""
+    costs = np.empty(len(periods))
+    for at in range(len(periods)):
+        times = scheme_times(curve, horizon, periods[at], setup[at], buying[at], holding[at])
+        costs[at] = plan_cost(curve, times, setup[at], buying[at], holding[at])
+    return costs
+
+
+@kernel
+def even_plan_costs(
+    curve: Curve, start: float, horizon: float, orders: Ints, setup: Floats, buying: Floats, holding: Floats
+) -> Floats:
+    """The true cost of equal orders from `start` to the horizon, for many such instances."""
+    costs = np.empty(len(orders))
+    for at in range(len(orders)):
+        times = np.empty(orders[at] + 1)
+        for order in range(len(times)):
+            times[order] = start + order * (horizon - start) / max(orders[at], 1)
+        costs[at] = plan_cost(curve, times, setup[at], buying[at], holding[at])
+    return costs
+
+
+@kernel
+def subdivide(edges: Floats, pieces: Ints) -> Floats:
+    """Cut each cell between two edges into its number of equal pieces."""
+    finer = np.empty(pieces.sum() + 1)
+    at = 0
+    for cell in range(len(pieces)):
+        step = (edges[cell + 1] - edges[cell]) / pieces[cell]
+        for piece in range(pieces[cell]):
+            finer[at] = min(edges[cell] + piece * step, edges[cell + 1])
+            at += 1
+    finer[at] = edges[-1]
+    return finer
+
+
+@kernel
+def density(curve: Curve, times: Floats) -> tuple[Floats, Floats]:
+    """g and its derivative, at rising times within the curve."""
+    height, slope = np.empty(len(times)), np.empty(len(times))
+    piece = 0
+    for at in range(len(times)):
+        while piece < len(curve.powers) - 1 and times[at] > curve.edges[piece + 1]:
+            piece += 1
+        width = curve.edges[piece + 1] - curve.edges[piece]
+        left, first, second = (curve.edges[piece + 1] - times[at]) / width, 0.0, 0.0
+        for power in range(curve.powers.shape[1] - 1, 0, -1):
+            second = second * left + first
+            first = first * left + power * curve.powers[piece, power]
+        height[at], slope[at] = first / width, -second / width**2
+    return height, slope

@@ -1,0 +1,177 @@
+"""The cheapest plan for any lifetime, and a bound that proves it.
+
+The cost is not convex, so the search is global first and local last:
+
+1. On a grid, one hull sweep gives the best plan, and another gives a lower bound by letting an
+   order anywhere in a cell pay the prices of the cell's end, yet serve from its start.
+2. Cells that the bound cannot rule out are split, until plan and bound are close.
+3. Newton's method moves the order times off the grid.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import LinAlgError, solve_banded
+
+from obsinv.models.checks import MAX_ORDERS, Floats, Ints, within_limit
+from obsinv.models.curve import Curve
+from obsinv.models.kernels import steady
+
+ACCURACY = 1e-8
+MAX_CELLS = 12_000_000  # about 600 MB
+MAX_SPLIT = 32
+
+
+@dataclass(frozen=True)
+class Search:
+    """Plans are arrays of order times from `start`, followed by the end of the life."""
+
+    curve: Curve
+    start: float
+    setup: float
+    buying: float
+    holding: float
+
+    def run(self, tolerance: float) -> tuple[Floats, float]:
+        """The optimal plan, and a cost that no plan is below."""
+        grid = self.first_grid()
+        while True:
+            fixed, slope = self.prices(grid)
+            plan = steady.path(grid, steady.lot_sizes(grid, fixed, slope, 0.0)[1])
+            relaxation = Relaxation(grid, fixed, slope)
+            cost, bound = self.cost(plan), self.offset + relaxation.value[0]
+            setups = self.prices(plan[:-1])[0].sum()
+            # The bound errs in proportion to the cell width, and the plan in proportion to its square.
+            settled = math.sqrt(ACCURACY * cost) * math.sqrt(setups)
+            gap, wanted = cost - bound, max(min(tolerance * cost, settled), 1e-14 * cost)
+            if gap <= wanted or 2 * len(grid) > MAX_CELLS:
+                break
+            pieces = relaxation.pieces(gap, shrink=gap / wanted, orders=max(1.0, setups / fixed[0]))
+            if pieces.max() == 1:
+                break
+            del fixed, slope, relaxation
+            grid = steady.subdivide(grid, pieces)
+        plan = self.polish(plan)
+        if gap > settled:
+            plan = self.recount(plan, doubt=len(plan) ** 2 // len(grid) + 1)
+        return plan, float(bound)
+
+    @property
+    def offset(self) -> float:
+        """The part of the cost that no order changes."""
+        return self.holding * (self.start * self.curve.mean_life - self.curve.moment)
+
+    def cost(self, plan: Floats) -> float:
+        return steady.plan_cost(self.curve, plan, self.setup, self.buying, self.holding)
+
+    def prices(self, times: Floats) -> tuple[Floats, Floats]:
+        """What an order at each time costs: K·Ḡ, and μ·c for each unit of time that it covers."""
+        alive, slope = steady.survival(self.curve, times)
+        slope *= self.holding
+        slope += self.buying * alive
+        alive *= self.setup
+        return alive, slope
+
+    @property
+    def edges(self) -> Floats:
+        return np.append(self.start, self.curve.edges[self.curve.edges > self.start])
+
+    def first_grid(self) -> Floats:
+        """Every kink of the curve, and dozens of cells for each order that the EOQ formula foresees."""
+        edges = self.edges
+        fixed, slope = self.prices(edges)
+        reached = fixed[:-1] > 0
+        orders = np.sqrt(np.diff(edges) * -np.diff(slope) / (2 * np.where(reached, fixed[:-1], np.inf)))
+        within_limit(orders.sum(), MAX_ORDERS, "orders in one plan", "setup_cost")
+        cells = 16 + 64 * orders
+        return steady.subdivide(edges, np.ceil(cells * min(1, MAX_CELLS / 2 / cells.sum())).astype(np.int64))
+
+    def polish(self, plan: Floats) -> Floats:
+        """Newton proposes and the sweep disposes, so no step can do harm, at a kink or far in the tail."""
+        for _ in range(25):
+            step = self.newton_step(plan)
+            if not (np.abs(step[:-1]) > 1e-9 * np.diff(plan)).any():
+                break
+            proposals = [self.edges, plan, plan + step, plan + step / 4]
+            times = np.unique(np.clip(np.concatenate(proposals), self.start, self.curve.end))
+            before, plan = plan, steady.path(times, steady.lot_sizes(times, *self.prices(times), 0.0)[1])
+            if np.array_equal(before, plan):
+                break
+        return plan
+
+    def newton_step(self, plan: Floats) -> Floats:
+        """The move of each time towards a zero gradient. The Hessian is tridiagonal."""
+        step = np.zeros(len(plan))
+        if len(plan) < 3:
+            return step
+        times, cycles = plan[1:-1], np.diff(plan)
+        alive, remaining = steady.survival(self.curve, plan)
+        price = self.buying * alive + self.holding * remaining
+        stake = self.setup + self.buying * cycles[1:]
+        pull = price[:-2] - price[1:-1] - self.holding * alive[1:-1] * cycles[1:]
+
+        density, density_slope = steady.density(self.curve, times)
+        nudge = 1e-8 * np.minimum(cycles[:-1], cycles[1:])
+        before, after = (steady.density(self.curve, times + side * nudge)[0] for side in (-1, 1))
+        on_kink = (stake * before > pull) & (pull > stake * after) & (before > after * (1 + 1e-5))
+
+        fall = self.buying * density + self.holding * alive[1:-1]
+        bands = np.zeros((3, len(times)))
+        bands[1] = 2 * fall - stake * density_slope + self.holding * density * cycles[1:]
+        bands[0, 1:] = bands[2, :-1] = np.where(on_kink[:-1] | on_kink[1:], 0, -fall[:-1])
+        bands[1, on_kink] = 1
+        try:
+            with np.errstate(all="ignore"):
+                gradient = np.where(on_kink, 0, pull - stake * density)
+                step[1:-1] = solve_banded((1, 1), bands, -gradient, check_finite=False)
+        except LinAlgError:
+            return step
+        return np.where(np.isfinite(step), step, 0)
+
+    def recount(self, plan: Floats, doubt: int) -> Floats:
+        """Search the number of orders, which a grid with few cells to an order can miss by `doubt`."""
+        while doubt:
+            counts = [count for count in (len(plan) - doubt, len(plan) + doubt) if count > 1]
+            places = np.linspace(0, 1, len(plan))
+            rivals = [self.polish(np.interp(np.linspace(0, 1, count), places, plan)) for count in counts]
+            best = min(rivals, key=self.cost)
+            if self.cost(best) < self.cost(plan) * (1 - ACCURACY / 100):
+                plan = best
+            else:
+                doubt //= 2
+        return plan
+
+
+class Relaxation:
+    """Stop 0 is the first order, at its true prices. Stop j + 1 is an order in cell j."""
+
+    def __init__(self, grid: Floats, fixed: Floats, slope: Floats) -> None:
+        self.stops, self.fixed, self.slope = np.append(grid[0], grid), fixed, slope
+        self.value, self.following = steady.lot_sizes(self.stops, fixed, slope, 0.0)
+
+    def through(self) -> Floats:
+        """For each cell, a bound on the plans that order in it.
+
+        Summed by parts, the way up to a cell is lot sizing again, with times and slopes swapped.
+        """
+        elapsed = self.stops[:-1] - self.stops[0]
+        backward = (np.ascontiguousarray(array[::-1]) for array in (self.slope, self.fixed, elapsed))
+        before = steady.lot_sizes(next(backward), next(backward), next(backward), 0.0)[0][::-1]
+        return np.asarray(self.fixed[0] + before + self.value[:-1] - self.fixed + self.slope * elapsed)[1:]
+
+    def pieces(self, gap: float, shrink: float, orders: float) -> Ints:
+        """How finely to cut each cell, on the way to a gap that is `shrink` times smaller."""
+        cells = np.flatnonzero(self.through() <= self.value[0] * (1 + 1e-13) + gap)
+        covered = self.stops[self.following[cells + 1]] - self.stops[cells + 1]
+        discount = (
+            self.fixed[cells] - self.fixed[cells + 1] + (self.slope[cells] - self.slope[cells + 1]) * covered
+        )
+        # Where an order gains next to nothing from the relaxation, as in a far tail, cut less.
+        weight = np.minimum(1, 4 * orders * discount / gap) ** 0.25
+        shrink *= 1.2
+        split = shrink ** (1 / math.ceil(math.log(shrink, MAX_SPLIT)))
+        room = (MAX_CELLS - len(self.stops)) // max(1, np.count_nonzero(weight * split > 1)) + 1
+        pieces = np.ones(len(self.stops) - 2, np.int64)
+        pieces[cells] = np.clip(np.ceil(weight * split), 1, max(room, 1))
+        return pieces

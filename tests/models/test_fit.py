@@ -1,0 +1,58 @@
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import optimize, stats
+
+from obsinv import InputError, Lifetime, fit_lifetime
+
+LIVES = stats.weibull_min(2.5, scale=4).rvs(300, random_state=0)
+DURATIONS, ENDED = np.minimum(LIVES, 4.5), LIVES < 4.5
+
+
+def test_the_exponential_mean_is_the_time_lived_per_end():
+    fit = fit_lifetime([1, 2, 3, 4], [True, True, False, False], "exponential")
+    assert (fit.mean, fit.sd, fit.aic) == approx((5, 5, 2 + 4 * (math.log(5) + 1)))
+
+
+def test_the_lognormal_fit_of_whole_lives_is_the_moments_of_their_logs():
+    centre, spread = np.log(LIVES).mean(), np.log(LIVES).std()
+    assert fit_lifetime(LIVES, [1] * 300, "lognormal").mean == approx(
+        math.exp(centre + spread**2 / 2), rel=1e-6
+    )
+
+
+@pytest.mark.parametrize("unit", [1, 1e-5, 1e7])
+def test_the_weibull_fit_solves_its_likelihood_equation_in_any_unit(unit):
+    logs = np.log(DURATIONS)
+    shape = optimize.brentq(
+        lambda c: 1 / c + logs[ENDED].mean() - np.average(logs, weights=DURATIONS**c), 0.1, 20
+    )
+    scale = ((DURATIONS**shape).sum() / ENDED.sum()) ** (1 / shape)
+    fit = fit_lifetime(unit * DURATIONS, ENDED, "weibull")
+    assert Lifetime(fit.distribution, 9 * unit).survival(3 * unit) == approx(
+        math.exp(-((3 / scale) ** shape)), rel=1e-6
+    )
+
+
+def test_the_best_fit_has_the_lowest_aic():
+    each = [fit_lifetime(DURATIONS, ENDED, name) for name in ("exponential", "weibull", "gamma", "lognormal")]
+    assert fit_lifetime(DURATIONS, ENDED) == min(each, key=lambda fit: fit.aic)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "words"),
+    [
+        (([1, 2, 3], [1, 0, 0]), "too few ended items: 1 of 3"),
+        (([2, 2, 1], [1, 1, 0]), "does not converge"),
+        (([1, -2], [1, 1]), r"durations\[1\]"),
+        (([0, 1, 2], [1, 1, 1]), "must have lived"),
+        (([1, 2], [1]), "each of 2"),
+        (([1, 2], ["yes", "no"]), "true or false"),
+        (([1, 2], [1, 1], "weibul"), "Did you mean 'weibull'"),
+    ],
+)
+def test_lives_that_cannot_be_fitted_are_refused_plainly(arguments, words):
+    with pytest.raises(InputError, match=words):
+        fit_lifetime(*arguments)

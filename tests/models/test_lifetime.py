@@ -1,0 +1,61 @@
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+from reference import WEAR_OUT
+from scipy import stats
+
+from obsinv import InputError, Lifetime
+from obsinv.models.families import EVERYDAY, from_family
+
+
+def test_survival_is_conditional_on_age_and_ends_at_the_horizon():
+    alive = Lifetime(WEAR_OUT, 8, age=3).survival([[-1, 0], [2, 8]])
+    assert alive == approx(np.array([[1, 1], [math.exp((9 - 25) / 36), 0]]))
+
+
+def test_truncation_conditions_on_an_end_by_the_horizon():
+    assert Lifetime(stats.uniform(0, 20), 4, age=2, truncate=True).survival([1, 3]) == approx([0.75, 0.25])
+    assert Lifetime(stats.expon(scale=1e18), 4, truncate=True).survival(1) == approx(0.75)
+
+
+def test_a_curve_is_straight_between_points_and_level_after_the_last():
+    assert Lifetime({6: 0.3, 4: 0.9}, 10).survival([2, 5, 9.9]) == approx([0.95, 0.6, 0.3])
+    assert Lifetime.uniform(4).survival(1) == 0.75
+    assert list(Lifetime.deterministic(4).survival([3.999, 4])) == [1, 0]
+
+
+def test_a_lifetime_prints_as_it_was_given():
+    assert "weibull_min(c=2, scale=6), horizon=10" in repr(Lifetime(WEAR_OUT, 10))
+
+
+@pytest.mark.parametrize(
+    ("distribution", "options", "words"),
+    [
+        (stats.poisson(3), {}, "discrete"),
+        (stats.Binomial(n=3, p=0.5), {}, "discrete"),
+        ({1: 0.5, 2: 0.7}, {}, "cannot rise"),
+        ({0: 0.9}, {}, "1 at time 0"),
+        ({1: 1.5}, {}, "at most 1"),
+        ({}, {}, "at least one point"),
+        (stats.weibull_min(-1), {}, "invalid parameters"),
+        (stats.norm(3, 0), {}, "invalid parameters"),
+        (stats.norm([1, 2]), {}, "invalid parameters"),
+        (stats.Normal(mu=1, sigma=-1), {}, "invalid parameters"),
+        ("weibull", {}, "SciPy distribution"),
+        (stats.uniform(0, 2), {"age": 3}, "nothing survives to age 3"),
+        (stats.uniform(20, 2), {"truncate": True}, "can end by the horizon"),
+        (WEAR_OUT, {"horizon": math.inf}, "horizon must be a finite number"),
+    ],
+)
+def test_bad_lifetimes_are_refused_with_the_cause(distribution, options, words):
+    with pytest.raises(InputError, match=words):
+        Lifetime(distribution, **{"horizon": 10} | options)
+
+
+@pytest.mark.parametrize("family", EVERYDAY)
+def test_an_everyday_family_has_the_mean_and_sd_asked_for(family):
+    alone = {"exponential": 4, "poisson": 2}
+    made = from_family("demand", family, {"mean": 4} if family in alone else {"mean": 4, "sd": 3})
+    assert made.source.stats(**made.keywords) == approx((4, alone.get(family, 3) ** 2), rel=1e-12)
