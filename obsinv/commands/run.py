@@ -1,0 +1,65 @@
+"""`obsinv run`: Snakemake on the shipped workflow, picking up after a run that was killed."""
+
+import argparse
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+from obsinv.errors import InputError
+from obsinv.running import CONFIG_VARIABLE, PIPELINE, locks
+
+TAKE_A_YAML = ("--configfile", "--configfiles", "--profile", "--workflow-profile")
+
+
+def run(arguments: list[str]) -> None:
+    file, options = _split(arguments)
+    if file is not None:
+        if not file.is_file():
+            raise InputError(f"the config {file} is not a file")
+        os.environ[CONFIG_VARIABLE] = str(file.absolute())
+
+    parser = argparse.ArgumentParser(prog="obsinv run", add_help=False, allow_abbrev=False)
+    parser.add_argument("--profile")
+    parser.add_argument("--directory", "-d", default=".")
+    known, options = parser.parse_known_args(options)
+    snakemake = [sys.executable, "-m", "snakemake", "--snakefile", str(PIPELINE / "Snakefile")]
+    snakemake += ["--directory", known.directory]
+    if known.profile:
+        shipped = PIPELINE / "profiles" / known.profile
+        snakemake += [
+            "--profile",
+            str(shipped) if shipped.is_dir() and not Path(known.profile).exists() else known.profile,
+        ]
+    else:
+        snakemake += ["--cores", "all"]  # a later --cores wins
+
+    if not {"-n", "--dry-run", "--dryrun"} & set(options):
+        _take_over(Path(known.directory), snakemake)
+    # In place of this process, so that a signal to `obsinv run` reaches Snakemake itself.
+    os.execv(sys.executable, [*snakemake, "--rerun-incomplete", *options])
+
+
+def _split(arguments: list[str]) -> tuple[Path | None, list[str]]:
+    """The config file, and what is left for Snakemake: its options and targets."""
+    for at, word in enumerate(arguments):
+        leads = at == 0 and not word.startswith("results/") and ("." in word or Path(word).is_file())
+        is_yaml = (
+            word.endswith((".yaml", ".yml")) and "=" not in word and arguments[at - 1] not in TAKE_A_YAML
+        )
+        if not word.startswith("-") and (leads or is_yaml):
+            return Path(word), arguments[:at] + arguments[at + 1 :]
+    return None, arguments
+
+
+def _take_over(folder: Path, snakemake: list[str]) -> None:
+    """Lift Snakemake's lock if the run that took it is dead."""
+    alone = locks.alone(folder, locks.RUNS)
+    if alone is False:
+        raise InputError(
+            f"another run is alive in {folder.resolve()}, and has it locked; wait for it, or stop it"
+        )
+    if alone and any((folder / ".snakemake/locks").glob("*.lock")):
+        print("The last run was cut short. Finishing its work.", file=sys.stderr)
+        locks.alone(folder, locks.JOBS, wait=True)  # its last jobs may have outlived it
+        subprocess.run([*snakemake, "--unlock", "--quiet"], check=False)

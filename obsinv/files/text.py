@@ -1,0 +1,44 @@
+"""Bytes from a user's file, and text from those bytes."""
+
+import codecs
+from pathlib import Path
+
+from obsinv.errors import InputError
+
+MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+]
+
+
+def read_bytes(path: Path, megabytes: int) -> bytes:
+    try:
+        with path.open("rb") as file:
+            content = b"" if path.stat().st_size > megabytes * 10**6 else file.read(megabytes * 10**6 + 1)
+            if len(content) > megabytes * 10**6 or file.read(1):
+                raise InputError(f"{path} is larger than the limit of {megabytes} MB")
+    except OSError as error:
+        raise InputError(f"{path} cannot be read: {error.strerror}") from None
+    return content
+
+
+def decode(path: Path, content: bytes, notes: list[str]) -> str:
+    """Text in the encoding that the file marks, else UTF-8, else Windows-1252 with a note."""
+    encodings = [encoding for mark, encoding in MARKS if content.startswith(mark)][:1]
+    even, odd = content[:200:2].count(0), content[1:200:2].count(0)
+    if not encodings and max(even, odd) > len(content[:200]) // 8:
+        encodings = ["utf-16-le" if odd > even else "utf-16-be"]
+    for encoding in encodings or ["utf-8", "cp1252"]:
+        try:
+            text = content.decode(encoding)
+        except UnicodeDecodeError:
+            continue
+        if "\0" in text:
+            break
+        if encoding == "cp1252":
+            notes.append(f"{path} is not UTF-8, so it was read as Windows-1252")
+        return text.lstrip("\ufeff").rstrip("\x1a")
+    raise InputError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")

@@ -1,0 +1,1 @@
+"""Frames into tables, figures and the page. Nothing is solved here."""

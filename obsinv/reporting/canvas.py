@@ -1,0 +1,61 @@
+"""What all figures share: the style, safe text, and saving."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.font_manager import fontManager
+
+from obsinv.files.atomic import replacing
+from obsinv.reporting.tables import cell_text
+
+# Okabe and Ito's colours, which readers with any colour vision can tell apart.
+COLOURS = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#999999"]
+BLUE, RED, GREY = COLOURS[0], COLOURS[1], "#777777"
+# For scripts that the bundled font lacks, where the machine has one of these.
+FALLBACK_FONTS = [
+    "Noto Sans CJK JP",
+    "Noto Sans CJK SC",
+    "WenQuanYi Zen Hei",
+    "Arial Unicode MS",
+    "Noto Sans",
+]
+
+
+@contextmanager
+def canvas(path: str | Path, width: float = 7, height: float = 4.4) -> Iterator[Figure]:
+    installed = set(fontManager.get_font_names())
+    style: Any = {
+        "font.family": ["DejaVu Sans", *(font for font in FALLBACK_FONTS if font in installed)],
+        "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+        "axes.spines.top": False,
+        "axes.spines.right": False,
+        "axes.titlesize": "medium",
+        "legend.frameon": False,
+        "text.usetex": False,
+        "text.parse_math": True,
+    }
+    with mpl.rc_context(style):
+        figure = Figure(figsize=(width, height), layout="constrained")
+        yield figure
+        with replacing(path) as draft:
+            figure.savefig(draft, format=Path(path).suffix[1:].lower(), dpi=130, bbox_inches="tight")
+
+
+def literal(text: str) -> str:
+    """A user's text, with no dollar sign left to start a formula."""
+    return cell_text(text).replace("$", r"\$")
+
+
+def legend(figure: Figure, entries: list[tuple[Any, str]], columns: int = 3) -> None:
+    handles, labels = zip(*entries, strict=True)
+    fitting = max(1, min(columns, 70 // max(map(len, labels))))
+    figure.legend(handles, labels, loc="outside lower center", ncols=fitting)
+
+
+def remark(axes: Axes, text: str) -> None:
+    axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color=GREY)

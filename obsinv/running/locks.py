@@ -1,0 +1,33 @@
+"""Who is alive in this folder. The system drops these locks with their process, even on `kill -9`."""
+
+import fcntl
+import os
+from contextlib import suppress
+from pathlib import Path
+
+RUNS, JOBS = "obsinv-runs.lock", "obsinv-jobs.lock"
+
+
+def _open(folder: Path, name: str) -> int:
+    (folder / ".snakemake").mkdir(parents=True, exist_ok=True)
+    return os.open(folder / ".snakemake" / name, os.O_RDWR | os.O_CREAT, 0o666)
+
+
+def hold(name: str) -> None:
+    """Be counted among the living until this process ends."""
+    with suppress(OSError):  # some cluster file systems have no locks
+        fcntl.flock(_open(Path(), name), fcntl.LOCK_SH)
+
+
+def alone(folder: Path, name: str, *, wait: bool = False) -> bool | None:
+    """Whether no process holds the lock, or None if the file system cannot tell."""
+    descriptor = _open(folder, name)
+    try:
+        fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
+    except BlockingIOError:
+        return False
+    except OSError:
+        return None
+    finally:
+        os.close(descriptor)
+    return True

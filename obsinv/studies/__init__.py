@@ -1,0 +1,1 @@
+"""Configs, draws and item tables, and tables of instances into tables of results."""

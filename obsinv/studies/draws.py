@@ -1,0 +1,29 @@
+"""Uniform draws that depend on the seed, the range, the parameter, the replicate and the sample alone."""
+
+import hashlib
+import json
+
+import numpy as np
+
+from obsinv.models.checks import Floats, Ints
+
+REPLICATE_STRIDE = 2**64
+
+
+def uniforms(seed: int, range_name: str, parameter: str, replicate: Ints, sample: Ints) -> Floats:
+    """Draws in [0, 1), for runs of consecutive samples.
+
+    Each range and parameter has one raw stream, which NumPy keeps the same in every version.
+    A draw is found in it by position, so it does not matter which others were made.
+    """
+    key = hashlib.sha256(json.dumps([seed, range_name, parameter]).encode()).digest()
+    stream = np.random.PCG64DXSM(int.from_bytes(key, "big"))
+    raw = np.empty(len(sample), np.uint64)
+    starts = np.flatnonzero(np.diff(replicate, prepend=-1)).tolist()
+    position = 0
+    for start, stop in zip(starts, [*starts[1:], len(sample)], strict=True):
+        wanted = int(replicate[start]) * REPLICATE_STRIDE + int(sample[start])
+        stream.advance(wanted - position)
+        raw[start:stop] = stream.random_raw(stop - start)
+        position = wanted + stop - start
+    return (raw >> np.uint64(11)) * 2.0**-53
