@@ -46,17 +46,23 @@ class Domain:
         noun = "a whole number" if self.whole else "a number" if self.infinite else "a finite number"
         return f"{noun}, {' and '.join(bounds)}" if bounds else noun
 
+    def allows(self, number: float) -> bool:
+        if not abs(number) <= self.largest:
+            return self.infinite and number == math.inf
+        above = number > self.low if self.open_low else number >= self.low
+        return above and number <= self.high and not (self.whole and number % 1)
+
+    @property
+    def largest(self) -> float:
+        return LARGEST_WHOLE if self.whole else LARGEST
+
     def check(self, name: str, value: Any) -> float:
         number = as_float(value)
-        if self.infinite and number == math.inf:
+        if self.allows(number):
             return number
-        largest = LARGEST_WHOLE if self.whole else LARGEST
-        if largest < abs(number) < math.inf:
-            raise InputError(f"{name} is {number:g}, past the limit of {largest:g} in size", name)
-        inside = math.isfinite(number) and self.low <= number <= self.high
-        if not inside or (self.open_low and number == self.low) or (self.whole and number % 1):
-            raise InputError(f"{name} must be {self}; got {show(value)}", name)
-        return number
+        if self.largest < abs(number) < math.inf:
+            raise InputError(f"{name} is {number:g}, past the limit of {self.largest:g} in size", name)
+        raise InputError(f"{name} must be {self}; got {show(value)}", name)
 
 
 ANY = Domain()
@@ -101,9 +107,11 @@ def within_limit(size: float, limit: int, what: str, argument: str | None = None
 
 def as_float(value: Any) -> float:
     """The value as a float, or NaN if it is no number. Text and booleans are not numbers."""
+    if isinstance(value, float):
+        return float(value)
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
-    if isinstance(value, bool) or not isinstance(value, float | int | Real | Decimal):
+    if isinstance(value, bool) or not isinstance(value, (int, Real, Decimal)):
         return math.nan
     try:
         return float(value)
@@ -113,23 +121,23 @@ def as_float(value: Any) -> float:
 
 def is_list(value: Any) -> bool:
     """True for a list, tuple, range, array or series."""
-    listless = isinstance(value, str | bytes | Mapping | Set) or getattr(value, "ndim", 1) != 1
-    return hasattr(value, "__len__") and not listless
+    if not hasattr(value, "__len__") or getattr(value, "ndim", 1) != 1:
+        return False
+    return hasattr(value, "ndim") or not isinstance(value, str | bytes | Mapping | Set)
 
 
 def numbers(name: str, values: Any, domain: Domain) -> Floats:
     """A list of numbers, each in the domain."""
     if not is_list(values):
         raise InputError(f"{name} must be a list of numbers; got {show(values)}", name)
-    plain = all(type(value) in (float, np.float64) for value in values)
-    try:
-        if plain and len(values) and not domain.whole:
-            array = np.array(values, dtype=float)
-            domain.check(name, array.min())
-            domain.check(name, array.max())
+    if isinstance(values, np.ndarray):
+        plain = values.dtype.kind in "fiu"
+    else:
+        plain = all(type(value) is float for value in values)
+    if plain and len(values) and not domain.whole:
+        array = np.array(values, dtype=float)
+        if domain.allows(array.min()) and domain.allows(array.max()):
             return array
-    except InputError:
-        pass  # the slow way finds which entry it was
     return np.array([domain.check(f"{name}[{at}]", value) for at, value in enumerate(values)], dtype=float)
 
 
@@ -141,7 +149,7 @@ def per_period(name: str, values: Any, periods: int) -> None:
 
 
 def probabilities(name: str, values: Any) -> Floats:
-    shares = numbers(name, values, Domain(0))
+    shares = numbers(name, values, NON_NEGATIVE)
     total = shares.sum()
     if abs(total - 1) > 1e-9:
         raise InputError(f"the probabilities of {name} must sum to 1; they sum to {total:.12g}", name)

@@ -81,7 +81,8 @@ class ContinuousModel:
 
         life = self.lifetime
         periods = int(scheme_periods(life.horizon, COUNT.check("n", n)))
-        return self._plan(steady.scheme_times(life._curve, life.horizon, periods, *self._rates))
+        work = np.empty(3 * (periods + 1))
+        return self._plan(steady.scheme_times(life._curve, life.horizon, periods, *self._rates, work))
 
     def discretize(self, n: int) -> PeriodicModel:
         """The scheme's periodic model, in which a unit is one period's demand."""
@@ -89,7 +90,7 @@ class ContinuousModel:
 
         life = self.lifetime
         periods = int(scheme_periods(life.horizon, COUNT.check("n", n), MAX_PERIODS))
-        reached = steady.scheme_starts(life._curve, life.horizon, periods)[:-1]
+        reached = np.arange(steady.periods_reached(life._curve, life.horizon, periods)) * life.horizon / periods
         setup, buying, holding = self._rates
         step = life.horizon / periods
         return PeriodicModel(

@@ -1,6 +1,7 @@
 """Demand as the user gives it, and as tables of probabilities."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -81,6 +82,16 @@ def _read_one(name: str, demand: Any) -> Demand:
     return Listed(*zip(*units_and_shares, strict=True))
 
 
+def negligible_share(rates: Sequence[float], periods: int) -> float:
+    """The share of mean demand that a cut tail may hold, and move the cost by far less than 1e-9.
+
+    A unit of demand costs at most about the highest of the `rates` in every period, and at least
+    about the lowest once.
+    """
+    charged = [rate for rate in rates if rate] or [1.0]
+    return 0.0 if math.inf in charged else max(1e-11 * min(charged) / max(charged) / periods, 1e-200)
+
+
 class Demands:
     """Each period's demand, and sums over several periods. Equal ones share a table.
 
@@ -88,7 +99,6 @@ class Demands:
     """
 
     def __init__(self, demand: Demand | tuple[Demand, ...], periods: int, negligible: float) -> None:
-        self.negligible = negligible
         self.index: Ints = np.zeros(periods, np.int64)
         positions: dict[Demand, int] = {}
         if isinstance(demand, tuple):
@@ -96,6 +106,8 @@ class Demands:
         else:
             positions[demand] = 0
         self.tables = [_tabulate(entry, negligible) for entry in positions]
+        # The probability that may be dropped from a sum. The rarer the demand, the less.
+        self.negligible_mass = 1e-3 * negligible * min(min(table.mean, 1) or 1 for table in self.tables)
         self._sums: dict[bytes, Pmf] = {}
 
     def over(self, first: int, stop: int) -> Pmf:
@@ -108,11 +120,6 @@ class Demands:
             total = self.over(first, middle) + self.over(middle, stop)
             self._sums[key] = total.trimmed(self.negligible_mass)
         return self._sums[key]
-
-    @property
-    def negligible_mass(self) -> float:
-        """The probability that may be dropped from a sum. The rarer the demand, the less."""
-        return 1e-3 * self.negligible * min([1.0, *(table.mean for table in self.tables if table.mean)])
 
 
 def _tabulate(demand: Demand, negligible: float) -> Pmf:
@@ -145,7 +152,7 @@ def _tabulate(demand: Demand, negligible: float) -> Pmf:
         # The tail must have died out well inside the window, or more may lie beyond it.
         if bounded or (cut <= 0.75 * size and low + cut <= MAX_DEMAND + 1):
             first = int(mass.cumsum().searchsorted(1e-3 * negligible))
-            return Pmf(low + first, mass[first:cut] / mass[first:cut].sum())
+            return Pmf(low + first, mass[first:cut] / total)
     raise InputError(
         f"demand {demand} reaches past the limit of {MAX_DEMAND:,} units in a period, or is not on whole units",
         "demand",

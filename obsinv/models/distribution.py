@@ -29,15 +29,13 @@ class Distribution:
             return source
         if getattr(source, "numargs", 0) and not keywords:
             raise InputError(f"{argument} needs its parameters: {source.name}({source.shapes})", argument)
-        ancestors = {kind.__name__ for kind in type(getattr(source, "dist", source)).__mro__}
-        discrete = bool(ancestors & {"rv_discrete", "DiscreteDistribution"})
         try:
             with np.errstate(all="ignore"):
                 low, high = map(as_float, source.support(**keywords))
         except (TypeError, ValueError):
             low = high = math.nan
-        distribution = cls(source, keywords, discrete, low, high)
-        if not low <= high or not all(math.isfinite(as_float(v)) for v in distribution.parameters.values()):
+        distribution = cls(source, keywords, _is_discrete(type(getattr(source, "dist", source))), low, high)
+        if not (low <= high and math.isfinite(sum(map(as_float, distribution.parameters.values())))):
             raise InputError(f"{argument} has invalid parameters: {distribution}", argument)
         return distribution
 
@@ -71,6 +69,10 @@ class Distribution:
         if self.family is None:
             return " ".join(str(self.source).split())
         return f"{self.family}({', '.join(f'{name}={show(v)}' for name, v in self.parameters.items())})"
+
+
+def _is_discrete(kind: type) -> bool:
+    return any(ancestor.__name__ in ("rv_discrete", "DiscreteDistribution") for ancestor in kind.__mro__)
 
 
 def is_distribution(value: Any) -> bool:

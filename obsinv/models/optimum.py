@@ -12,6 +12,7 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.linalg import LinAlgError, solve_banded
 
 from obsinv.models.checks import MAX_ORDERS, Floats, Ints, within_limit
@@ -21,6 +22,12 @@ from obsinv.models.kernels import steady
 ACCURACY = 1e-8
 MAX_CELLS = 12_000_000  # about 600 MB
 MAX_SPLIT = 32
+
+
+def sweep(stops: Floats, fixed: Floats, slope: Floats) -> tuple[Floats, NDArray[np.int32]]:
+    """The least cost from each stop to the last, and the next stop on that way."""
+    value = np.empty(len(stops))
+    return value, steady.lot_sizes(stops, fixed, slope, value, 0.0)
 
 
 @dataclass(frozen=True)
@@ -38,7 +45,7 @@ class Search:
         grid = self.first_grid()
         while True:
             fixed, slope = self.prices(grid)
-            plan = steady.path(grid, steady.lot_sizes(grid, fixed, slope, 0.0)[1])
+            plan = steady.path(grid, sweep(grid, fixed, slope)[1])
             relaxation = Relaxation(grid, fixed, slope)
             cost, bound = self.cost(plan), self.offset + relaxation.value[0]
             setups = self.prices(plan[:-1])[0].sum()
@@ -95,7 +102,7 @@ class Search:
                 break
             proposals = [self.edges, plan, plan + step, plan + step / 4]
             times = np.unique(np.clip(np.concatenate(proposals), self.start, self.curve.end))
-            before, plan = plan, steady.path(times, steady.lot_sizes(times, *self.prices(times), 0.0)[1])
+            before, plan = plan, steady.path(times, sweep(times, *self.prices(times))[1])
             if np.array_equal(before, plan):
                 break
         return plan
@@ -148,7 +155,7 @@ class Relaxation:
 
     def __init__(self, grid: Floats, fixed: Floats, slope: Floats) -> None:
         self.stops, self.fixed, self.slope = np.append(grid[0], grid), fixed, slope
-        self.value, self.following = steady.lot_sizes(self.stops, fixed, slope, 0.0)
+        self.value, self.following = sweep(self.stops, fixed, slope)
 
     def through(self) -> Floats:
         """For each cell, a bound on the plans that order in it.
@@ -156,8 +163,7 @@ class Relaxation:
         Summed by parts, the way up to a cell is lot sizing again, with times and slopes swapped.
         """
         elapsed = self.stops[:-1] - self.stops[0]
-        backward = (np.ascontiguousarray(array[::-1]) for array in (self.slope, self.fixed, elapsed))
-        before = steady.lot_sizes(next(backward), next(backward), next(backward), 0.0)[0][::-1]
+        before = sweep(self.slope[::-1].copy(), self.fixed[::-1].copy(), elapsed[::-1].copy())[0][::-1]
         return np.asarray(self.fixed[0] + before + self.value[:-1] - self.fixed + self.slope * elapsed)[1:]
 
     def pieces(self, gap: float, shrink: float, orders: float) -> Ints:

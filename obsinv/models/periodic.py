@@ -24,11 +24,11 @@ from obsinv.models.checks import (
     show,
     within_limit,
 )
-from obsinv.models.demand import Demands, read_demand
+from obsinv.models.demand import Demands, negligible_share, read_demand
 from obsinv.models.evaluation import Outcome
 from obsinv.models.lifetime import Lifetime
 from obsinv.models.policy import Policy, orders_of, whole_stock
-from obsinv.models.stages import UNLIMITED, Stages, negligible_share
+from obsinv.models.stages import UNLIMITED, Stages
 
 COSTS = ("setup_cost", "unit_cost", "holding_cost", "backlog_cost")
 
@@ -60,24 +60,24 @@ class PeriodicModel:
     def __post_init__(self) -> None:
         ends_with = self._read_lifetime()
         periods = len(ends_with)
-        costs = {name: self._read_cost(name, periods) for name in COSTS}
-        self._read_options(cheapest=costs["unit_cost"].min())
+        setup, unit, holding, backlog = costs = np.empty((len(COSTS), periods))
+        costs[0], costs[1], costs[2], costs[3] = given = [self._read_cost(name, periods) for name in COSTS]
+        _, prices, holdings, backlogs = (cost if isinstance(cost, tuple) else (cost,) for cost in given)
+        self._read_options(cheapest=min(prices))
         settle(self, demand=read_demand(self.demand, periods))
 
-        alive = ends_with[::-1].cumsum()[::-1]
         # An item that is somehow alive in a period that it cannot reach ends with that period.
-        ending = np.divide(ends_with, alive, out=np.ones(periods), where=alive > 0)
-        going_on = np.zeros(periods)
-        np.divide(alive[1:], alive[:-1], out=going_on[:-1], where=alive[:-1] > 0)
-        negligible = negligible_share(costs, self.salvage_value, self.final_backlog_cost)
+        alive, ending, going_on = ends_with[::-1].cumsum()[::-1], np.ones(periods), np.zeros(periods)
+        last = np.count_nonzero(alive) - 1
+        ending[:last], going_on[:last] = ends_with[:last] / alive[:last], alive[1 : last + 1] / alive[:last]
+        if self.salvage_value:
+            holding -= ending * self.salvage_value
+        if self.final_backlog_cost and not self.lost_sales:
+            backlog += ending * self.final_backlog_cost
+        rates = (*prices, *holdings, *backlogs, abs(self.salvage_value), self.final_backlog_cost)
         stages = Stages(
-            Demands(self.demand, periods, negligible),
-            ending,
-            going_on,
-            setup=costs["setup_cost"],
-            unit=costs["unit_cost"],
-            holding=costs["holding_cost"] - ending * self.salvage_value,
-            backlog=costs["backlog_cost"] + ending * (0 if self.lost_sales else self.final_backlog_cost),
+            Demands(self.demand, periods, negligible_share(rates, periods)),
+            *(ending, going_on, setup, unit, holding, backlog),
             discount=self.discount,
             capacity=self.capacity or UNLIMITED,
             lead_time=self.lead_time,
@@ -124,15 +124,16 @@ class PeriodicModel:
         settle(self, lifetime=tuple(ends_with.tolist()))
         return ends_with
 
-    def _read_cost(self, name: str, periods: int) -> Floats:
-        cost = getattr(self, name)
-        if not is_list(cost):
-            settle(self, **{name: checked(name, cost)})
-            return np.full(periods, getattr(self, name))
-        per_period(name, cost, periods)
-        costs = numbers(name, cost, DOMAINS[name])
-        settle(self, **{name: tuple(costs.tolist())})
-        return costs
+    def _read_cost(self, name: str, periods: int) -> float | tuple[float, ...]:
+        given = getattr(self, name)
+        cost: float | tuple[float, ...]
+        if is_list(given):
+            per_period(name, given, periods)
+            cost = tuple(numbers(name, given, DOMAINS[name]).tolist())
+        else:
+            cost = checked(name, given)
+        settle(self, **{name: cost})
+        return cost
 
     def _read_options(self, cheapest: float) -> None:
         capacity = math.inf if self.capacity is None else checked("capacity", self.capacity)

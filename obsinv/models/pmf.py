@@ -41,10 +41,6 @@ class Pmf:
         return self.low + float(self.mass @ np.arange(len(self.mass)))
 
     @cached_property
-    def variance(self) -> float:
-        return float(self.mass @ (self.values - self.mean) ** 2)
-
-    @cached_property
     def losses(self) -> Floats:
         """Rows of E(y − X)⁺ and E(X − y)⁺ for y from `low` to `high`, each summed from its small end."""
         losses = np.zeros((2, len(self.mass)))

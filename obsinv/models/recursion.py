@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -40,39 +41,32 @@ class Solution:
 
 def solve(stages: Stages, depth: int = 0) -> Solution:
     """The optimal rules, for at least every stock that can follow a starting backlog of `depth`."""
-    from obsinv.models.kernels.periodic import Problem, backward
+    from obsinv.models.kernels import band, periodic
 
-    demands, periods = stages.demands, len(stages)
+    demands, periods, capacity = stages.demands, len(stages), stages.capacity
     carry = stages.discount * stages.going_on
     tables, covered, holding, backlog = _seen_from_ordering(stages, carry)
-    highs = np.array([table.high for table in tables])
-    most = highs[demands.index]
-    top = _top(stages, carry, holding, highs[covered])
-    reach = most.cumsum() - most
+    packed = (
+        np.array([table.low for table in tables]),
+        np.array([0, *accumulate(len(table.mass) for table in tables)]),
+        np.concatenate([table.mass for table in tables]),
+    )
+    problem = (stages.setup, stages.unit, holding, backlog, carry, covered, *packed)
+    remaining = band.remaining_demand(demands.index, *packed, demands.negligible_mass)
+    top = band.top_level(*problem, remaining, capacity == UNLIMITED)
 
     while True:
-        floor = -(max(depth, FIRST_DEPTH, 2 * top) + reach)
-        below = depth if stages.capacity == UNLIMITED else min(periods * stages.capacity, -int(floor[-1]))
-        if stages.lost_sales:
-            floor[:], below = 0, 0
+        floor = 0 if stages.lost_sales else -max(depth, FIRST_DEPTH, 2 * top)
+        below = depth
+        if floor and capacity < UNLIMITED:
+            below = min(periods * capacity, periods * max(table.high for table in demands.tables) - floor)
         within_limit(periods * (top + 1 + below), MAX_STATES, "periods × stock levels")
-        left, short = np.concatenate([table.losses for table in tables], axis=1)
-        problem = Problem(
-            *(stages.setup, stages.unit, holding, backlog, carry, floor, demands.index, covered),
-            lows=np.array([table.low for table in tables]),
-            offsets=np.array([0, *(len(table.mass) for table in tables)]).cumsum(),
-            mass=np.concatenate([table.mass for table in tables]),
-            left=left,
-            short=short,
-            top=top,
-            capacity=stages.capacity,
-            lost_sales=stages.lost_sales,
+        rules, known_from, costs, lowest, slope, too_shallow = periodic.backward(
+            *problem, demands.index, top, floor, capacity, stages.lost_sales
         )
-        rules, known_from, costs, lowest, slope, too_shallow = backward(problem)
         if not too_shallow:
-            period, level, target = rules.reshape(-1, 3)[::-1].T
-            return Solution(period, level, target, known_from, costs, lowest, slope)
-        depth = -4 * int(floor[0])
+            return Solution(rules[-3::-3], rules[-2::-3], rules[::-3], known_from, costs, lowest, slope)
+        depth = -4 * floor
 
 
 def _seen_from_ordering(stages: Stages, carry: Floats) -> tuple[list[Pmf], Ints, Floats, Floats]:
@@ -94,32 +88,3 @@ def _seen_from_ordering(stages: Stages, carry: Floats) -> tuple[list[Pmf], Ints,
                 weight * stages.backlog[arrival],
             )
     return list(positions), covered, holding, backlog
-
-
-def _top(stages: Stages, carry: Floats, holding: Floats, covered_high: Ints) -> int:
-    """A level that no optimal order goes past, and above which none is placed.
-
-    A unit beyond all remaining demand is never used. And without a capacity, units beyond what an
-    order must cover can wait for the next period: that saves `rate` on each and costs one setup at most.
-    """
-    next_setup, next_unit = carry.copy(), carry.copy()
-    next_setup[:-1] *= stages.setup[1:]
-    next_unit[:-1] *= stages.unit[1:]
-    rate = stages.unit - next_unit + holding
-    can_wait = (rate > 0) & (stages.setup >= next_setup) & (stages.capacity == UNLIMITED)
-    worth_buying = np.divide(next_setup, rate, out=np.full(len(rate), np.inf), where=can_wait)
-    bounds = np.minimum(covered_high + worth_buying + 1, _remaining_demand(stages))
-    return int(max(bounds.max(), covered_high.max()))
-
-
-def _remaining_demand(stages: Stages) -> Floats:
-    """The most that is demanded from each period on, but for a negligible chance (Bernstein's bound)."""
-    demands = stages.demands
-    moments = np.array([(table.high, table.mean, table.variance) for table in demands.tables])
-    most, mean, variance = moments[demands.index[::-1]].cumsum(axis=0)[::-1].T
-    if not (chance := demands.negligible_mass):
-        return np.asarray(most)
-    jump = -math.log(chance) * max(len(table.mass) for table in demands.tables) / 3
-    return np.asarray(
-        np.minimum(most, np.ceil(mean + jump + np.sqrt(jump**2 - 2 * math.log(chance) * variance)))
-    )

@@ -1,9 +1,6 @@
 """A periodic model laid out as arrays, one entry to a period."""
 
-import math
 from dataclasses import dataclass
-
-import numpy as np
 
 from obsinv.models.checks import Floats
 from obsinv.models.demand import Demands
@@ -33,15 +30,3 @@ class Stages:
     def stock_cost(self, period: int, left: float, short: float) -> float:
         # No shortage costs nothing, also at an infinite price.
         return float(self.holding[period] * left + (self.backlog[period] * short if short > 0 else 0))
-
-
-def negligible_share(costs: dict[str, Floats], salvage_value: float, final_backlog_cost: float) -> float:
-    """The share of mean demand that a cut tail may hold, and move the cost by far less than 1e-9.
-
-    A unit of demand costs at most its price and a charge in every period, and about the lowest rate.
-    """
-    rates = np.concatenate([costs["unit_cost"], costs["holding_cost"], costs["backlog_cost"]])
-    dearest = rates.sum() + abs(salvage_value) + final_backlog_cost
-    if dearest == math.inf:
-        return 0.0
-    return max(1e-11 * rates.min(where=rates > 0, initial=dearest) / dearest, 1e-200) if dearest else 1e-11

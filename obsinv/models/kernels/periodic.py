@@ -8,7 +8,6 @@ reaches down until that is so, or else to the period's floor, beneath which f is
 """
 
 import math
-from typing import NamedTuple
 
 import numba
 import numpy as np
@@ -21,78 +20,88 @@ from obsinv.models.stages import UNLIMITED
 TIE = 1e-13
 
 
-class Problem(NamedTuple):
-    """Costs by period. L is charged on the demand that an order must cover: through its lead time."""
-
-    setup: Floats
-    unit: Floats
-    holding: Floats
-    backlog: Floats
-    carry: Floats  # α
-    floor: Ints
-    demand: Ints  # which table
-    covered: Ints  # which table
-    lows: Ints  # by table: its lowest value
-    offsets: Ints  # by table: where it begins in the next three
-    mass: Floats
-    left: Floats  # E(y − D)⁺
-    short: Floats  # E(D − y)⁺
-    top: int
-    capacity: int
-    lost_sales: bool
-
-
 @kernel
-def backward(problem: Problem) -> tuple[Ints, Ints, Floats, int, float, bool]:
-    """Returns the rules, the level that each period's rules hold from, and the first period's f.
+def backward(
+    setups: Floats,
+    units: Floats,
+    holding: Floats,
+    backlog: Floats,
+    carries: Floats,
+    covered: Ints,
+    lows: Ints,
+    offsets: Ints,
+    mass: Floats,
+    demand: Ints,
+    top: int,
+    floor: int,
+    capacity: int,
+    lost_sales: bool,
+) -> tuple[Ints, Ints, Floats, int, float, bool]:
+    """Solve from the last period to the first, for every stock that can follow one of `floor` or more.
 
-    A rule (period, level, target) orders towards the target at that level and below, until the next.
-    f comes as its table, its lowest level and the slope below, or NaN. Last, whether a period is known
-    to order only beneath its floor.
+    The first five arrays are K, a, h, b and α by period. Table t has probabilities from `lows[t]` up, in
+    `mass[offsets[t]:offsets[t + 1]]`. `demand` names each period's table, and `covered` the one that L is
+    charged on: the demand through the lead time.
+
+    Returns the rules, the level that each period's rules hold from, and the first period's f. A rule
+    (period, level, target) orders towards the target at that level and below, until the next. f comes as
+    its table, its lowest level, and the slope below or NaN. Last, whether a period orders only further down.
     """
     rules = [0][:0]
-    known_from = np.empty(len(problem.setup), np.int64)
-    free = problem.capacity == UNLIMITED
+    known_from = np.empty(len(setups), np.int64)
+    free = capacity == UNLIMITED
+    highs, left, short = _losses(lows, offsets, mass)
+    for j in range(0 if lost_sales else len(setups)):
+        floor -= highs[demand[j]]
     f, f_low, f_slope = np.zeros(1), 0, 0.0
     straight, k_convex, too_shallow = True, True, False
 
-    for j in range(len(problem.setup) - 1, -1, -1):
-        setup, unit, carry, floor = problem.setup[j], problem.unit[j], problem.carry[j], problem.floor[j]
+    for j in range(len(setups) - 1, -1, -1):
+        setup, unit, carry, own, cover = setups[j], units[j], carries[j], demand[j], covered[j]
+        floor += 0 if lost_sales else highs[own]
         if carry == 0:
             straight, k_convex, f_slope = True, True, 0.0
-        elif setup < carry * problem.setup[j + 1]:
+        elif setup < carry * setups[j + 1]:
             k_convex = False
-        k_convex = k_convex and free and problem.holding[j] + problem.backlog[j] >= 0
+        k_convex = k_convex and free and holding[j] + backlog[j] >= 0
 
-        # Far down, G climbs by this much with each unit less.
-        climb = problem.backlog[j] + carry * f_slope - unit
+        # Below `start`, G is infinite, or climbs by the same amount with each unit less, or is not needed.
+        climb = backlog[j] + carry * f_slope - unit
         climb = 0.0 if abs(climb) <= TIE * unit else climb
         start = floor
-        if climb == math.inf or (straight and not problem.lost_sales):
-            start, straight = _bend(problem, j, f_low, f_slope), True
-        g = _order_costs(problem, j, start, f, f_low, f_slope)
+        if climb == math.inf:
+            start, straight = highs[cover] if backlog[j] == math.inf else -UNLIMITED, True
+            start = max(start, f_low + highs[own]) if f_slope == math.inf else start
+        elif straight and not lost_sales:
+            start = min(lows[cover], f_low + lows[own] if carry else top, top)
 
-        depth = _depth(g, setup, climb, problem.capacity, problem.lost_sales) if straight else 0
+        g = np.zeros(top - start + 1)
+        if carry:
+            below = f_low - (start - highs[own])
+            ahead = _extended(f, below, f_slope) if below > 0 else f[-below:]
+            _add_expected(g, ahead, mass[offsets[own] : offsets[own + 1]], setup + unit)
+        rows = slice(offsets[cover], offsets[cover + 1])
+        _add_own_costs(g, start, carry, unit, holding[j], backlog[j], lows[cover], left[rows], short[rows])
+
+        depth = _depth(g, setup, climb, capacity, lost_sales) if straight else 0
         low = min(start, max(start - depth, floor))
         tabled = straight and low == start - depth
         before = len(rules)
-        f, target = _decide(_extended(g, start - low, climb), low, setup, unit, problem.capacity, j, rules)
+        f = _extended(g, start - low, climb) if low < start else g
+        target = _decide(f, low, setup, unit, capacity, j, rules)
         orders_at_low = len(rules) > before and rules[-1] > low
 
-        known = (
-            tabled
-            or problem.lost_sales
-            or (free and climb > 0 and (straight or (k_convex and orders_at_low)))
-        )
-        if known and not (tabled or orders_at_low or problem.lost_sales):
+        orders_far_down = free and climb > 0
+        known = tabled or lost_sales or (orders_far_down and (straight or (k_convex and orders_at_low)))
+        if known and not (tabled or orders_at_low or lost_sales):
             # The reorder point lies beneath the floor, on the straight part of G.
             rules.extend((j, start - depth + 1, target))
-        too_shallow = too_shallow or (free and climb > 0 and not known and len(rules) == before)
+        too_shallow = too_shallow or (orders_far_down and not known and len(rules) == before)
         known_from[j] = -UNLIMITED if known else low
 
         f_low, f_slope = low, unit + (min(climb, 0.0) if free else climb)
         straight = tabled or (known and orders_at_low)
-        if problem.lost_sales:
+        if lost_sales:
             f_slope, straight = (math.inf if low > 0 else 0.0), True
         elif free and straight and orders_at_low:
             f, f_low = f[rules[-2] - low :], rules[-2]
@@ -101,55 +110,45 @@ def backward(problem: Problem) -> tuple[Ints, Ints, Floats, int, float, bool]:
 
 
 @kernel
-def _bend(problem: Problem, j: int, f_low: int, f_slope: float) -> int:
-    """The level below which G is straight, or infinite."""
-    demand, covered = problem.demand[j], problem.covered[j]
-    wall = -UNLIMITED
-    if problem.backlog[j] == math.inf:
-        wall = _highest(problem, covered)
-    if f_slope == math.inf:
-        wall = max(wall, f_low + _highest(problem, demand))
-    if wall > -UNLIMITED:
-        return wall
-    bend = int(problem.lows[covered])
-    return min(bend, f_low + int(problem.lows[demand])) if problem.carry[j] else bend
+def _losses(lows: Ints, offsets: Ints, mass: Floats) -> tuple[Ints, Floats, Floats]:
+    """Each table's highest value, and E(y − D)⁺ and E(D − y)⁺ at each of its values."""
+    highs, left, short = np.empty(len(lows), np.int64), np.zeros(len(mass)), np.zeros(len(mass))
+    for table in range(len(lows)):
+        first, last = offsets[table], offsets[table + 1] - 1
+        highs[table], under, over = lows[table] + last - first, 0.0, 0.0
+        for step in range(last - first):
+            under, over = under + mass[first + step], over + mass[last - step]
+            left[first + step + 1], short[last - step - 1] = left[first + step] + under, short[last - step] + over
+    return highs, left, short
 
 
 @kernel
-def _highest(problem: Problem, table: int) -> int:
-    return int(problem.lows[table] + problem.offsets[table + 1] - problem.offsets[table] - 1)
-
-
-@kernel
-def _order_costs(problem: Problem, j: int, start: int, f: Floats, f_low: int, f_slope: float) -> Floats:
-    """G from `start` to the top."""
-    size, demand, covered = problem.top - start + 1, problem.demand[j], problem.covered[j]
-    if problem.carry[j] == 0:
-        g = np.zeros(size)
-    else:
-        mass = problem.mass[problem.offsets[demand] : problem.offsets[demand + 1]]
-        below = f_low - (start - _highest(problem, demand))
-        ahead = _extended(f, below, f_slope) if below >= 0 else f[-below:]
-        g = _expected(ahead[: size + len(mass) - 1], mass, problem.setup[j] + problem.unit[j])
-
-    unit, carry, holding, backlog = problem.unit[j], problem.carry[j], problem.holding[j], problem.backlog[j]
-    lowest, highest = problem.lows[covered], _highest(problem, covered)
-    left, short = problem.left[problem.offsets[covered] :], problem.short[problem.offsets[covered] :]
+def _add_own_costs(
+    g: Floats,
+    start: int,
+    carry: float,
+    unit: float,
+    holding: float,
+    backlog: float,
+    lowest: int,
+    left: Floats,
+    short: Floats,
+) -> None:
+    """Turn E f_next into G."""
     backlog = 0.0 if backlog == math.inf else backlog  # no level from `start` up can run short
-    for at in range(size):
-        level = start + at
-        inside = min(max(level, lowest), highest)
-        stock_cost = holding * (left[inside - lowest] + max(level - inside, 0))
-        stock_cost += backlog * (short[inside - lowest] + max(inside - level, 0))
-        g[at] = unit * level + stock_cost + carry * g[at]
-    return g
+    for at in range(len(g)):
+        offset = start + at - lowest
+        inside = min(max(offset, 0), len(left) - 1)
+        stock_cost = holding * (left[inside] + max(offset - inside, 0))
+        stock_cost += backlog * (short[inside] + max(inside - offset, 0))
+        g[at] = unit * (start + at) + stock_cost + carry * g[at]
 
 
 @kernel
-def _expected(ahead: Floats, mass: Floats, scale: float) -> Floats:
-    """The convolution of `ahead` and `mass`, where they overlap in full."""
-    taps = len(mass)
-    size = len(ahead) - taps + 1
+def _add_expected(total: Floats, ahead: Floats, mass: Floats, scale: float) -> None:
+    """Add the convolution of `ahead` and `mass`, from where they first overlap in full."""
+    taps, size = len(mass), len(total)
+    ahead = ahead[: size + taps - 1]
     if min(taps, size) >= FFT_FROM:
         # The FFT errs in proportion to the largest value, which must not drown the smallest.
         largest, smallest = 0.0, math.inf
@@ -158,9 +157,10 @@ def _expected(ahead: Floats, mass: Floats, scale: float) -> Floats:
         if largest <= 1e6 * (smallest + scale) or taps * size > 1e10:
             with numba.objmode(full="float64[::1]"):
                 full = fft_convolve(ahead, mass, len(ahead))
-            return full[taps - 1 :]
+            for at in range(size):
+                total[at] += full[taps - 1 + at]
+            return
 
-    total = np.zeros(size)
     # Eight taps to a pass keep the loop in registers and let it vectorize.
     whole = taps - taps % 8
     for tap in range(0, whole, 8):
@@ -174,7 +174,6 @@ def _expected(ahead: Floats, mass: Floats, scale: float) -> Floats:
         m0, v = mass[tap], ahead[taps - 1 - tap :]
         for at in range(size):
             total[at] += m0 * v[at]
-    return total
 
 
 @kernel
@@ -207,31 +206,32 @@ def _depth(g: Floats, setup: float, climb: float, capacity: int, lost_sales: boo
 
 
 @kernel
-def _decide(
-    g: Floats, low: int, setup: float, unit: float, capacity: int, period: int, rules: list[int]
-) -> tuple[Floats, int]:
-    """f from G, and the best level of all. Appends the period's rules, from the top down."""
-    f = np.empty(len(g))
-    # The levels within reach that no lower level matches, the highest and so the cheapest first.
-    window = np.empty(len(g), np.int64)
+def _decide(g: Floats, low: int, setup: float, unit: float, capacity: int, period: int, rules: list[int]) -> int:
+    """Turn G into f, append the period's rules from the top down, and return the best level of all."""
+    # Under a capacity: the levels within reach that no lower one matches, the cheapest first.
+    room = len(g) if capacity < len(g) else 0
+    window, window_costs = np.empty(room, np.int64), np.empty(room)
     first = stop = 0
-    target = -UNLIMITED
+    best, best_level, target = math.inf, low, -UNLIMITED
     for at in range(len(g) - 1, -1, -1):
         level, stay = low + at, g[at]
-        if first < stop and window[first] - at > capacity:
-            first += 1
-        quantity, cost = 0, stay
         tie = TIE * (abs(stay) + abs(unit * level)) if stay < math.inf else 0.0
-        if first < stop:
-            best = g[window[first]]
-            if setup + best <= stay + tie and best < stay - tie:
-                quantity, cost = window[first] - at, setup + best
-        f[at] = cost - unit * level
+        quantity, cost = 0, stay
+        if setup + best <= stay + tie and best < stay - tie:
+            quantity, cost = best_level - level, setup + best
+        g[at] = cost - unit * level
         if quantity != min(max(target - level, 0), capacity):
             target = level + quantity if quantity else -UNLIMITED
             rules.extend((period, level, target))
-        while first < stop and g[window[stop - 1]] >= stay - tie:
-            stop -= 1
-        window[stop] = at
-        stop += 1
-    return f, low + window[first]
+
+        if room:
+            while first < stop and window_costs[stop - 1] >= stay - tie:
+                stop -= 1
+            window[stop], window_costs[stop] = level, stay
+            stop += 1
+            if window[first] - level >= capacity:
+                first += 1
+            best, best_level = window_costs[first], window[first]
+        elif best >= stay - tie:
+            best, best_level = stay, level
+    return best_level

@@ -16,14 +16,14 @@ TIE = 1e-13
 
 
 @kernel
-def lot_sizes(stops: Floats, fixed: Floats, slope: Floats, tie: float) -> tuple[Floats, NDArray[np.int32]]:
+def lot_sizes(stops: Floats, fixed: Floats, slope: Floats, value: Floats, tie: float) -> NDArray[np.int32]:
     """Solve V[j] = fixed[j] + min over k > j of slope[j]·(stops[k] − stops[j]) + V[k], with V[last] = 0.
 
-    Returns V and each j's best k; within `tie`, the nearer one. Slopes fall with j, so the best k
-    moves one way along the lower hull of the points (stops[k], V[k]), and the sweep is linear.
+    V goes into `value`, which may be `fixed` itself. Returns each j's best k; within `tie`, the nearer one.
+    Slopes fall with j, so the best k moves one way along the lower hull of the points (stops[k], V[k]),
+    and the sweep is linear.
     """
     last = len(stops) - 1
-    value = np.empty(last + 1)
     following = np.empty(last + 1, np.int32)
     hull = np.empty(last + 1, np.int32)
     value[last], following[last], hull[0] = 0.0, last, last
@@ -43,30 +43,37 @@ def lot_sizes(stops: Floats, fixed: Floats, slope: Floats, tie: float) -> tuple[
             near -= 1
         near += 1
         hull[near] = j
-    return value, following
+    return following
 
 
 @kernel
 def path(stops: Floats, following: NDArray[np.int32]) -> Floats:
     """The stops that are visited from the first to the last."""
-    visited = np.empty(len(stops))
-    at = count = 0
+    at, count = 0, 1
     while at < len(stops) - 1:
-        visited[count] = stops[at]
         at, count = following[at], count + 1
-    visited[count] = stops[at]
-    return visited[: count + 1].copy()
+    visited, at = np.empty(count), 0
+    for step in range(count):
+        visited[step], at = stops[at], following[at]
+    return visited
 
 
 @kernel
 def survival(curve: Curve, times: Floats) -> tuple[Floats, Floats]:
     """Ḡ and W at rising times. At the curve's end Ḡ is its limit from the left, and after it 0."""
+    alive, remaining = np.empty(len(times)), np.empty(len(times))
+    _fill_survival(curve, times, alive, remaining)
+    return alive, remaining
+
+
+@kernel
+def _fill_survival(curve: Curve, times: Floats, alive: Floats, remaining: Floats) -> None:
     edges, powers, integral_powers = curve.edges, curve.powers, curve.integral_powers
-    alive, remaining = np.zeros(len(times)), np.zeros(len(times))
     piece, share, life = 0, 1.0, math.inf
     for at in range(len(times)):
         if times[at] > edges[-1]:
-            break
+            alive[at] = remaining[at] = 0.0
+            continue
         while times[at] > edges[piece + 1]:
             piece += 1
         left = (edges[piece + 1] - times[at]) / (edges[piece + 1] - edges[piece])
@@ -78,7 +85,6 @@ def survival(curve: Curve, times: Floats) -> tuple[Floats, Floats]:
         share = max(0.0, min(share, height))
         life = max(0.0, min(life, curve.remaining[piece + 1] + area * left))
         alive[at], remaining[at] = share, life
-    return alive, remaining
 
 
 @kernel
@@ -95,44 +101,44 @@ def plan_cost(curve: Curve, times: Floats, setup: float, buying: float, holding:
 
 
 @kernel
-def scheme_starts(curve: Curve, horizon: float, periods: int) -> Floats:
-    """When the periods that an item can reach begin, and last, when its life is surely over."""
-    end = curve.edges[-1]
-    starts = np.empty(math.ceil(periods * end / horizon * (1 - 1e-12)) + 1)
-    for j in range(len(starts)):
-        starts[j] = j * horizon / periods
-    starts[-1] = end
-    return starts
+def periods_reached(curve: Curve, horizon: float, periods: int) -> int:
+    return math.ceil(periods * curve.edges[-1] / horizon * (1 - 1e-12))
 
 
 @kernel
 def scheme_times(
-    curve: Curve, horizon: float, periods: int, setup: float, buying: float, holding: float
+    curve: Curve, horizon: float, periods: int, setup: float, buying: float, holding: float, work: Floats
 ) -> Floats:
-    """The order times of the paper's scheme, followed by the end of the plan."""
-    starts, step = scheme_starts(curve, horizon, periods), horizon / periods
-    fixed, slope = survival(curve, starts)
-    stops = np.empty(len(starts))
-    stops[-1], periods_alive = len(starts) - 1, 0.0
-    for j in range(len(starts) - 2, -1, -1):
+    """The order times of the paper's scheme, followed by the end of the plan.
+
+    `work` is room for 3 × (periods + 1) numbers. From NumPy it comes in large pages, which is much faster.
+    """
+    size, step = periods_reached(curve, horizon, periods) + 1, horizon / periods
+    stops, fixed, slope = work[:size], work[size : 2 * size], work[2 * size : 3 * size]
+    for j in range(size):
+        stops[j] = j * horizon / periods
+    _fill_survival(curve, stops, fixed, slope)
+    stops[-1], periods_alive = size - 1, 0.0
+    for j in range(size - 2, -1, -1):
         alive = fixed[j]
         periods_alive += alive
-        stops[j], fixed[j], slope[j] = (
-            j,
-            setup * alive,
-            step * (buying * alive + holding * step * periods_alive),
-        )
-    return path(starts, lot_sizes(stops, fixed, slope, TIE)[1])
+        stops[j], fixed[j] = j, setup * alive
+        slope[j] = step * (buying * alive + holding * step * periods_alive)
+    times = path(stops, lot_sizes(stops, fixed, slope, fixed, TIE))
+    for order in range(len(times)):
+        times[order] = times[order] * horizon / periods
+    times[-1] = curve.edges[-1]
+    return times
 
 
 @kernel
 def scheme_costs(
-    curve: Curve, horizon: float, periods: Ints, setup: Floats, buying: Floats, holding: Floats
+    curve: Curve, horizon: float, periods: Ints, setup: Floats, buying: Floats, holding: Floats, work: Floats
 ) -> Floats:
     """The true cost of the scheme's plan, for many instances that share a lifetime."""
     costs = np.empty(len(periods))
     for at in range(len(periods)):
-        times = scheme_times(curve, horizon, periods[at], setup[at], buying[at], holding[at])
+        times = scheme_times(curve, horizon, periods[at], setup[at], buying[at], holding[at], work)
         costs[at] = plan_cost(curve, times, setup[at], buying[at], holding[at])
     return costs
 

@@ -48,8 +48,9 @@ def _costs(life: Lifetime, n: Sequence[int], horizon: Floats, *rates: Floats) ->
     """A column for the scheme at each n, and one for each shortcut."""
     from obsinv.models.kernels.steady import scheme_costs
 
-    periods = (scheme_periods(horizon, one).astype(np.int64) for one in n)
-    schemes = [scheme_costs(life._curve, life.horizon, count, *rates) for count in periods]
+    periods = [scheme_periods(horizon, one).astype(np.int64) for one in n]
+    work = np.empty(3 * (np.max(periods) + 1))
+    schemes = [scheme_costs(life._curve, life.horizon, count, *rates, work) for count in periods]
     return np.column_stack([*schemes, *(steady_cost(life, *rates, surcharge=on) for on in (False, True))])
 
 

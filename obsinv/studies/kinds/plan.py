@@ -51,7 +51,13 @@ def advise(row: Row) -> tuple[Row, list[Row]]:
     """Today's advice for an item, and its whole schedule."""
     advice, schedule, ignoring = (_steady if row.get("demand") is None else _random)(row)
     cost = advice["expected_cost"]
-    return advice | {"saving": ignoring - cost if excess(ignoring, cost) > 0 else 0.0}, schedule
+    advice["saving"] = ignoring - cost if excess(ignoring, cost) > 0 else 0.0
+    return _tidy(advice), list(map(_tidy, schedule))
+
+
+def _tidy(row: Row) -> Row:
+    """Without rounding noise, so that nobody rounds 480.0000000001 units up."""
+    return {name: float(f"{value:.12g}") if isinstance(value, float) else value for name, value in row.items()}
 
 
 def _steady(row: Row) -> tuple[Row, list[Row], float]:

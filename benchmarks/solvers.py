@@ -1,0 +1,91 @@
+"""The library's speed: warm, and including the building of the model."""
+
+import json
+import subprocess
+
+import numpy as np
+from scipy import signal, stats
+
+from benchmarks.timing import (
+    BACKLOG,
+    HOLDING,
+    LARGE,
+    PERIODS,
+    SMALL,
+    SURVIVAL,
+    UNIT,
+    Case,
+    normal_case,
+    same,
+    show,
+    timed,
+)
+from obsinv import ContinuousModel, Lifetime, PeriodicModel, Plan
+
+WEIBULL = stats.weibull_min(2, scale=6)
+ENDS = -np.diff(SURVIVAL ** np.arange(PERIODS), append=0)
+
+
+def our_cost(case: Case) -> float:
+    model = PeriodicModel(
+        case.demand, ENDS, setup_cost=case.setup, unit_cost=UNIT, holding_cost=HOLDING, backlog_cost=BACKLOG
+    )
+    return model.solve().cost()
+
+
+def numpy_cost(case: Case) -> float:
+    """The plain recursion. Below its band it orders, so the value is a straight line there."""
+    mass, levels = case.mass(), np.arange(case.band[0], case.band[1] + 1)
+    convolve = np.convolve if len(mass) < 1000 else signal.fftconvolve
+    after = np.arange(levels[0] - case.most, levels[-1] + 1)
+    bought = UNIT * levels
+    once = bought + convolve(np.maximum(HOLDING * after, -BACKLOG * after), mass, "valid")
+    below, value = UNIT * np.arange(case.most, 0, -1), np.zeros(len(levels))
+    for period in range(PERIODS):
+        g = (
+            once + SURVIVAL * convolve(np.concatenate([value[0] + below, value]), mass, "valid")
+            if period
+            else once
+        )
+        value = np.minimum(g, case.setup + np.minimum.accumulate(g[::-1])[::-1]) - bought
+    return float(value[-levels[0]])
+
+
+def peers() -> None:
+    our_cost(LARGE)
+    # stockpyl cuts the demand's tails sooner and takes its loss function from the unrounded normal.
+    for peer, tolerance, target in (("quantecon", 1e-9, "≥ 3,000"), ("stockpyl", 3e-3, "≥ 20,000")):
+        printed = subprocess.check_output([".venv-peers/bin/python", "-m", "benchmarks.peers", peer])
+        (theirs, their_cost), (ours, cost) = json.loads(printed), timed(lambda: our_cost(LARGE))
+        same(cost, their_cost, tolerance)
+        show(f"Large: {peer} over obsinv", theirs, ours, target)
+
+
+def steady() -> ContinuousModel:
+    return ContinuousModel(Lifetime(WEIBULL, 10), setup_cost=20, unit_cost=6, holding_cost=2)
+
+
+def solvers() -> None:
+    def periodic(case: Case) -> float:
+        same(our_cost(case), numpy_cost(case))
+        return timed(lambda: our_cost(case))[0]
+
+    show("Large: NumPy recursion over obsinv", timed(lambda: numpy_cost(LARGE))[0], periodic(LARGE), "≥ 1.5")
+    show("Small: NumPy recursion over obsinv", timed(lambda: numpy_cost(SMALL))[0], periodic(SMALL), "≥ 3")
+    show("Mean demand 10,000 over 1,000", periodic(normal_case(10_000)), periodic(normal_case(1000)), "≤ 20")
+
+    optimum: Plan = steady().solve()
+
+    def scheme(n: int) -> float:
+        same(steady().approximate(n).cost, optimum.cost, 1e-8)
+        return timed(lambda: steady().approximate(n))[0]
+
+    show("approximate: 10⁶ periods over 10⁵", scheme(100_000), scheme(10_000), "≤ 15")
+    same(optimum.cost, optimum.lower_bound or 0, 1e-4)
+    points = np.linspace(0, 10, 50_000)
+    show(
+        "Weibull optimum over sf on 50,000 points",
+        timed(lambda: steady().solve())[0],
+        timed(lambda: WEIBULL.sf(points))[0],
+        "≤ 10",
+    )
