@@ -17,6 +17,9 @@ def quantecon_cost(case: Case) -> float:
     levels, mass = np.arange(case.band[0], case.band[1] + 1), case.mass()
     after = levels[:, None] - np.arange(len(mass))
     stock_cost = np.maximum(HOLDING * after, -BACKLOG * after) @ mass
+    stock_cost += (
+        SURVIVAL * UNIT * np.maximum(levels[0] - after, 0) @ mass
+    )  # what falls below the band is bought
     rows, columns = np.indices(after.shape)[0].ravel(), np.maximum(after - levels[0], 0).ravel()
     moves = sparse.csr_matrix((np.tile(mass, len(levels)), (rows, columns)), shape=(len(levels), len(levels)))
     state, action = np.triu_indices(len(levels))

@@ -16,11 +16,12 @@ from benchmarks.timing import (
     UNIT,
     Case,
     normal_case,
+    race,
     same,
     show,
     timed,
 )
-from obsinv import ContinuousModel, Lifetime, PeriodicModel, Plan
+from obsinv import ContinuousModel, Lifetime, PeriodicModel
 
 WEIBULL = stats.weibull_min(2, scale=6)
 ENDS = -np.diff(SURVIVAL ** np.arange(PERIODS), append=0)
@@ -66,26 +67,32 @@ def steady() -> ContinuousModel:
 
 
 def solvers() -> None:
-    def periodic(case: Case) -> float:
+    thousand, ten_thousand = normal_case(1000), normal_case(10_000)
+    for case in (LARGE, SMALL, thousand, ten_thousand):
         same(our_cost(case), numpy_cost(case))
-        return timed(lambda: our_cost(case))[0]
-
-    show("Large: NumPy recursion over obsinv", timed(lambda: numpy_cost(LARGE))[0], periodic(LARGE), "≥ 1.5")
-    show("Small: NumPy recursion over obsinv", timed(lambda: numpy_cost(SMALL))[0], periodic(SMALL), "≥ 3")
-    show("Mean demand 10,000 over 1,000", periodic(normal_case(10_000)), periodic(normal_case(1000)), "≤ 20")
-
-    optimum: Plan = steady().solve()
-
-    def scheme(n: int) -> float:
-        same(steady().approximate(n).cost, optimum.cost, 1e-8)
-        return timed(lambda: steady().approximate(n))[0]
-
-    show("approximate: 10⁶ periods over 10⁵", scheme(100_000), scheme(10_000), "≤ 15")
-    same(optimum.cost, optimum.lower_bound or 0, 1e-4)
+    optimum = steady().solve()
+    for rival, tolerance in (
+        (optimum.lower_bound or 0, 1e-4),
+        *((steady().approximate(n).cost, 1e-8) for n in (10**4, 10**5)),
+    ):
+        same(optimum.cost, rival, tolerance)
     points = np.linspace(0, 10, 50_000)
-    show(
-        "Weibull optimum over sf on 50,000 points",
-        timed(lambda: steady().solve())[0],
-        timed(lambda: WEIBULL.sf(points))[0],
-        "≤ 10",
-    )
+
+    for measure, target, top, bottom in (
+        ("Large: NumPy recursion over obsinv", "≥ 1.5", lambda: numpy_cost(LARGE), lambda: our_cost(LARGE)),
+        ("Small: NumPy recursion over obsinv", "≥ 3", lambda: numpy_cost(SMALL), lambda: our_cost(SMALL)),
+        ("Mean demand 10,000 over 1,000", "≤ 20", lambda: our_cost(ten_thousand), lambda: our_cost(thousand)),
+        (
+            "approximate: 10⁶ periods over 10⁵",
+            "≤ 15",
+            lambda: steady().approximate(10**5),
+            lambda: steady().approximate(10**4),
+        ),
+        (
+            "Weibull optimum over sf on 50,000 points",
+            "≤ 10",
+            lambda: steady().solve(),
+            lambda: WEIBULL.sf(points),
+        ),
+    ):
+        show(measure, *race(top, bottom), target)

@@ -49,6 +49,12 @@ def timed(work: Callable[[], Answer], seconds: float = 1.0) -> tuple[float, Answ
             return best, answer
 
 
+def race(first: Callable[[], object], second: Callable[[], object]) -> tuple[float, float]:
+    """The best time of each. They take turns, so that a busy moment on the machine hits both."""
+    firsts, seconds = zip(*((timed(first, 0.1)[0], timed(second, 0.1)[0]) for _ in range(15)), strict=True)
+    return min(firsts), min(seconds)
+
+
 def same(ours: float, theirs: float, tolerance: float = 1e-9) -> None:
     if not math.isclose(ours, theirs, rel_tol=tolerance):
         raise SystemExit(f"the answers differ: {ours!r} against {theirs!r}")

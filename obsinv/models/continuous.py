@@ -90,7 +90,9 @@ class ContinuousModel:
 
         life = self.lifetime
         periods = int(scheme_periods(life.horizon, COUNT.check("n", n), MAX_PERIODS))
-        reached = np.arange(steady.periods_reached(life._curve, life.horizon, periods)) * life.horizon / periods
+        reached = (
+            np.arange(steady.periods_reached(life._curve, life.horizon, periods)) * life.horizon / periods
+        )
         setup, buying, holding = self._rates
         step = life.horizon / periods
         return PeriodicModel(

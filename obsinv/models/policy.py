@@ -91,7 +91,7 @@ def orders_of(policy: Any, periods: int) -> Orders:
     if isinstance(policy, Policy):
         per_period("policy", policy._stages, periods)
         return policy._orders
-    if not (is_list(policy) or isinstance(policy, np.ndarray) and policy.ndim == 2) or len(policy) != 2:
+    if not (is_list(policy) or (isinstance(policy, np.ndarray) and policy.ndim == 2)) or len(policy) != 2:
         raise InputError(f"policy must be a Policy or a pair (s, S); got {show(policy)}", "policy")
     points, targets = (_levels(name, side, periods) for name, side in zip("sS", policy, strict=True))
     for period, (point, target) in enumerate(zip(points, targets, strict=True)):

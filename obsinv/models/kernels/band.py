@@ -26,7 +26,9 @@ def remaining_demand(demand: Ints, lows: Ints, offsets: Ints, mass: Floats, chan
         table = demand[j]
         most += lows[table] + offsets[table + 1] - offsets[table] - 1
         mean, variance = mean + lows[table] + means[table], variance + variances[table]
-        bounds[j] = min(most, mean + jump + math.sqrt(jump**2 + 2 * surprise * variance) + 1) if chance else most
+        bounds[j] = (
+            min(most, mean + jump + math.sqrt(jump**2 + 2 * surprise * variance) + 1) if chance else most
+        )
     return bounds
 
 

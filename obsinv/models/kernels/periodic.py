@@ -118,7 +118,10 @@ def _losses(lows: Ints, offsets: Ints, mass: Floats) -> tuple[Ints, Floats, Floa
         highs[table], under, over = lows[table] + last - first, 0.0, 0.0
         for step in range(last - first):
             under, over = under + mass[first + step], over + mass[last - step]
-            left[first + step + 1], short[last - step - 1] = left[first + step] + under, short[last - step] + over
+            left[first + step + 1], short[last - step - 1] = (
+                left[first + step] + under,
+                short[last - step] + over,
+            )
     return highs, left, short
 
 
@@ -206,7 +209,9 @@ def _depth(g: Floats, setup: float, climb: float, capacity: int, lost_sales: boo
 
 
 @kernel
-def _decide(g: Floats, low: int, setup: float, unit: float, capacity: int, period: int, rules: list[int]) -> int:
+def _decide(
+    g: Floats, low: int, setup: float, unit: float, capacity: int, period: int, rules: list[int]
+) -> int:
     """Turn G into f, append the period's rules from the top down, and return the best level of all."""
     # Under a capacity: the levels within reach that no lower one matches, the cheapest first.
     room = len(g) if capacity < len(g) else 0

@@ -57,7 +57,9 @@ def advise(row: Row) -> tuple[Row, list[Row]]:
 
 def _tidy(row: Row) -> Row:
     """Without rounding noise, so that nobody rounds 480.0000000001 units up."""
-    return {name: float(f"{value:.12g}") if isinstance(value, float) else value for name, value in row.items()}
+    return {
+        name: float(f"{value:.12g}") if isinstance(value, float) else value for name, value in row.items()
+    }
 
 
 def _steady(row: Row) -> tuple[Row, list[Row], float]:

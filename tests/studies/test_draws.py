@@ -1,0 +1,55 @@
+import hashlib
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy import stats
+from support import load
+
+from obsinv.studies import instances
+from obsinv.studies.draws import uniforms
+
+
+def drawn(study):
+    return pd.concat(table.to_pandas() for table in instances.instances_of(study)).set_index(
+        ["range", "replicate", "sample"]
+    )
+
+
+@pytest.fixture
+def paper(tmp_path):
+    return {name: replace(study, replicates=3) for name, study in load(tmp_path, "").items()}
+
+
+def test_draws_never_change(paper):
+    first = drawn(paper["example1"]).loc[[("I1", 0, 0), ("I4", 2, 19)], ["horizon", "setup_cost"]]
+    assert first.to_numpy().tolist() == [[2.0, 12.109107576652956], [9.0, 77.2560603061975]]
+
+
+def test_a_draw_is_a_place_in_a_raw_stream():
+    stream = np.random.PCG64DXSM(int(hashlib.sha256(b'[7, "A", "age"]').hexdigest(), 16))
+    raw = stream.advance(2 * 2**64).random_raw(6)[5]
+    assert uniforms(7, "A", "age", np.array([1, 2]), np.array([0, 5]))[1] == (int(raw) >> 11) / 2**53
+
+
+def test_more_samples_replicates_ranges_or_batches_keep_the_earlier_draws(paper, monkeypatch):
+    few = drawn(
+        replace(paper["example1"], samples=5, replicates=2, ranges={"I3": paper["example1"].ranges["I3"]})
+    )
+    monkeypatch.setattr(instances, "BATCH", 7)
+    pd.testing.assert_frame_equal(drawn(paper["example1"]).loc[few.index], few, check_exact=True)
+
+
+def test_studies_on_one_range_share_draws_and_other_seeds_do_not(paper):
+    one, two = (drawn(study).setup_cost for study in paper.values())
+    assert one.equals(two)
+    assert (one != drawn(replace(paper["example1"], seed=1)).setup_cost).all()
+
+
+def test_draws_are_uniform_independent_and_whole_where_they_count_things(paper):
+    frame = drawn(replace(paper["example1"], samples=3000)).loc["I1"]
+    assert sorted(set(frame.horizon)) == list(range(1, 11))
+    assert stats.chisquare(frame.horizon.value_counts()).pvalue > 1e-3
+    assert stats.kstest(frame.setup_cost, stats.uniform(5, 15).cdf).pvalue > 1e-3
+    assert stats.pearsonr(frame.unit_cost, frame.holding_cost).pvalue > 1e-3

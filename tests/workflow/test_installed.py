@@ -1,0 +1,105 @@
+"""The wheel, in an environment and a folder that have spaces in their paths."""
+
+import os
+import re
+import site
+import venv
+from pathlib import Path
+
+import pandas as pd
+import pytest
+from support import ITEMS, ROOT, call
+
+STUDIES = """
+run: [one, two]
+ranges: {été: {horizon: [1, 5], setup_cost: 9, unit_cost: 3, holding_cost: 1}}
+studies:
+  one: {lifetime: deterministic, ranges: [été], samples: 2}
+  two: {model: plan, instances: items.csv}
+"""
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    home = tmp_path_factory.mktemp("my projects")
+    call(ROOT, "python", "-m", "hatchling", "build", "--target", "wheel", "--directory", home)
+    venv.create(home / "the env")
+    python = home / "the env/bin/python"
+    call(home, "pip", "--python", python, "install", "--no-index", "--no-deps", *home.glob("*.whl"))
+    (packages,) = (home / "the env/lib").glob("*/site-packages")
+    (packages / "dependencies.pth").write_text(site.getsitepackages()[0])
+    folder = home / "it's a $study"
+    folder.mkdir()
+    (folder / "my study.yaml").write_text(STUDIES, encoding="utf-16")
+    (folder / "items.csv").write_text(ITEMS, encoding="utf-8")
+
+    def run(*options):
+        return call(folder, python.with_name("obsinv"), "run", "my study.yaml", *options).stdout
+
+    run()
+    return folder, packages / "obsinv", run
+
+
+def redone(installed, path, edit):
+    """The rules and studies that a run would redo after an edit, which is then taken back."""
+    before, stamp = path.read_bytes(), path.stat()
+    path.write_bytes(edit(before))
+    os.utime(path, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))  # the content alone must tell
+    try:
+        printed = installed[2]("--dry-run")
+    finally:
+        path.write_bytes(before)
+        os.utime(path, ns=(stamp.st_atime_ns, stamp.st_mtime_ns))
+    return set(re.findall(r"rule (\w+):", printed)) - {"all"}, set(
+        re.findall(r"wildcards: study=(\w+)", printed)
+    )
+
+
+def test_the_wheel_runs_the_workflow_from_a_config_in_utf_16(installed):
+    folder, _, run = installed
+    assert set(pd.read_csv(folder / "results/one/summary.csv")["range"]) == {"été"}
+    assert (folder / "results/report.html").exists()
+    assert "Nothing to be done" in run()
+
+
+def test_the_wheel_has_the_slurm_profile(installed):
+    assert "pipeline/profiles/slurm" in installed[2]("--profile", "slurm", "--dry-run")
+
+
+def test_a_change_to_one_study_reruns_that_study_alone(installed):
+    edit = lambda text: text.decode("utf-16").replace("samples: 2", "samples: 3").encode("utf-16")  # noqa: E731
+    assert redone(installed, installed[0] / "my study.yaml", edit)[1] == {"one"}
+    assert redone(installed, installed[0] / "items.csv", lambda text: text.replace(b"350", b"351"))[1] == {
+        "two"
+    }
+
+
+@pytest.mark.parametrize(
+    ("module", "rules", "studies"),
+    [
+        ("cli.py", set(), set()),
+        ("reporting/page.html", {"report"}, set()),
+        ("reporting/figures.py", {"figure", "report"}, {"one"}),
+        ("studies/kinds/plan.py", {"sample", "optimum", "join", "summary", "report"}, {"two"}),
+        (
+            "models/kernels/steady.py",
+            {"sample", "solve", "optimum", "join", "summary", "example", "figure", "report"},
+            {"one", "two"},
+        ),
+    ],
+)
+def test_a_change_to_the_library_reruns_what_it_affects(installed, module, rules, studies):
+    assert redone(installed, installed[1] / module, lambda text: text + b"\n") == (rules, studies)
+
+
+def test_compiled_code_is_cached_where_the_package_cannot_be_written(installed, tmp_path):
+    cache = installed[1] / "models/kernels/__pycache__"
+    cache.rename(tmp_path / "aside")
+    cache.write_text("a file in the folder's place stops even root")
+    try:
+        script = "import obsinv as o; o.PeriodicModel(1, [1], setup_cost=1, unit_cost=1, holding_cost=1, backlog_cost=9).solve()"
+        python = Path(str(installed[1]).partition("/lib/")[0]) / "bin/python"
+        call(tmp_path, python, "-c", script, env={"XDG_CACHE_HOME": str(tmp_path), "HOME": str(tmp_path)})
+    finally:
+        cache.unlink()
+    assert list(tmp_path.glob("**/numba/**/periodic.backward*.nbc"))
