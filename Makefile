@@ -26,9 +26,10 @@ schema: .venv/installed
 	$(BIN)/python -m obsinv.studies.schema > config/schema.json
 
 # Needs uv. The locks hold names and versions alone, for every Python from 3.11 on.
+LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-annotate --no-header
 lock:
-	uv pip compile --quiet --universal --python-version 3.11 --no-annotate --no-header \
-		--all-extras pyproject.toml --output-file requirements.lock
+	$(LOCK) --all-extras pyproject.toml --output-file requirements.lock
+	$(LOCK) benchmarks/peers.in --output-file benchmarks/peers.lock
 
 .venv/installed: requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("obsinv needs Python 3.11 or later: try make PYTHON=python3.11")'

@@ -1,11 +1,10 @@
-"""Every study, of whatever kind, runs through the same rules.
-
-    config ─ sample ─┬─ solve (a job per chunk) ───┬─ join ─ summary ─ figures ─ report
-                     └─ optimum (a job per chunk) ─┘    └─ paper_tables ─ paper_figure ─┘
-
-The params decide what is redone: `study` is the rule's own study, and `code` a digest of all that
-its script imports.
-"""
+# Every study, of whatever kind, runs through the same rules:
+#
+#   config ─ sample ─┬─ solve (a job per chunk) ───┬─ join ─┬─ summary ─ figure ───────────┬─ report
+#                    └─ optimum (a job per chunk) ─┘        └─ paper_tables ─ paper_figure ─┘
+#
+# The params decide what is redone: `study` is the rule's own study, and `code` a digest of all that
+# its script imports.
 
 import re
 

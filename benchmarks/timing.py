@@ -16,7 +16,7 @@ PERIODS, UNIT, HOLDING, BACKLOG, SURVIVAL = 52, 2, 1, 20, 0.97
 
 @dataclass(frozen=True)
 class Case:
-    """`most` and `band` are told to the rivals: a demand that is all but never passed, and the stocks to solve."""
+    """The rivals are told the `most` that is ever demanded, near enough, and a good `band` of stocks."""
 
     demand: Any
     setup: float

@@ -36,9 +36,8 @@ def fit(path: Path, as_of: date, unit: str, date_order: str | None, plot: Path |
     if as_json:
         print(json.dumps(ranking, indent=2))
         return
-    print(
-        f"{len(history.ended)} items: {ended} ended, {len(history.ended) - ended} still alive. Times are in {unit}.\n"
-    )
+    count = len(history.ended)
+    print(f"{count} items: {ended} ended, {count - ended} still alive. Times are in {unit}.\n")
     print_table(pd.DataFrame(ranking))
     print(_ready_to_paste(fits[0], unit))
 

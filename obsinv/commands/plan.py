@@ -31,8 +31,8 @@ def plan(items: Path, output: Path | None, schedule: Path | None) -> None:
     advice, orders = _advise_all(table, rows, with_schedule=schedule is not None)
     if irregular := [row["item"] for row in advice if row.get("is_min_max") is False]:
         table.notes.append(
-            f"for {', '.join(map(repr, irregular[:5]))} ({len(irregular)} in all) the best order is not always up "
-            "to one level; order_now is exact, so plan again each period"
+            f"for {', '.join(map(repr, irregular[:5]))} ({len(irregular)} in all) the best order is not "
+            "always up to one level; order_now is exact, so plan again each period"
         )
 
     frame = _frame(advice, kind.ADVICE)

@@ -4,6 +4,7 @@ import argparse
 import os
 import subprocess
 import sys
+from importlib.util import find_spec
 from pathlib import Path
 
 from obsinv.errors import InputError
@@ -26,12 +27,8 @@ def run(arguments: list[str]) -> None:
     snakemake = [sys.executable, "-m", "snakemake", "--snakefile", str(PIPELINE / "Snakefile")]
     snakemake += ["--directory", known.directory]
     if known.profile:
-        shipped = PIPELINE / "profiles" / known.profile
-        snakemake += [
-            "--profile",
-            str(shipped) if shipped.is_dir() and not Path(known.profile).exists() else known.profile,
-        ]
-    else:
+        snakemake += ["--profile", _profile(known.profile)]
+    elif not any(word.startswith(("-j", "--jobs")) for word in options):
         snakemake += ["--cores", "all"]  # a later --cores wins
 
     if not {"-n", "--dry-run", "--dryrun"} & set(options):
@@ -40,10 +37,21 @@ def run(arguments: list[str]) -> None:
     os.execv(sys.executable, [*snakemake, "--rerun-incomplete", *options])
 
 
+def _profile(name: str) -> str:
+    shipped = PIPELINE / "profiles" / name
+    if Path(name, "config.yaml").exists() or not shipped.is_dir():
+        return name
+    if name == "slurm" and not find_spec("snakemake_executor_plugin_slurm"):
+        raise InputError(
+            "the slurm profile needs Snakemake's plugin: pip install snakemake-executor-plugin-slurm"
+        )
+    return str(shipped)
+
+
 def _split(arguments: list[str]) -> tuple[Path | None, list[str]]:
     """The config file, and what is left for Snakemake: its options and targets."""
     for at, word in enumerate(arguments):
-        leads = at == 0 and not word.startswith("results/") and ("." in word or Path(word).is_file())
+        leads = at == 0 and Path(word).parts[:1] != ("results",) and ("." in word or Path(word).is_file())
         is_yaml = (
             word.endswith((".yaml", ".yml")) and "=" not in word and arguments[at - 1] not in TAKE_A_YAML
         )
@@ -59,6 +67,7 @@ def _take_over(folder: Path, snakemake: list[str]) -> None:
         raise InputError(
             f"another run is alive in {folder.resolve()}, and has it locked; wait for it, or stop it"
         )
+    locks.hold(locks.RUNS, folder)
     if alone and any((folder / ".snakemake/locks").glob("*.lock")):
         print("The last run was cut short. Finishing its work.", file=sys.stderr)
         locks.alone(folder, locks.JOBS, wait=True)  # its last jobs may have outlived it

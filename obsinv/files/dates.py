@@ -67,7 +67,7 @@ def date_parser(table: Table, columns: Iterable[str], order: str | None) -> Call
         text = as_text(cell)
         meanings = known.get(text) or readings(text)
         if not meanings:
-            raise InputError(f"{text!r} is not a date; write it like 2018-04-03, or leave an open end empty")
+            raise InputError(f"{text!r} is not a date; write it like 2018-04-03, or leave it empty")
         if settled in meanings:
             return meanings[settled]
         if settled:

@@ -1,6 +1,7 @@
 """Frames as CSV, workbooks and Parquet, in which a user's text never becomes a formula."""
 
 import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -52,7 +53,7 @@ def _write_workbook(frame: pd.DataFrame, path: Path) -> None:
     book.save(path)
 
 
-WRITERS = {
+WRITERS: dict[str, Callable[[pd.DataFrame, Path], object]] = {
     ".csv": lambda frame, path: path.write_text(as_csv(frame), encoding="utf-8", newline=""),
     ".xlsx": _write_workbook,
     ".parquet": lambda frame, path: frame.to_parquet(path, index=False),

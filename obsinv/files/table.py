@@ -87,16 +87,13 @@ def read_table(path: Path, known: Collection[str], expected: str) -> Table:
             for cell in cells
         ]
 
-    ways = grids(path, notes)
     headers: list[tuple[int, Grid, Line]] = []
-    for grid in ways:
+    for grid in grids(path, notes):
         scored = [(len(set(names(line[1])) - {None}), grid, line) for line in _first_lines(grid)]
         headers += sorted(scored, key=lambda header: -header[0])[:1]
-    score, grid, (header_line, headings) = max(
-        headers, key=lambda header: header[0], default=(0, None, (0, []))
-    )
-    if not score or grid is None:
+    if not any(score for score, _, _ in headers):
         raise InputError(f"{path} has no header line: it needs {expected}")
+    _, grid, (header_line, headings) = max(headers, key=lambda header: header[0])
     if sheets := [
         other.sheet for count, other, _ in headers if other.sheet and other is not grid and count > 1
     ]:

@@ -107,17 +107,15 @@ class ContinuousModel:
     def evaluate(self, order_times: ArrayLike, stock: float = 0) -> Plan:
         """The cost of ordering at these times, the first of which is when `stock` runs out."""
         times, start = numbers("order_times", order_times, NON_NEGATIVE), self._runs_out(stock)
-        horizon, end = self.lifetime.horizon, self.lifetime._curve.end
+        horizon, end, given = self.lifetime.horizon, self.lifetime._curve.end, show(times.tolist())
         if not len(times) and start >= self._last_order_time:
             return self._plan(np.array([start]))
         if not len(times) or not math.isclose(times[0], start, rel_tol=1e-9, abs_tol=1e-12 * horizon):
-            raise InputError(
-                f"order_times must begin at {show(start)}, when the stock runs out; got {show(times.tolist())}"
-            )
+            raise InputError(f"order_times must begin at {show(start)}, when the stock runs out; got {given}")
         times[0] = start
         if (np.diff(times, append=horizon) <= 0).any():
             raise InputError(
-                f"order_times must rise, and stay below the horizon {show(horizon)}; got {show(times.tolist())}"
+                f"order_times must rise, and stay below the horizon {show(horizon)}; got {given}"
             )
         return self._plan(np.append(times, end if times[-1] < end else horizon))
 
@@ -154,5 +152,6 @@ class ContinuousModel:
 def scheme_periods(horizon: Any, n: float, limit: int = MAX_SCHEME_PERIODS) -> Any:
     """⌈n·horizon⌉, for a number or an array, where 10 × 0.3 counts as 3."""
     periods = np.ceil(n * horizon * (1 - 1e-14))
-    within_limit(np.max(periods), limit, f"periods (n = {show(n)} times the horizon)", "n")
+    larger = "n" if n > np.max(horizon) else "horizon"
+    within_limit(np.max(periods), limit, f"periods (n = {show(n)} times the horizon)", larger)
     return periods

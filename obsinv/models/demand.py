@@ -83,13 +83,13 @@ def _read_one(name: str, demand: Any) -> Demand:
 
 
 def negligible_share(rates: Sequence[float], periods: int) -> float:
-    """The share of mean demand that a cut tail may hold, and move the cost by far less than 1e-9.
+    """The share of mean demand that a cut tail may hold, and move the cost by less than 1e-9.
 
     A unit of demand costs at most about the highest of the `rates` in every period, and at least
     about the lowest once.
     """
     charged = [rate for rate in rates if rate] or [1.0]
-    return 0.0 if math.inf in charged else max(1e-11 * min(charged) / max(charged) / periods, 1e-200)
+    return 0.0 if math.inf in charged else max(1e-10 * min(charged) / max(charged) / periods, 1e-200)
 
 
 class Demands:
@@ -137,24 +137,27 @@ def _tabulate(demand: Demand, negligible: float) -> Pmf:
     sizes = (
         [max(0, math.ceil(demand.high - 0.5) - low) + 1]
         if bounded
-        else [64, 512, 4096, 2**15, 2**18, 1_400_000]
+        else [64, 512, 4096, 2**15, 2**18, 2 * MAX_DEMAND]
     )
     for size in sizes:
         mass = _masses(demand, low, size)
         total = mass.sum()
         if math.isnan(total) or (bounded and abs(total - 1) > 1e-6):
             raise InputError(f"demand must have probabilities on whole units, and {demand} has not", "demand")
-        if total < 1 - 1e-8 and not bounded:
+        # A sum of SciPy's probabilities has fewer digits than a survival function.
+        if total < 1 - (1e-8 if demand.discrete else 1e-12) and not bounded:
             continue
         excess = mass[:0:-1].cumsum().cumsum()  # E(D − y)⁺, from the highest y down
         mean = low + (excess[-1] if size > 1 else 0)
         cut = size - int(excess.searchsorted(negligible * mean, "right" if negligible else "left"))
         # The tail must have died out well inside the window, or more may lie beyond it.
-        if bounded or (cut <= 0.75 * size and low + cut <= MAX_DEMAND + 1):
+        if bounded or (2 * cut <= size and low + cut <= MAX_DEMAND + 1):
             first = int(mass.cumsum().searchsorted(1e-3 * negligible))
+            mass[cut - 1] += mass[cut:].sum()
             return Pmf(low + first, mass[first:cut] / total)
     raise InputError(
-        f"demand {demand} reaches past the limit of {MAX_DEMAND:,} units in a period, or is not on whole units",
+        f"demand {demand} reaches past the limit of {MAX_DEMAND:,} units in a period, "
+        "or is not on whole units",
         "demand",
     )
 
@@ -164,4 +167,4 @@ def _masses(demand: Distribution, low: int, size: int) -> Floats:
     if demand.discrete:
         return demand.pmf(units)
     above = np.append(1.0, demand.sf(units + 0.5))
-    return np.maximum(above[:-1] - above[1:], 0)
+    return np.asarray(np.maximum(above[:-1] - above[1:], 0))

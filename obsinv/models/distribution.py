@@ -1,9 +1,8 @@
 """One face for SciPy's two kinds of distribution, and for survival curves."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
-from functools import partial
 from typing import Any
 
 import numpy as np
@@ -117,9 +116,8 @@ class SurvivalPoints:
             )
         return cls(times, shares)
 
-    @property
-    def sf(self) -> Callable[[Floats], Floats]:
-        return partial(np.interp, xp=self.times, fp=self.shares)
+    def sf(self, x: Floats) -> Floats:
+        return np.asarray(np.interp(x, self.times, self.shares))
 
     def cdf(self, x: Floats) -> Floats:
         return 1 - self.sf(x)

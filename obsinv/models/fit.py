@@ -48,7 +48,7 @@ def ranked_fits(durations: Any, ended: Any, families: tuple[str, ...] = FAMILIES
         if not isinstance(entry, bool | np.bool_) and as_float(entry) not in (0, 1):
             raise InputError(f"ended[{at}] must be true or false; got {show(entry)}", "ended")
     over = np.array(ended, dtype=bool)
-    for at in np.flatnonzero(over & (lives == 0)):
+    for at in np.flatnonzero(over & (lives == 0)).tolist():
         raise InputError(f"durations[{at}] is 0, but an item that ended must have lived", "durations")
 
     needed = 1 if families == ("exponential",) else 2

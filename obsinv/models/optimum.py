@@ -177,7 +177,7 @@ class Relaxation:
         weight = np.minimum(1, 4 * orders * discount / gap) ** 0.25
         shrink *= 1.2
         split = shrink ** (1 / math.ceil(math.log(shrink, MAX_SPLIT)))
-        room = (MAX_CELLS - len(self.stops)) // max(1, np.count_nonzero(weight * split > 1)) + 1
+        room = (MAX_CELLS - len(self.stops)) // max(1, int((weight * split > 1).sum())) + 1
         pieces = np.ones(len(self.stops) - 2, np.int64)
         pieces[cells] = np.clip(np.ceil(weight * split), 1, max(room, 1))
         return pieces

@@ -3,6 +3,7 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -62,10 +63,7 @@ class Policy:
 
     def _highest_rules(self, column: Ints) -> tuple[int | None, ...]:
         starts, values = self._solution.starts, column.tolist()
-        return tuple(
-            values[stop - 1] if stop > start else None
-            for start, stop in zip(starts, starts[1:], strict=False)
-        )
+        return tuple(values[stop - 1] if stop > start else None for start, stop in pairwise(starts))
 
     def _orders(self, levels: Ints, period: int) -> Ints:
         solution = vars(self).get("_deeper", self._solution)

@@ -21,9 +21,8 @@ def draw_agreement(figure: Figure, comparison: pd.DataFrame) -> None:
     for (table, cells), axes in zip(comparison.groupby("table"), figure.subplots(2, 2).flat, strict=False):
         axes.set_title(f"Table {table}. {TITLES[table]}", loc="left")
         _panel(axes, cells)
-    figure.suptitle(
-        f"{comparison.inside.sum()} of {len(comparison)} published cells lie in the central 99% of our repeats"
-    )
+    count = f"{comparison.inside.sum()} of {len(comparison)}"
+    figure.suptitle(f"{count} published cells lie in the central 99% of our repeats")
     figure.supylabel("ratio to the mean of our repeats", fontsize="medium")
     entries = [
         (Line2D([], [], color=BAND, linewidth=8), "central 99%"),
@@ -31,7 +30,7 @@ def draw_agreement(figure: Figure, comparison: pd.DataFrame) -> None:
         (Line2D([], [], color=RED, marker="X", linestyle=""), "published, outside"),
         (Line2D([], [], color=BLUE, marker="o", linestyle="", fillstyle="none"), "both are 0"),
     ]
-    legend(figure, entries, columns=4)
+    legend(figure, entries)
 
 
 def _panel(axes: Axes, cells: pd.DataFrame) -> None:

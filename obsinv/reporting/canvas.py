@@ -9,6 +9,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.rcsetup import cycler
 
 from obsinv.files.atomic import replacing
 from obsinv.reporting.tables import cell_text
@@ -31,7 +32,7 @@ def canvas(path: str | Path, width: float = 7, height: float = 4.4) -> Iterator[
     installed = set(fontManager.get_font_names())
     style: Any = {
         "font.family": ["DejaVu Sans", *(font for font in FALLBACK_FONTS if font in installed)],
-        "axes.prop_cycle": mpl.rcsetup.cycler(color=COLOURS),
+        "axes.prop_cycle": cycler(color=COLOURS),
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.titlesize": "medium",
@@ -51,9 +52,9 @@ def literal(text: str) -> str:
     return cell_text(text).replace("$", r"\$")
 
 
-def legend(figure: Figure, entries: list[tuple[Any, str]], columns: int = 3) -> None:
+def legend(figure: Figure, entries: list[tuple[Any, str]]) -> None:
     handles, labels = zip(*entries, strict=True)
-    fitting = max(1, min(columns, 70 // max(map(len, labels))))
+    fitting = max(1, int(11 * figure.get_figwidth()) // (6 + max(map(len, labels))))
     figure.legend(handles, labels, loc="outside lower center", ncols=fitting)
 
 

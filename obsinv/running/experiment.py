@@ -112,7 +112,7 @@ class Experiment:
             inside = [row["inside"] == "True" for row in csv.DictReader(path.read_text().splitlines())]
             lines.append("The paper's tables are in results/paper/.")
             lines.append(
-                f"{sum(inside)} of {len(inside)} published cells agree: they lie in the central 99% of our repeats."
+                f"{sum(inside)} of {len(inside)} published cells agree: in the central 99% of our repeats."
             )
         return "\n".join(lines)
 

@@ -13,10 +13,12 @@ def _open(folder: Path, name: str) -> int:
     return os.open(folder / ".snakemake" / name, os.O_RDWR | os.O_CREAT, 0o666)
 
 
-def hold(name: str) -> None:
-    """Be counted among the living until this process ends."""
+def hold(name: str, folder: Path = Path()) -> None:
+    """Be counted among the living until this process ends, whatever program it has become."""
     with suppress(OSError):  # some cluster file systems have no locks
-        fcntl.flock(_open(Path(), name), fcntl.LOCK_SH)
+        descriptor = _open(folder, name)
+        os.set_inheritable(descriptor, True)
+        fcntl.flock(descriptor, fcntl.LOCK_SH)
 
 
 def alone(folder: Path, name: str, *, wait: bool = False) -> bool | None:

@@ -14,6 +14,7 @@ from obsinv.errors import InputError, refuse, unknown
 from obsinv.files.document import Document, Keys
 from obsinv.models.checks import show, within_limit
 from obsinv.models.families import from_family, parameter_names
+from obsinv.studies import published
 from obsinv.studies.kinds import kind_named
 from obsinv.studies.schema import Config, Family, LifetimeBlock, StudyBlock
 from obsinv.studies.study import Row, Study, ends
@@ -48,6 +49,8 @@ def load(files: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> S
     problems: list[str] = []
     studies = {}
     for name, block in sorted(config.studies.items()):
+        if config.run and name not in config.run and name in published.EXAMPLES:
+            continue  # the paper's ranges may have been changed to suit another model
         try:
             studies[name] = _Resolver(document, config, name, block).study()
         except InputError as error:

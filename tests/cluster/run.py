@@ -23,7 +23,11 @@ OBSINV = str(Path(sys.executable).with_name("obsinv"))
 STUDY = """
 run: [wear]
 studies:
-  wear: {lifetime: {family: weibull, params: {mean: 5, sd: [1, 3]}}, ranges: [I1], samples: 200, chunk_size: 100}
+  wear:
+    lifetime: {family: weibull, params: {mean: 5, sd: [1, 3]}}
+    ranges: [I1]
+    samples: 200
+    chunk_size: 100
 """
 # This Slurm keeps no accounts.
 SITE = [

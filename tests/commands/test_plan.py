@@ -3,6 +3,7 @@ import math
 import os
 import pty
 import subprocess
+from functools import partial
 
 import openpyxl
 import pandas as pd
@@ -20,9 +21,10 @@ EXPECTED = {
     "00417": [21, NAN, 8, 22, 350.685, 7.16462, 19.4488],
     "NA": [0, NAN, 3, 13, 73.7203, 8.97568, 2.51811],
 }
+AS_TYPED = {"dtype": {"item": str}, "keep_default_na": False, "na_values": [""]}
 READERS = {
-    ".csv": lambda path: pd.read_csv(path, converters={"item": str}),
-    ".xlsx": lambda path: pd.read_excel(path, dtype={"item": str}, keep_default_na=False, na_values=[""]),
+    ".csv": partial(pd.read_csv, **AS_TYPED),
+    ".xlsx": partial(pd.read_excel, **AS_TYPED),
     ".parquet": pd.read_parquet,
 }
 

@@ -45,7 +45,7 @@ def padded_code(sheet):
 
 
 def parquet():
-    frame = pd.read_csv(io.StringIO(ITEMS), converters={"item": str})
+    frame = pd.read_csv(io.StringIO(ITEMS), dtype={"item": str}, keep_default_na=False, na_values=[""])
     return frame.astype({"holding_cost": "float32"}).to_parquet()
 
 

@@ -144,7 +144,7 @@ def test_the_band_the_cut_and_the_fft_change_nothing(mean, capacity):
 
 
 @pytest.mark.parametrize(
-    "demand", [stats.poisson(1e-7), stats.geom(0.05), stats.lognorm(1, scale=3), stats.zipf(8)]
+    "demand", [stats.poisson(1e-7), stats.geom(0.05), stats.lognorm(1, scale=3), stats.zipf(4.5)]
 )
 def test_the_cut_of_a_tail_moves_the_cost_by_less_than_a_billionth(demand):
     units = np.arange(400_000)

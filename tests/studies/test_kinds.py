@@ -89,7 +89,8 @@ def test_the_steady_shortcuts_are_plans_for_a_certain_life_costed_under_the_true
 
 def test_a_periodic_study_matches_enumeration(results):
     frame = results(
-        "model: periodic, lifetime: uniform, demand: {pmf: {0: 0.5, 2: 0.5}}, parameters: {horizon: 4, stock: [0, 3],"
+        "model: periodic, lifetime: uniform, demand: {pmf: {0: 0.5, 2: 0.5}},"
+        " parameters: {horizon: 4, stock: [0, 3],"
         " backlog_cost: {by_period: [30, 9, 20]}, salvage_value: 0.5, lead_time: [0, 1]}"
     )
     for row in frame.itertuples():
@@ -111,7 +112,8 @@ def test_a_periodic_study_matches_enumeration(results):
 
 def test_a_demand_pattern_repeats_to_fill_the_horizon(results):
     (row,) = results(
-        "model: periodic, lifetime: deterministic, demand: {family: normal, params: {mean: {by_period: [2, 7]}, sd: 0}},"
+        "model: periodic, lifetime: deterministic,"
+        " demand: {family: normal, params: {mean: {by_period: [2, 7]}, sd: 0}},"
         " parameters: {horizon: 5, setup_cost: 0, backlog_cost: .inf}",
         "ranges: [I1], samples: 1",
     ).itertuples()
@@ -122,7 +124,8 @@ def test_a_demand_pattern_repeats_to_fill_the_horizon(results):
 def test_a_poisson_study_has_an_optimum_only_when_the_horizon_is_far(results, horizon, optimum):
     frame = results(
         "model: poisson, lifetime: {family: exponential, params: {mean: 2}}, n: [1, 4], parameters:"
-        f" {{horizon: {horizon}, demand_rate: 2, setup_cost: 20, unit_cost: 3, holding_cost: 1, backlog_cost: 12}}",
+        f" {{horizon: {horizon}, demand_rate: 2,"
+        " setup_cost: 20, unit_cost: 3, holding_cost: 1, backlog_cost: 12}",
         "ranges: [I1], samples: 1",
     )
     assert list(frame.approx_cost) == approx([59.95614, 45.17953], abs=1e-4)

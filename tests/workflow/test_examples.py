@@ -54,12 +54,13 @@ def test_every_example_gives_results_a_summary_and_its_provenance(run, name):
 def test_the_released_columns_are_there(run):
     common = "range replicate sample horizon setup_cost unit_cost holding_cost age lifetime"
     for name, columns in {
-        "weibull": "lifetime_c lifetime_scale demand_rate n approx_cost optimal_cost deviation optimum_source"
-        " lower_bound ignore_cost surcharge_cost",
-        "spare_parts": "demand demand_mean lead_time optimal_cost reorder_points order_up_to is_min_max write_off"
-        " fill_rate ignore_cost surcharge_cost",
+        "weibull": "lifetime_c lifetime_scale demand_rate n approx_cost optimal_cost deviation"
+        " optimum_source lower_bound ignore_cost surcharge_cost",
+        "spare_parts": "demand demand_mean lead_time optimal_cost reorder_points order_up_to"
+        " is_min_max write_off fill_rate ignore_cost surcharge_cost",
         "conjecture": "backlog_cost n approx_cost optimal_cost deviation",
-        "catalogue": "item order_now next_order_time reorder_point order_up_to expected_cost write_off saving",
+        "catalogue": "item order_now next_order_time reorder_point order_up_to"
+        " expected_cost write_off saving",
     }.items():
         assert set(f"{common} {columns}".split()) <= set(
             pq.read_schema(run[0] / name / "results.parquet").names

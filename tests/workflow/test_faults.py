@@ -12,7 +12,11 @@ from support import BIN, ROOT, call, load, results_of
 STUDY = """
 run: [mine]
 studies:
-  mine: {lifetime: {family: weibull, params: {mean: 5, sd: [1, 3]}}, ranges: [I1, I2], samples: 8, chunk_size: 5}
+  mine:
+    lifetime: {family: weibull, params: {mean: 5, sd: [1, 3]}}
+    ranges: [I1, I2]
+    samples: 8
+    chunk_size: 5
 """
 TARGET = "results/mine/results.parquet"
 
@@ -94,11 +98,8 @@ def test_a_bad_config_stops_plain_snakemake_before_any_job(tmp_path, body, words
 
 
 def test_chunks_are_sized_by_their_work(tmp_path):
-    study = "{{lifetime: {}, ranges: [I1], samples: 1e6}}"
-    load(
-        tmp_path,
-        f"run: [easy, hard]\nstudies: {{easy: {study.format('deterministic')}, hard: {study.format('uniform')}}}",
-    )
+    easy = "easy: &easy {lifetime: deterministic, ranges: [I1], samples: 1e6}"
+    load(tmp_path, f"run: [easy, hard]\nstudies: {{{easy}, hard: {{<<: *easy, lifetime: uniform}}}}")
     printed = call(tmp_path, "obsinv", "run", "mine.yaml", "--dry-run").stdout
     easy, hard = (printed.count(f"output: results/{name}/work/optimum/") for name in ("easy", "hard"))
     assert 1 < easy <= 10 and hard > 5 * easy

@@ -97,7 +97,7 @@ def test_compiled_code_is_cached_where_the_package_cannot_be_written(installed, 
     cache.rename(tmp_path / "aside")
     cache.write_text("a file in the folder's place stops even root")
     try:
-        script = "import obsinv as o; o.PeriodicModel(1, [1], setup_cost=1, unit_cost=1, holding_cost=1, backlog_cost=9).solve()"
+        script = "from obsinv.studies.paper import table1; table1()"
         python = Path(str(installed[1]).partition("/lib/")[0]) / "bin/python"
         call(tmp_path, python, "-c", script, env={"XDG_CACHE_HOME": str(tmp_path), "HOME": str(tmp_path)})
     finally:

@@ -97,12 +97,12 @@ def plan_cost(curve: Curve, times: Floats, setup: float, buying: float, holding:
         # A compensated sum: over many short orders, the moment all but cancels the rest.
         term = setup * alive[at] + price * (times[at + 1] - times[at]) - lost
         lost, total = ((total + term) - total) - term, total + term
-    return total
+    return float(total)
 
 
 @kernel
 def periods_reached(curve: Curve, horizon: float, periods: int) -> int:
-    return math.ceil(periods * curve.edges[-1] / horizon * (1 - 1e-12))
+    return math.ceil(periods * float(curve.edges[-1]) / horizon * (1 - 1e-12))
 
 
 @kernel

@@ -44,14 +44,20 @@ def solve(instances: pa.Table, study: Study) -> pa.Table:
     )
 
 
-def _costs(life: Lifetime, n: Sequence[int], horizon: Floats, *rates: Floats) -> Floats:
+def _costs(
+    life: Lifetime, n: Sequence[int], horizon: Floats, setup: Floats, buying: Floats, holding: Floats
+) -> Floats:
     """A column for the scheme at each n, and one for each shortcut."""
     from obsinv.models.kernels.steady import scheme_costs
 
     periods = [scheme_periods(horizon, one).astype(np.int64) for one in n]
     work = np.empty(3 * (np.max(periods) + 1))
-    schemes = [scheme_costs(life._curve, life.horizon, count, *rates, work) for count in periods]
-    return np.column_stack([*schemes, *(steady_cost(life, *rates, surcharge=on) for on in (False, True))])
+    schemes = [
+        scheme_costs(life._curve, life.horizon, count, setup, buying, holding, work) for count in periods
+    ]
+    return np.column_stack(
+        [*schemes, *(steady_cost(life, setup, buying, holding, surcharge=on) for on in (False, True))]
+    )
 
 
 def _rates(instances: pa.Table) -> tuple[Floats, Floats, Floats, Floats]:
