@@ -77,8 +77,8 @@ def date_parser(table: Table, columns: Iterable[str], order: str | None) -> Call
         if meanings[DAY_FIRST] == meanings[MONTH_FIRST]:
             return meanings[DAY_FIRST]
         raise InputError(
-            f"{text!r} is ambiguous: it may be {meanings[DAY_FIRST]} or {meanings[MONTH_FIRST]}, and no other "
-            "date shows which; pass --day-first or --month-first"
+            f"{text!r} is ambiguous: it may be {meanings[DAY_FIRST]} or {meanings[MONTH_FIRST]}, "
+            "and no other date shows which; pass --day-first or --month-first"
         )
 
     return parse

@@ -115,11 +115,13 @@ def start_slurm(cleanup, scratch):
         (scratch / folder).mkdir()
     (scratch / "munge.key").write_bytes(os.urandom(128))
     (scratch / "munge.key").chmod(0o600)
+    log = cleanup.enter_context((scratch / "daemons.log").open("w"))
+    cleanup.push(lambda failure, *_: failure and print((scratch / "daemons.log").read_text()))
     files = [f"--{name}-file={scratch}/munge.{name}" for name in ("key", "pid", "seed")]
-    start(cleanup, "/usr/sbin/munged", "--foreground", "--force", f"--socket={scratch}/munge.sock", *files)
+    start(cleanup, "/usr/sbin/munged", "-F", "--force", f"--socket={scratch}/munge.sock", *files, stderr=log)
     until((scratch / "munge.sock").exists, "munged")
     for daemon in ("slurmctld", "slurmd"):
-        start(cleanup, f"/usr/sbin/{daemon}", "-D")
+        start(cleanup, f"/usr/sbin/{daemon}", "-D", stderr=log)
     until(lambda: ask("sinfo", "--noheader", "--format=%T") == "idle", "the node")
 
     @cleanup.callback
