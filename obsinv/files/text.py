@@ -1,6 +1,7 @@
 """Bytes from a user's file, and text from those bytes."""
 
 import codecs
+import re
 from pathlib import Path
 
 from obsinv.errors import InputError
@@ -39,6 +40,17 @@ def decode(path: Path, content: bytes, notes: list[str]) -> str:
         if "\0" in text:
             break
         if encoding == "cp1252":
+            _refuse_mixture(path, content)
             notes.append(f"{path} is not UTF-8, so it was read as Windows-1252")
         return text.lstrip("\ufeff").rstrip("\x1a")
     raise InputError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+
+
+def _refuse_mixture(path: Path, content: bytes) -> None:
+    """UTF-8 with a stray byte would also pass for Windows-1252, with every accent garbled."""
+    if re.search(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|([\xc4-\xd9][\x80-\xbf]){3}", content):
+        before = content.decode("utf-8", "replace").partition("\ufffd")[0]
+        line = len(f"{before}.".splitlines())
+        raise InputError(
+            f"{path}, line {line}: this line is not UTF-8, though others are; retype its accents"
+        )

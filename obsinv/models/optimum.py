@@ -20,7 +20,7 @@ from obsinv.models.curve import Curve
 from obsinv.models.kernels import steady
 
 ACCURACY = 1e-8
-MAX_CELLS = 12_000_000  # about 600 MB
+MAX_CELLS = 12_000_000  # keeps a process under 1 GB
 MAX_SPLIT = 32
 
 
@@ -94,9 +94,9 @@ class Search:
         cells = 16 + 64 * orders
         return steady.subdivide(edges, np.ceil(cells * min(1, MAX_CELLS / 2 / cells.sum())).astype(np.int64))
 
-    def polish(self, plan: Floats) -> Floats:
+    def polish(self, plan: Floats, rounds: int = 12) -> Floats:
         """Newton proposes and the sweep disposes, so no step can do harm, at a kink or far in the tail."""
-        for _ in range(25):
+        for _ in range(rounds):
             step = self.newton_step(plan)
             if not (np.abs(step[:-1]) > 1e-9 * np.diff(plan)).any():
                 break
@@ -138,13 +138,17 @@ class Search:
 
     def recount(self, plan: Floats, doubt: int) -> Floats:
         """Search the number of orders, which a grid with few cells to an order can miss by `doubt`."""
+        cost = self.cost(plan)
         while doubt:
             counts = [count for count in (len(plan) - doubt, len(plan) + doubt) if count > 1]
             places = np.linspace(0, 1, len(plan))
-            rivals = [self.polish(np.interp(np.linspace(0, 1, count), places, plan)) for count in counts]
-            best = min(rivals, key=self.cost)
-            if self.cost(best) < self.cost(plan) * (1 - ACCURACY / 100):
-                plan = best
+            rivals = [self.polish(np.interp(np.linspace(0, 1, count), places, plan), 3) for count in counts]
+            changes = np.array([self.cost(rival) / cost - 1 for rival in rivals])
+            if changes.min() < -ACCURACY / 10:
+                plan = rivals[changes.argmin()]
+                cost = self.cost(plan)
+            elif changes.max() < ACCURACY:
+                break
             else:
                 doubt //= 2
         return plan

@@ -123,6 +123,7 @@ SHORT = "item;horizon;demand_rate;setup_cost;unit_cost;holding_cost;lifetime\na;
         (workbook()[:900], ["cannot be read as a workbook"]),
         (parquet()[:900], ["cannot be read as Parquet"]),
         (b"\x89PNG\0\0\x81\x8d", ["not text"]),
+        (ITEMS.encode().replace(b"NA", b"N\xe4"), ["line 5", "not UTF-8, though others are"]),
         ("", ["no header"]),
         (ITEMS.splitlines()[0], ["no rows"]),
     ],

@@ -144,7 +144,7 @@ def example(row: Row) -> pd.DataFrame:
 KIND = Kind(
     about="Steady demand. The cost is that of the paper's scheme with n periods to a unit of time. "
     "Deviation and excess are shares over the true optimum.",
-    takes=lambda row: (rows.STEADY, "a continuous study, which has steady demand and starts with no stock"),
+    takes=lambda row: (rows.STEADY, "a continuous study (steady demand; it starts with no stock)"),
     build=lambda row, n: rows.steady_model(row),
     seconds=seconds,
     stages={"solve": solve, "optimum": optimum},

@@ -40,7 +40,7 @@ def takes(row: Row) -> tuple[Mapping[str, Any], str]:
         )
     if "demand" in row:
         return rows.RANDOM, "an item with random demand"
-    return rows.STEADY | {"stock": 0}, "an item with steady demand, which is never short"
+    return rows.STEADY | {"stock": 0}, "an item with steady demand"
 
 
 def build(row: Row, n: Sequence[int] = ()) -> object:

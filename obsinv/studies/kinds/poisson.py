@@ -41,7 +41,7 @@ def optimum(row: Row) -> list[Row]:
 KIND = Kind(
     about="Poisson demand. The cost is the optimal value of the scheme's periodic model. Deviation is its "
     "share over the exact optimum, which is known for an exponential life with a far horizon.",
-    takes=lambda row: (TAKES, "a poisson study, which starts with no stock"),
+    takes=lambda row: (TAKES, "a poisson study (it starts with no stock)"),
     build=build,
     seconds=lambda row, n: float(1e-3 * len(n) + 4e-6 * row["horizon"] * sum(n)),
     stages={"solve": solve, "optimum": partial(each, solve=optimum, columns={"optimal_cost": pa.float64()})},
