@@ -9,7 +9,7 @@ import pandas as pd
 from obsinv.commands.terminal import check_outputs, print_notes, print_table
 from obsinv.errors import InputError
 from obsinv.models.families import BY_MEAN_ALONE
-from obsinv.models.fit import Fit, ranked_fits
+from obsinv.models.fit import FAMILIES, Fit, ranked_fits
 from obsinv.studies.history import read_history
 
 FIGURE_FORMATS = (".png", ".svg", ".pdf", ".jpg")
@@ -31,6 +31,8 @@ def fit(path: Path, as_of: date, unit: str, date_order: str | None, plot: Path |
             draw_fits(figure, fits, history.durations, history.ended, unit)
 
     ended = sum(history.ended)
+    for family in sorted(set(FAMILIES) - {one.family for one in fits}):
+        history.notes.append(f"the {family} fit does not converge, and is left out")
     print_notes(history.notes + [f"only {ended} items have ended, so the fit is rough"] * (ended < FEW_ENDED))
     ranking = [{"family": one.family, "mean": one.mean, "sd": one.sd, "aic": one.aic} for one in fits]
     if as_json:

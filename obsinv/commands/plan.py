@@ -1,5 +1,6 @@
 """`obsinv plan`: from a table of items to today's orders."""
 
+import math
 import multiprocessing
 import os
 import sys
@@ -31,8 +32,12 @@ def plan(items: Path, output: Path | None, schedule: Path | None) -> None:
     advice, orders = _advise_all(table, rows, with_schedule=schedule is not None)
     if irregular := [row["item"] for row in advice if row.get("is_min_max") is False]:
         table.notes.append(
-            f"for {', '.join(map(repr, irregular[:5]))} ({len(irregular)} in all) the best order is not "
-            "always up to one level; order_now is exact, so plan again each period"
+            f"for {_some(irregular)} the best order is not always up to one level; "
+            "order_now is exact, so plan again each period"
+        )
+    if hopeless := [row["item"] for row in advice if math.isinf(row["expected_cost"])]:
+        table.notes.append(
+            f"{_some(hopeless)} cannot avoid a shortage, and an infinite backlog_cost forbids one"
         )
 
     frame = _frame(advice, kind.ADVICE)
@@ -47,6 +52,10 @@ def plan(items: Path, output: Path | None, schedule: Path | None) -> None:
         print_table(frame)
     else:
         sys.stdout.buffer.write(as_csv(frame).encode())
+
+
+def _some(names: list[str]) -> str:
+    return ", ".join(map(repr, names[:5])) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
 
 
 def _advise_all(table: Table, rows: list[Row], with_schedule: bool) -> tuple[list[Row], list[Row]]:

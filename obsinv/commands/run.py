@@ -1,6 +1,7 @@
 """`obsinv run`: Snakemake on the shipped workflow, picking up after a run that was killed."""
 
 import argparse
+import json
 import os
 import subprocess
 import sys
@@ -10,20 +11,23 @@ from pathlib import Path
 from obsinv.errors import InputError
 from obsinv.running import CONFIG_VARIABLE, PIPELINE, locks
 
-TAKE_A_YAML = ("--configfile", "--configfiles", "--profile", "--workflow-profile")
+YAML = (".yaml", ".yml")
 
 
 def run(arguments: list[str]) -> None:
-    file, options = _split(arguments)
-    if file is not None:
-        if not file.is_file():
-            raise InputError(f"the config {file} is not a file")
-        os.environ[CONFIG_VARIABLE] = str(file.absolute())
-
     parser = argparse.ArgumentParser(prog="obsinv run", add_help=False, allow_abbrev=False)
     parser.add_argument("--profile")
     parser.add_argument("--directory", "-d", default=".")
-    known, options = parser.parse_known_args(options)
+    parser.add_argument("--configfile", "--configfiles", nargs="+", action="extend", default=[])
+    known, rest = parser.parse_known_args(arguments)
+    named = [at for at in range(len(rest)) if _is_config(rest, at)]
+    options = [word for at, word in enumerate(rest) if at not in named]
+    files = [*(rest[at] for at in named), *known.configfile]
+    for file in files:
+        if not Path(file).is_file():
+            raise InputError(f"the config {file} is not a file")
+    os.environ[CONFIG_VARIABLE] = json.dumps([str(Path(file).absolute()) for file in files])
+
     snakemake = [sys.executable, "-m", "snakemake", "--snakefile", str(PIPELINE / "Snakefile")]
     snakemake += ["--directory", known.directory]
     if known.profile:
@@ -48,16 +52,14 @@ def _profile(name: str) -> str:
     return str(shipped)
 
 
-def _split(arguments: list[str]) -> tuple[Path | None, list[str]]:
-    """The config file, and what is left for Snakemake: its options and targets."""
-    for at, word in enumerate(arguments):
-        leads = at == 0 and Path(word).parts[:1] != ("results",) and ("." in word or Path(word).is_file())
-        is_yaml = (
-            word.endswith((".yaml", ".yml")) and "=" not in word and arguments[at - 1] not in TAKE_A_YAML
-        )
-        if not word.startswith("-") and (leads or is_yaml):
-            return Path(word), arguments[:at] + arguments[at + 1 :]
-    return None, arguments
+def _is_config(words: list[str], at: int) -> bool:
+    """Whether a word names a config, and is not one of Snakemake's options, their values or a target."""
+    word = words[at]
+    if word.startswith("-") or ("results" in Path(word).parts[:-1] and not word.endswith(YAML)):
+        return False
+    if at == 0:
+        return "." in word or "/" in word or Path(word).is_file()
+    return word.endswith(YAML) and "=" not in word and words[at - 1] != "--workflow-profile"
 
 
 def _take_over(folder: Path, snakemake: list[str]) -> None:

@@ -59,7 +59,10 @@ def date_parser(table: Table, columns: Iterable[str], order: str | None) -> Call
     texts = {cell for column in columns for cell in table.columns[column] if isinstance(cell, str)}
     known = {text: readings(text) for text in sorted(texts)}
     votes = Counter(shown for meanings in known.values() if len(meanings) == 1 for shown in meanings)
-    settled = order or max(votes, key=votes.__getitem__, default=None)
+    shown_order = max(votes, key=votes.__getitem__, default=None)
+    if shown_order and not order:
+        table.notes.append(f"{table.path}: read the dates as {shown_order}")
+    settled = order or shown_order
 
     def parse(cell: Any) -> date:
         if isinstance(cell, date):
@@ -68,6 +71,11 @@ def date_parser(table: Table, columns: Iterable[str], order: str | None) -> Call
         meanings = known.get(text) or readings(text)
         if not meanings:
             raise InputError(f"{text!r} is not a date; write it like 2018-04-03, or leave it empty")
+        if not order and re.match(r"\d\d-\d\d-\d\d\b", text):
+            raise InputError(
+                f"{text!r} is ambiguous: its year may come first or last; "
+                "write all four digits, or pass --day-first or --month-first"
+            )
         if settled in meanings:
             return meanings[settled]
         if settled:

@@ -20,6 +20,7 @@ Keys = tuple[str | int, ...]
 class Document:
     """Mappings merged as Snakemake merges configs: key by key, with lists replaced whole."""
 
+    name_lists: tuple[str, ...]  # the keys whose lists hold names, in which 007 is not 7
     content: dict[str, Any] = field(default_factory=dict)
     sources: dict[Keys, tuple[Path, int | None]] = field(default_factory=dict)
     notes: list[str] = field(default_factory=list)
@@ -33,7 +34,7 @@ class Document:
             raise InputError(f"{path}{line}: this is not valid YAML: {error.problem}") from None
         except (yaml.YAMLError, RecursionError) as error:
             raise InputError(f"{path}: this is not valid YAML: {error}") from None
-        content = _Reader(path, self.sources).value(root, ()) if root else None
+        content = _Reader(path, self).value(root, ()) if root else None
         if not isinstance(content or {}, dict):
             raise InputError(f"{path}: a config must be keys with values, such as `studies:`")
         _merge(self.content, content or {})
@@ -60,7 +61,11 @@ class Document:
             return {key: self._typed(entry, (*keys, key)) for key, entry in value.items()}
         if isinstance(value, list):
             return [self._typed(entry, (*keys, at)) for at, entry in enumerate(value)]
-        return scalar(value) if isinstance(value, str) else value
+        return self.plain(value, keys) if isinstance(value, str) else value
+
+    def plain(self, text: str, keys: Keys) -> Any:
+        is_name = len(keys) > 1 and keys[-2] in self.name_lists and isinstance(keys[-1], int)
+        return text if is_name else scalar(text)
 
 
 def scalar(text: str) -> Any:
@@ -80,7 +85,7 @@ def scalar(text: str) -> Any:
 @dataclass
 class _Reader:
     path: Path
-    sources: dict[Keys, tuple[Path, int | None]]
+    document: Document
     size: int = 0
 
     def value(self, node: yaml.Node, keys: Keys, depth: int = 0) -> Any:
@@ -90,10 +95,10 @@ class _Reader:
                 node, f"with aliases expanded, the config is past the limit of {MAX_MEGABYTES} MB"
             )
         if isinstance(node, yaml.ScalarNode):
-            return node.value if node.style else scalar(node.value)
+            return node.value if node.style else self.document.plain(node.value, keys)
         if isinstance(node, yaml.SequenceNode):
             for at, entry in enumerate(node.value):
-                self.sources[*keys, at] = self.path, entry.start_mark.line + 1
+                self.document.sources[*keys, at] = self.path, entry.start_mark.line + 1
             return [self.value(entry, (*keys, at), depth + 1) for at, entry in enumerate(node.value)]
 
         inherited: dict[str, Any] = {}
@@ -108,13 +113,13 @@ class _Reader:
                         raise self.error(key, "<< needs keys with values")
                     inherited = self.value(parent, keys, depth + 1) | inherited
             elif key.value in own:
-                first = self.sources[*keys, key.value][1]
+                first = self.document.sources[*keys, key.value][1]
                 dotted = ".".join(map(str, (*keys, key.value)))
                 raise self.error(
                     key, f"{dotted}: the key {key.value!r} is repeated; it is also on line {first}"
                 )
             else:
-                self.sources[*keys, key.value] = self.path, key.start_mark.line + 1
+                self.document.sources[*keys, key.value] = self.path, key.start_mark.line + 1
                 own[key.value] = self.value(entry, (*keys, key.value), depth + 1)
         return inherited | own
 

@@ -1,6 +1,5 @@
 """The cells of a text file, a workbook or a Parquet file, before anything is made of them."""
 
-import csv
 import io
 import math
 import re
@@ -55,21 +54,23 @@ def _clean(cell: Any) -> Any:
 
 
 def _text_lines(path: Path, text: str, delimiter: str) -> Iterator[Line]:
-    # A last line of its own shows whether a quote was left open and swallowed the rows after it.
-    reader = csv.reader(io.StringIO(text + "\n\0", newline=""), delimiter=delimiter, skipinitialspace=True)
-    line = 1
-    try:
-        for cells in reader:
-            if cells == ["\0"]:
-                return
-            if cells and cells[-1].endswith("\0"):
+    """Not the csv module: it either drops the quotes of `"Best" pipe`, or fails on `"a, b" ,` as well."""
+    stop = re.escape(delimiter)
+    cell = re.compile(rf' *=?"((?:[^"]|"")*+)" *(?=[{stop}\r\n]|$)|[^{stop}\r\n]*')
+    at, line = 0, 1
+    while at < len(text):
+        start, cells = line, []
+        while match := cell.match(text, at):
+            if match[1] is not None:
+                line += len(f"{match[1]}.".splitlines()) - 1
+            elif match[0].lstrip().startswith('"') and match[0].count('"') % 2:
+                raise InputError(f"{path}, line {line}: a quote opens here and is never closed")
+            cells.append(_clean(match[0] if match[1] is None else match[1].replace('""', '"')))
+            at = match.end() + 1 + text.startswith("\r\n", match.end())
+            if not text.startswith(delimiter, match.end()):
                 break
-            # ="00417" is how some exports keep leading zeros from a spreadsheet.
-            yield line, [_clean(c[2:-1] if c.startswith('="') and c.endswith('"') else c) for c in cells]
-            line = reader.line_num + 1
-    except csv.Error:
-        pass
-    raise InputError(f"{path}, line {line}: a quote opens here and is never closed")
+        yield start, cells
+        line += 1
 
 
 def _sheets(path: Path, content: bytes) -> list[Grid]:
@@ -109,6 +110,8 @@ def _sheet_cell(cell: Any, source: Any) -> Any:
         return UNCOMPUTED if source.data_type == "f" and cell.data_type == "n" else None
     if type(cell.value) is int and re.fullmatch("00+", cell.number_format):
         return str(cell.value).zfill(len(cell.number_format))
+    if isinstance(cell.value, int | float) and cell.number_format.endswith("%"):
+        return f"{100 * cell.value:g}%"  # as it is shown, and as a CSV file would have it
     return _clean(cell.value)
 
 

@@ -35,7 +35,7 @@ class Table:
         self.faults.setdefault(row, []).append(f"{self.path}{where}: {message}")
 
     def refuse_faults(self) -> None:
-        refuse([message for _, messages in sorted(self.faults.items()) for message in messages])
+        refuse([message for _, messages in sorted(self.faults.items()) for message in messages], self.notes)
 
     def parse(self, column: str, parser: Callable[[Any], Parsed]) -> list[Parsed | None]:
         """A column's values: None where it is empty, and where the parser found a fault."""
@@ -87,17 +87,18 @@ def read_table(path: Path, known: Collection[str], expected: str) -> Table:
             for cell in cells
         ]
 
-    headers: list[tuple[int, Grid, Line]] = []
+    headers: list[tuple[tuple[bool, int], Grid, Line]] = []
     for grid in grids(path, notes):
-        scored = [(len(set(names(line[1])) - {None}), grid, line) for line in _first_lines(grid)]
-        headers += sorted(scored, key=lambda header: -header[0])[:1]
-    if not any(score for score, _, _ in headers):
+        lines = _first_lines(grid)
+        if scores := [len(set(names(cells)) - {None}) for _, cells in lines]:
+            best = scores.index(max(scores))
+            has_rows = scores[best] > 1 and best + 1 < len(lines)
+            headers.append(((has_rows, scores[best]), grid, lines[best]))
+    if not any(score for (_, score), _, _ in headers):
         raise InputError(f"{path} has no header line: it needs {expected}")
     _, grid, (header_line, headings) = max(headers, key=lambda header: header[0])
-    if sheets := [
-        other.sheet for count, other, _ in headers if other.sheet and other is not grid and count > 1
-    ]:
-        notes.append(f"{path}: read the sheet {grid.sheet!r}, and not {', '.join(map(repr, sheets))}")
+    if grid.sheet and len(headers) > 1:
+        notes.append(f"{path}: read only the sheet {grid.sheet!r}")
 
     table = Table(path, grid, notes, header_line)
     _fill(table, headings, names(headings))
@@ -108,11 +109,16 @@ def _first_lines(grid: Grid) -> list[Line]:
     lines: list[Line] = []
     # Under the wrong delimiter, a quote may seem to stay open.
     try:
-        lines.extend(islice(grid.lines(), HEADER_WITHIN))
+        lines.extend(line for line in islice(grid.lines(), HEADER_WITHIN) if not _is_empty(line[1]))
     except InputError:
         if not grid.delimiter:
             raise
+        lines += lines[-1:]  # and something follows what was read
     return lines
+
+
+def _is_empty(cells: list[Any]) -> bool:
+    return all(cell is None for cell in cells)
 
 
 def _fill(table: Table, headings: list[Any], names: list[str | None]) -> None:
@@ -123,25 +129,45 @@ def _fill(table: Table, headings: list[Any], names: list[str | None]) -> None:
         elif positions.setdefault(name, position) != position:
             table.fault(-1, name, "two columns have this heading")
     table.columns = {name: [] for name in positions}
-    last = max(position for position, heading in enumerate(headings) if heading is not None)
+    unnamed = {at for at, heading in enumerate(headings) if heading is None}
+    widths, used = [], set()
 
     for line, cells in table.grid.lines():
-        if line <= table.header_line or all(cell is None for cell in cells):
-            continue
-        table.lines.append(line)
-        check_rows(table.path, len(table.lines))
-        for name, position in positions.items():
-            table.columns[name].append(cells[position] if position < len(cells) else None)
-        for position, cell in enumerate(cells):
-            if cell is None or (position <= last and headings[position] is not None):
-                continue
-            if position > last and table.grid.delimiter:
-                message = (
-                    f"{cell!r} has no heading; put quotes around any cell that holds {table.grid.delimiter!r}"
-                )
-                table.fault(len(table.lines) - 1, str(position + 1), message)
-                break
-            if (unnamed := f"(column {position + 1}, which has no heading)") not in table.others:
-                table.others.append(unnamed)
+        if line > table.header_line and not _is_empty(cells):
+            table.lines.append(line)
+            check_rows(table.path, len(table.lines))
+            for name, position in positions.items():
+                table.columns[name].append(cells[position] if position < len(cells) else None)
+            widths.append(len(cells))
+            strays = [
+                at
+                for at in (*unnamed, *range(len(headings), len(cells)))
+                if at < len(cells) and cells[at] is not None
+            ]
+            used.update(strays)
+            _check_split(table, cells, len(headings), strays)
     if not table.lines:
         raise InputError(f"{table.path} has a header and no rows")
+    if table.grid.delimiter == ",":  # where an unquoted 1,200 can push an empty cell off the end
+        usual = max(len(headings), min(widths))
+        for row, width in enumerate(widths):
+            if width > usual and row not in table.faults:
+                table.fault(
+                    row, None, f"this has {width} cells, not {usual}; put quotes around any that holds ','"
+                )
+    table.others += [f"(column {at + 1}, which has no heading)" for at in sorted(used)]
+
+
+def _check_split(table: Table, cells: list[Any], width: int, strays: list[int]) -> None:
+    """In a text file, a missing quote moves cells into other columns, and a stray one swallows rows."""
+    if not (delimiter := table.grid.delimiter):
+        return
+    row = len(table.lines) - 1
+    if strays and (at := max(strays)) >= width:
+        table.fault(
+            row,
+            str(at + 1),
+            f"{cells[at]!r} has no heading; put quotes around any cell that holds {delimiter!r}",
+        )
+    elif any(cell and cell.count(delimiter) >= width - 1 and len(cell.splitlines()) > 1 for cell in cells):
+        table.fault(row, None, "a quote that opens here is closed only in a later row")

@@ -109,9 +109,9 @@ def as_float(value: Any) -> float:
     """The value as a float, or NaN if it is no number. Text and booleans are not numbers."""
     if isinstance(value, float):
         return float(value)
-    if isinstance(value, np.ndarray) and value.ndim == 0:
-        value = value.item()
-    if isinstance(value, bool) or not isinstance(value, (int, Real, Decimal)):
+    if type(value) is np.ndarray and value.ndim == 0:
+        value = value[()]
+    if isinstance(value, (bool, np.timedelta64)) or not isinstance(value, (int, Real, Decimal)):
         return math.nan
     try:
         return float(value)
@@ -130,7 +130,7 @@ def numbers(name: str, values: Any, domain: Domain) -> Floats:
     """A list of numbers, each in the domain."""
     if not is_list(values):
         raise InputError(f"{name} must be a list of numbers; got {show(values)}", name)
-    if isinstance(values, np.ndarray):
+    if type(values) is np.ndarray:
         plain = values.dtype.kind in "fiu"
     else:
         plain = all(type(value) is float for value in values)
@@ -151,14 +151,14 @@ def per_period(name: str, values: Any, periods: int) -> None:
 def probabilities(name: str, values: Any) -> Floats:
     shares = numbers(name, values, NON_NEGATIVE)
     total = shares.sum()
-    if abs(total - 1) > 1e-9:
+    if abs(total - 1) > 1e-9 and not (abs(total - 1) < 1e-6 and np.asarray(values).dtype == np.float32):
         raise InputError(f"the probabilities of {name} must sum to 1; they sum to {total:.12g}", name)
     return np.asarray(shares / total)
 
 
 def show(value: Any) -> str:
     """A value as its user would have typed it, cut short if long."""
-    if isinstance(value, np.generic):
+    if isinstance(value, np.generic) and not isinstance(value, np.timedelta64):
         value = value.item()
     return f"{value:.12g}" if isinstance(value, float) else reprlib.repr(value)
 

@@ -62,7 +62,7 @@ def _read_one(name: str, demand: Any) -> Demand:
     if is_distribution(demand):
         parameters = frozen_parameters(demand)
         if as_float(parameters.get("scale")) == 0:  # no variance, which SciPy calls invalid
-            return _read_one(name, np.rint(parameters.get("loc", 0)))
+            return _read_one(name, np.rint(parameters.get("loc", 0)).clip(0))
         distribution = Distribution.of(name, demand)
         if distribution.discrete and distribution.low < 0:
             raise InputError(f"{name} cannot be negative, and {distribution} can", "demand")
@@ -153,11 +153,13 @@ def _tabulate(demand: Demand, negligible: float) -> Pmf:
         # The tail must have died out well inside the window, or more may lie beyond it.
         if bounded or (2 * cut <= size and low + cut <= MAX_DEMAND + 1):
             first = int(mass.cumsum().searchsorted(1e-3 * negligible))
+            # A few units more cost next to nothing, and keep the digits of costs that are near 0.
+            cut = min(size, cut + (cut - first) // 16 + 4)
             mass[cut - 1] += mass[cut:].sum()
             return Pmf(low + first, mass[first:cut] / total)
     raise InputError(
         f"demand {demand} reaches past the limit of {MAX_DEMAND:,} units in a period, "
-        "or is not on whole units",
+        "or is not on whole units; count in larger units, or give it a lighter tail",
         "demand",
     )
 

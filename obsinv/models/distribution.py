@@ -1,6 +1,8 @@
 """One face for SciPy's two kinds of distribution, and for survival curves."""
 
+import io
 import math
+import pickle
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -34,7 +36,9 @@ class Distribution:
         except (TypeError, ValueError):
             low = high = math.nan
         distribution = cls(source, keywords, _is_discrete(type(getattr(source, "dist", source))), low, high)
-        if not (low <= high and math.isfinite(sum(map(as_float, distribution.parameters.values())))):
+        # A shape may be infinite, as in a normal that is truncated on one side.
+        placing = (as_float(distribution.parameters.get(name, 0)) for name in ("loc", "scale"))
+        if not (low <= high and math.isfinite(sum(placing))):
             raise InputError(f"{argument} has invalid parameters: {distribution}", argument)
         return distribution
 
@@ -55,6 +59,15 @@ class Distribution:
     def pmf(self, x: Floats) -> Floats:
         return self._call("pmf", x)
 
+    def is_rough_at(self, x: float) -> bool:
+        """Whether `sf` disagrees with the density, as it does in a tail that was computed as 1 − cdf."""
+        alive, density = self.sf(np.array(x)), self._call("pdf", np.array(x))
+        if not 0 < density < math.inf:
+            return False
+        points = x + alive / density * np.array([0, 0.005, 0.01])
+        ended = (points[2] - x) * (self._call("pdf", points) @ [1, 4, 1]) / 6
+        return not math.isclose(alive - self.sf(points)[2], ended, rel_tol=1e-6)
+
     def sample(self, size: int, rng: np.random.Generator) -> Floats:
         if hasattr(self.source, "rvs"):
             return np.asarray(self.source.rvs(**self.keywords, size=size, random_state=rng))
@@ -64,10 +77,29 @@ class Distribution:
         with np.errstate(all="ignore"):  # far tails overflow on their way to an exact 0 or 1
             return np.asarray(getattr(self.source, method)(x, **self.keywords), dtype=float)
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        _KeepingTypes(packed := io.BytesIO()).dump(
+            (self.source, self.keywords, self.discrete, self.low, self.high)
+        )
+        return _unpack, (packed.getvalue(),)
+
     def __repr__(self) -> str:
         if self.family is None:
             return " ".join(str(self.source).split())
         return f"{self.family}({', '.join(f'{name}={show(v)}' for name, v in self.parameters.items())})"
+
+
+class _KeepingTypes(pickle.Pickler):
+    """Left to itself, SciPy unpickles every `stats.Normal` as the standard normal."""
+
+    def reducer_override(self, value: Any) -> Any:
+        if type(value).__name__ == "Normal":
+            return object.__new__, (type(value),), vars(value)
+        return NotImplemented
+
+
+def _unpack(packed: bytes) -> Distribution:
+    return Distribution(*pickle.loads(packed))
 
 
 def _is_discrete(kind: type) -> bool:

@@ -1,5 +1,6 @@
 """The exact outcome of any policy, by carrying the distribution of stock forward."""
 
+import math
 from collections import deque
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -32,23 +33,27 @@ def evaluate(stages: Stages, orders: Orders, stock: int, first: int = 0, stop: i
     position = arrived = Pmf.certain(stock)
     since = first  # the period whose position, `arrived`, has all been delivered
     under_way: deque[Pmf] = deque()
-    bought = [0.0]
+    bought, states = [0.0], 0
     alive = weight = 1.0
     cost = write_off = served = demanded = 0.0
 
     for period in range(first, len(stages) if stop is None else stop):
-        levels = position.values
+        # The lowest level is possible even if its probability has underflowed.
+        possible = np.append(True, position.mass[1:] > 0)
+        levels, mass = position.values[possible], position.mass[possible]
         quantities = np.minimum(orders(levels, period), stages.capacity)
-        bought.append(float(position.mass @ quantities))
-        setups = position.mass @ (quantities > 0)
-        within_limit(float(np.ptp(levels + quantities)), MAX_STATES, "stock levels")
-        position = Pmf.collect(levels + quantities, position.mass)
+        bought.append(float(mass @ quantities))
+        setups = mass @ (quantities > 0)
+        states += int(np.ptp(levels + quantities))
+        within_limit(states, MAX_STATES, "periods × stock levels")
+        position = Pmf.collect(levels + quantities, mass)
 
         under_way.append(position)
         if len(under_way) > stages.lead_time:
             arrived, since = under_way.popleft(), period - stages.lead_time
         levels, demand = arrived.values, demands.over(period, period + 1)
-        left, short = demands.over(since, period + 1).left_and_short(levels) @ arrived.mass
+        covered = demands.over(since, period + 1)
+        left, short = covered.left_and_short(levels) @ arrived.mass
         owed = (
             demands.over(since, period).left_and_short(levels)[1]
             if since < period
@@ -56,7 +61,14 @@ def evaluate(stages: Stages, orders: Orders, stock: int, first: int = 0, stop: i
         )
 
         ordering = stages.setup[period] * setups + stages.unit[period] * bought[-1]
-        cost += weight * (ordering + stages.stock_cost(period, left, short))
+        if stages.backlog[period] < math.inf:
+            cost += weight * (ordering + stages.holding[period] * left + stages.backlog[period] * short)
+        else:
+            cost += (
+                math.inf
+                if arrived.low < covered.high
+                else weight * (ordering + stages.holding[period] * left)
+            )
         write_off += alive * stages.ending[period] * (left + sum(bought[len(bought) - len(under_way) :]))
         served += alive * (demand.mean - (short - owed @ arrived.mass))
         demanded += alive * demand.mean

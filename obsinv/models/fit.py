@@ -32,13 +32,13 @@ def fit_lifetime(durations: ArrayLike, ended: ArrayLike, family: str | None = No
 
     With no `family`, the best by AIC of exponential, weibull, gamma and lognormal.
     """
-    if family is not None and family not in FAMILIES:
+    if family is not None and str(family) not in FAMILIES:
         raise InputError(unknown("family", family, FAMILIES), "family")
     return ranked_fits(durations, ended, FAMILIES if family is None else (family,))[0]
 
 
 def ranked_fits(durations: Any, ended: Any, families: tuple[str, ...] = FAMILIES) -> list[Fit]:
-    """A fit for each family, the best first."""
+    """A fit for each family that converges, the best first."""
     lives = numbers("durations", durations, NON_NEGATIVE)
     if not is_list(ended) or len(ended) != len(lives):
         raise InputError(
@@ -61,11 +61,13 @@ def ranked_fits(durations: Any, ended: Any, families: tuple[str, ...] = FAMILIES
             f"the fit does not converge: every ended item lasted {lives.max():.6g} and none lived longer, "
             "so there is no spread to estimate"
         )
-    fits = [_fit(family, lives[over], lives[~over & (lives > 0)]) for family in families]
+    fits = [fit for family in families if (fit := _fit(family, lives[over], lives[~over & (lives > 0)]))]
+    if len(fits) < min(2, len(families)):  # the exponential always converges, and alone it would mislead
+        raise InputError("the fit does not converge: these lives do not settle a mean and an sd")
     return sorted(fits, key=lambda fit: fit.aic)
 
 
-def _fit(family: str, complete: Floats, alive: Floats) -> Fit:
+def _fit(family: str, complete: Floats, alive: Floats) -> Fit | None:
     from scipy import stats
 
     name, from_moments = EVERYDAY[family]
@@ -90,9 +92,7 @@ def _fit(family: str, complete: Floats, alive: Floats) -> Fit:
             float(distribution.std()),
             float(2 * (len(parameters) - log_likelihood)),
         )
-    if not all(map(math.isfinite, summary)):
-        raise InputError(f"the {family} fit does not converge: these lives do not settle its mean and sd")
-    return Fit(family, *summary, distribution)
+    return Fit(family, *summary, distribution) if all(map(math.isfinite, summary)) else None
 
 
 def _search_in_logs(loss: Callable[..., float], start: Floats, args: tuple[Any, ...], disp: int) -> Floats:

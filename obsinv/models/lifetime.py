@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from obsinv.errors import InputError
 from obsinv.models import curve
-from obsinv.models.checks import Floats, checked, flag, settle, show
+from obsinv.models.checks import ANY, Floats, checked, flag, numbers, settle, show
 from obsinv.models.distribution import Distribution, SurvivalPoints, is_distribution
 
 
@@ -37,6 +37,15 @@ class Lifetime:
         )
         if not self._ends[0] > curve.EXTINCT:
             raise InputError(f"nothing survives to age {show(self.age)} under {self.distribution}", "age")
+        if (
+            self._ends[0] < 1e-6
+            and isinstance(self.distribution, Distribution)
+            and self.distribution.is_rough_at(self.age)
+        ):
+            raise InputError(
+                f"age {show(self.age)} is too far into the tail of {self.distribution} for SciPy to compute",
+                "age",
+            )
         if self.truncate and not self._unscaled(np.zeros(1))[0] > curve.EXTINCT:
             raise InputError(
                 f"truncate needs a life that can end by the horizon {show(self.horizon)}, "
@@ -56,11 +65,10 @@ class Lifetime:
 
     def survival(self, t: ArrayLike) -> Any:
         """The probability that the item is still in use after time `t`, a number or an array."""
-        try:
-            times = np.asarray(t, dtype=float)
-        except (TypeError, ValueError):
-            raise InputError(f"t must be a number or an array of numbers; got {show(t)}", "t") from None
-        alive = self._alive(np.clip(times, 0, self.horizon))
+        times = np.asarray(t)
+        if times.dtype.kind not in "fiu":
+            times = numbers("t", times.ravel(), ANY).reshape(times.shape)
+        alive = self._alive(np.clip(times.astype(float), 0, self.horizon))
         return np.where(times >= self.horizon, 0.0, alive)[()]
 
     @cached_property

@@ -92,7 +92,7 @@ class Search:
         orders = np.sqrt(np.diff(edges) * -np.diff(slope) / (2 * np.where(reached, fixed[:-1], np.inf)))
         within_limit(orders.sum(), MAX_ORDERS, "orders in one plan", "setup_cost")
         cells = 16 + 64 * orders
-        return steady.subdivide(edges, np.ceil(cells * min(1, MAX_CELLS / 2 / cells.sum())).astype(np.int64))
+        return steady.subdivide(edges, np.ceil(cells * min(1, MAX_CELLS / 4 / cells.sum())).astype(np.int64))
 
     def polish(self, plan: Floats, rounds: int = 12) -> Floats:
         """Newton proposes and the sweep disposes, so no step can do harm, at a kink or far in the tail."""

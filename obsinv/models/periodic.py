@@ -13,6 +13,7 @@ from obsinv.models.checks import (
     DOMAINS,
     MAX_PERIODS,
     NATURAL,
+    Domain,
     Floats,
     checked,
     flag,
@@ -31,6 +32,7 @@ from obsinv.models.policy import Policy, orders_of, whole_stock
 from obsinv.models.stages import UNLIMITED, Stages
 
 COSTS = ("setup_cost", "unit_cost", "holding_cost", "backlog_cost")
+RUNS = Domain(1, 10**8, whole=True)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -99,7 +101,7 @@ class PeriodicModel:
         orders, stock = orders_of(policy, len(self._stages)), whole_stock(self._stages, stock)
         if not (isinstance(seed, int) and seed > 1):  # which may have more digits than a float
             seed = int(NATURAL.check("seed", seed))
-        return simulation.simulate(self, orders, stock, int(COUNT.check("runs", runs)), seed)
+        return simulation.simulate(self, orders, stock, int(RUNS.check("runs", runs)), seed)
 
     def __repr__(self) -> str:
         given = [(f.name, getattr(self, f.name), f.default) for f in fields(self) if f.init]

@@ -13,6 +13,8 @@ from obsinv.models.stages import UNLIMITED, Stages
 
 # The first solve is exact from a backlog of at least this many units. Deeper ones are solved on request.
 FIRST_DEPTH = 10_000
+# How far to look for a reorder point that lies deeper, in periods × stock levels.
+SEARCH_STATES = 4 * 10**7
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,7 +66,7 @@ def solve(stages: Stages, depth: int = 0) -> Solution:
         rules, known_from, costs, lowest, slope, too_shallow = periodic.backward(
             *problem, demands.index, top, floor, capacity, stages.lost_sales
         )
-        if not too_shallow:
+        if not too_shallow or -4 * floor * periods > SEARCH_STATES:
             return Solution(rules[-3::-3], rules[-2::-3], rules[::-3], known_from, costs, lowest, slope)
         depth = -4 * floor
 

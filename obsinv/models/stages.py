@@ -26,7 +26,3 @@ class Stages:
 
     def __len__(self) -> int:
         return len(self.ending)
-
-    def stock_cost(self, period: int, left: float, short: float) -> float:
-        # No shortage costs nothing, also at an infinite price.
-        return float(self.holding[period] * left + (self.backlog[period] * short if short > 0 else 0))

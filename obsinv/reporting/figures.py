@@ -76,7 +76,12 @@ def shortcuts(figure: Figure, summary: pd.DataFrame, example: pd.DataFrame) -> N
         finite = ranges[name].where(np.isfinite(ranges[name]), 0)
         margin = (ranges[f"{name}_high"] - finite).fillna(0)
         bars = axes.barh(places + shift, finite, 0.36, xerr=margin, color=colour, error_kw={"linewidth": 1})
-        axes.bar_label(bars, [f"{share:.2%}" for share in ranges[name]], padding=4, fontsize="small")
+        axes.bar_label(
+            bars,
+            [f"{share:.2%}" if np.isfinite(share) else "not finite" for share in ranges[name]],
+            padding=4,
+            fontsize="small",
+        )
         entries.append((bars, label))
     axes.set_yticks(places, map(literal, ranges["range"]))
     axes.set_ylim(len(ranges) - 0.3, -0.7)

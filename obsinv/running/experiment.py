@@ -2,6 +2,7 @@
 
 import csv
 import hashlib
+import json
 import math
 import os
 import shlex
@@ -37,7 +38,7 @@ class Experiment:
     def of(cls, workflow: Any) -> "Experiment":
         """Read and check the config, or say what is wrong and stop."""
         root, given = Path(workflow.basedir), workflow.config_settings
-        named = [Path(os.environ[CONFIG_VARIABLE])] if os.environ.get(CONFIG_VARIABLE) else []
+        named = map(Path, json.loads(os.environ.get(CONFIG_VARIABLE, "[]")))
         files = [_near(path) for path in (root / "config/config.yaml", *named, *given.configfiles)]
         try:
             experiment = cls(root, config.load(files, given.config))
@@ -109,11 +110,12 @@ class Experiment:
         if Path("results/report.html").exists():
             lines.append("Every table and figure on one page: results/report.html")
         if self.has_paper and (path := Path("results/paper/comparison.csv")).exists():
-            inside = [row["inside"] == "True" for row in csv.DictReader(path.read_text().splitlines())]
             lines.append("The paper's tables are in results/paper/.")
-            lines.append(
-                f"{sum(inside)} of {len(inside)} published cells agree: in the central 99% of our repeats."
-            )
+            if inside := [row["inside"] == "True" for row in csv.DictReader(path.read_text().splitlines())]:
+                repeats = min(self.studies[name].replicates for name in published.EXAMPLES)
+                doubt = " That is too few repeats to judge by." if repeats < 200 else ""
+                count = f"{sum(inside)} of {len(inside)} published cells agree"
+                lines.append(f"{count}: they lie in the central 99% of {repeats:,} repeats.{doubt}")
         return "\n".join(lines)
 
     def _try_out(self, study: Study) -> None:

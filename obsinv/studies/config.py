@@ -40,7 +40,7 @@ class Settings:
 
 def load(files: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> Settings:
     """Merge the files in order, and then the overrides."""
-    document = Document()
+    document = Document(name_lists=("run", "ranges"))
     for path in files:
         document.read(path)
     document.override(dict(overrides or {}))
@@ -151,6 +151,10 @@ class _Resolver:
         keys = ("studies", self.name, "instances")
         beside = self.document.sources[keys][0].parent / Path(written).expanduser()
         path = (beside if beside.exists() else Path(written)).resolve()
+        if not path.is_file():
+            raise InputError(
+                f"{self.document.place(keys)}: there is no {written!r} beside the config or in this folder"
+            )
         return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
 
     @contextmanager

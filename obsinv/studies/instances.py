@@ -59,7 +59,7 @@ def table_rows(study: Study) -> tuple[Table, list[Row]]:
                 raise InputError(f"the study {study.name} gives a {role} too; keep one of them", role)
         return kind.complete(row | study.parameters, study.n)
 
-    return read_items(Path(str(study.instances)), complete)
+    return read_items(Path(str(study.instances)), complete, study.parameters)
 
 
 def listed(study: Study, rows: list[Row]) -> pa.Table:

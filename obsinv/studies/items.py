@@ -1,7 +1,8 @@
 """Item tables: a row of parameters for each item."""
 
 import re
-from collections.abc import Callable
+from collections import Counter
+from collections.abc import Callable, Collection
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from obsinv.files.table import Table, as_flag, as_name, as_text, read_table
 from obsinv.models.checks import ANY, DOMAINS
 from obsinv.models.distribution import shape_names
 from obsinv.models.families import scipy_families
-from obsinv.studies.rows import PARAMETERS
+from obsinv.studies.rows import PARAMETERS, REQUIRED, STEADY
 from obsinv.studies.study import Row
 
 ROLES = ("lifetime", "demand")
@@ -26,11 +27,16 @@ USUAL_COLUMNS = [
 PARSERS = {"item": as_text, "range": as_text, "lifetime": as_name, "demand": as_name, "lost_sales": as_flag}
 
 
-def read_items(path: Path, complete: Callable[[Row], Row]) -> tuple[Table, list[Row]]:
-    """Each item's parameters, after `complete`. Faults in rows are left on the table, to be added to."""
+def read_items(
+    path: Path, complete: Callable[[Row], Row], given: Collection[str] = ()
+) -> tuple[Table, list[Row]]:
+    """Each item's parameters, after `complete`. The columns `given` elsewhere need not be there.
+
+    Faults in rows are left on the table, to be added to.
+    """
     known = {*USUAL_COLUMNS, *LABELS, *(f"{role}_{name}" for role in ROLES for name in _scipy_parameters())}
     table = read_table(path, known, "columns such as item, horizon, setup_cost and lifetime")
-    _check_headings(table)
+    _check_headings(table, given)
     number = number_parser(table, [name for name in table.columns if name not in PARSERS])
     columns = {
         name: table.parse(name, PARSERS.get(name, partial(_checked, name, number))) for name in table.columns
@@ -48,6 +54,12 @@ def read_items(path: Path, complete: Callable[[Row], Row]) -> tuple[Table, list[
             except InputError as error:
                 blame(table, at, error)
         rows.append(labels | row)
+    if repeated := [
+        name for name, count in Counter(row["item"] for row in rows).items() if name and count > 1
+    ]:
+        table.notes.append(
+            f"{path}: {len(repeated)} of the names, such as {repeated[0]!r}, are on several rows"
+        )
     return table, rows
 
 
@@ -61,27 +73,33 @@ def _checked(name: str, number: Callable[[Any], float], cell: Any) -> float:
     return DOMAINS.get(name, ANY).check(name, number(cell))
 
 
-def _check_headings(table: Table) -> None:
-    """Passing over a misspelt parameter would silently change the plan."""
+def _check_headings(table: Table, given: Collection[str]) -> None:
+    absent = [column for column in USUAL_COLUMNS if column not in table.columns]
     for heading in table.others:
-        name = as_name(re.sub(r"\(.*\)|\[.*\]", "", heading)).strip("_")
-        absent = [column for column in USUAL_COLUMNS if column not in table.columns]
-        scrambled = (column for column in absent if sorted(column) == sorted(name))
-        cut_short = (
-            column for column in absent if column.startswith(f"{name}_") and name not in ("unit", "final")
-        )
-        if (
-            meant := nearest(name, USUAL_COLUMNS, cutoff=0.8)
-            or next(scrambled, None)
-            or next(cut_short, None)
-        ):
+        if meant := _misspelt(heading, absent):
             advice = "If not, give it a heading that is less like it"
             table.fault(-1, None, f"unknown column {heading!r}. Did you mean {meant!r}? {advice}")
-    if "item" not in table.columns and not table.faults:
-        table.fault(-1, None, "there is no column 'item' to name the items")
+    needed = [
+        "item",
+        *(name for name, default in STEADY.items() if default is REQUIRED and name not in given),
+    ]
+    if -1 not in table.faults and (missing := [name for name in needed if name in absent]):
+        table.fault(-1, None, f"there is no column {' or '.join(map(repr, missing))}")
+    table.note_others()
     if -1 in table.faults:
         table.refuse_faults()
-    table.note_others()
+
+
+def _misspelt(heading: str, absent: list[str]) -> str | None:
+    """The column that a heading seems meant for. Passing over it would silently change the plan."""
+    name = as_name(re.sub(r"\(.*\)|\[.*\]", "", heading)).strip("_")
+    for column in absent:
+        cut_short = column.startswith(f"{name}_") and name not in ("unit", "final")
+        drawn_out = column in PARAMETERS and name.startswith(f"{column}_")
+        if cut_short or drawn_out or sorted(column) == sorted(name):
+            return column
+    meant = nearest(name, USUAL_COLUMNS, cutoff=0.8)
+    return None if meant == "age" and name[0] != "a" else meant  # a page or a wage is no typo
 
 
 @cache

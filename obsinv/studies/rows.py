@@ -10,6 +10,7 @@ from obsinv.errors import InputError
 from obsinv.models.checks import (
     COUNT,
     DOMAINS,
+    MAX_DEMAND,
     MAX_PERIODS,
     NON_NEGATIVE,
     POSITIVE,
@@ -86,6 +87,8 @@ def complete(row: Row, takes: Mapping[str, Any], what: str) -> Row:
             stricter[name].check(name, number)
     if periodic:
         within_limit(max(ends(row["horizon"])), MAX_PERIODS, "periods", "horizon")
+        for name in family_keys.keys() & {"demand_mean", "demand_mu", "demand_loc"}:
+            within_limit(max(ends(row[name])), MAX_DEMAND, "units of demand in a period", name)
     return {name: row.get(name, default) for name, default in takes.items()} | family_keys
 
 

@@ -122,8 +122,7 @@ Share = Annotated[float, PlainValidator(partial(_number, SHARE, "this")), WithJs
 Flag = Annotated[
     bool, BeforeValidator(lambda given: flag("this", given == "yes" if given in ("yes", "no") else given))
 ]
-Name = Annotated[str, BeforeValidator(lambda given: str(given) if type(given) in (int, float) else given)]
-Names = Annotated[list[Name], Field(min_length=1), AfterValidator(_distinct)]
+Names = Annotated[list[str], Field(min_length=1), AfterValidator(_distinct)]
 FamilyValue: Any = _value_type(ANY, "this")
 PaperLifetime = Literal["deterministic", "uniform"]
 Unit = Literal["time", "horizon"]

@@ -86,6 +86,7 @@ def test_ambiguous_dates_are_refused_until_a_flag_settles_them(fit, form, flag):
             (),
             "line 8, column end: the end, 2015-03-14, is before its start",
         ),
+        (dated("%y-%m-%d"), (), "year may come first or last"),
         (dated() + ";2020-01-01", (), "line 8, column start"),
         (dated() + "2019-02-30;", (), "is not a date"),
         (dated("%d/%m/%Y") + "01/31/2020;", (), "cannot be day first"),

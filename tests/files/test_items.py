@@ -26,7 +26,7 @@ def european(cell):
 
 def workbook(change=lambda sheet: None):
     book = openpyxl.Workbook()
-    book.active.append(["A cover page"])
+    book.active.append([*HEADER, "capacity"])  # an empty template
     sheet = book.create_sheet("Items")
     for row in [["Stock review"], [], HEADER, *ROWS]:
         sheet.append(
@@ -90,6 +90,20 @@ def test_what_is_passed_over_or_assumed_is_noted(tmp_path):
     assert "read as Windows-1252" in plan(tmp_path, FORMS["cp1252"]).stderr
 
 
+@pytest.mark.parametrize(
+    ("written", "name"),
+    [
+        ('"Best" pipe', '"Best" pipe'),
+        ('3" pipe', '3" pipe'),
+        (' "a ""b"",\nc" ', 'a "b",\nc'),
+        ('="007"', "007"),
+    ],
+)
+def test_quotes_in_a_name_stay_as_typed(tmp_path, written, name):
+    printed = plan(tmp_path, ITEMS.replace("Sea chart", written)).stdout
+    assert [row[0] for row in csv.reader(io.StringIO(printed))][1::3] == [name, "NA"]
+
+
 SHORT = "item;horizon;demand_rate;setup_cost;unit_cost;holding_cost;lifetime\na;9;{};20;6;0;uniform\n"
 
 
@@ -124,6 +138,14 @@ SHORT = "item;horizon;demand_rate;setup_cost;unit_cost;holding_cost;lifetime\na;
         (parquet()[:900], ["cannot be read as Parquet"]),
         (b"\x89PNG\0\0\x81\x8d", ["not text"]),
         (ITEMS.encode().replace(b"NA", b"N\xe4"), ["line 5", "not UTF-8, though others are"]),
+        (ITEMS.replace(",20,\n", ",1,200,\n"), ["line 5", "17 cells, not 16"]),
+        (ITEMS.replace("00417", '"00417').replace("NA,", 'NA",'), ["line 4", "later row"]),
+        (
+            ITEMS.replace("unit_cost,holding_cost", "price,rent"),
+            ["line 1", "'unit_cost' or 'holding_cost'", "'price'"],
+        ),
+        (ITEMS.replace("stock", "Stock on hand"), ["Did you mean 'stock'"]),
+        (workbook(lambda sheet: setattr(sheet["I5"], "number_format", "0%")), ["'90%'", "sheet 'Items'"]),
         ("", ["no header"]),
         (ITEMS.splitlines()[0], ["no rows"]),
     ],
@@ -137,7 +159,7 @@ def test_what_a_file_cannot_settle_is_refused_with_its_place(tmp_path, content, 
 
 def test_the_first_twenty_faults_come_together_with_a_count(tmp_path):
     rows = ["b;9;x;20;6;0;uniform", "c;9;1;0;6;0;uniform"] * 13
-    lines = plan(tmp_path, SHORT.format(1) + "\n".join(rows)).stderr.splitlines()
+    lines = plan(tmp_path, SHORT.format(1) + "\n".join(rows)).stderr.splitlines()[:21]
     assert [int(re.search(r"line (\d+)", line)[1]) for line in lines[:-1]] == list(range(3, 23))
     assert "26 problems" in lines[-1]
 

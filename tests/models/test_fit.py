@@ -41,6 +41,13 @@ def test_the_best_fit_has_the_lowest_aic():
     assert fit_lifetime(DURATIONS, ENDED) == min(each, key=lambda fit: fit.aic)
 
 
+def test_a_family_that_does_not_converge_leaves_the_others():
+    lives = [0.003, 0.005, 0.008] + [10] * 1000, [1, 1, 1] + [0] * 1000
+    assert fit_lifetime(*lives).family in ("weibull", "gamma")
+    with pytest.raises(InputError, match="does not converge"):
+        fit_lifetime(*lives, "lognormal")
+
+
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

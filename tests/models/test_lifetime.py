@@ -1,4 +1,5 @@
 import math
+import pickle
 
 import numpy as np
 import pytest
@@ -26,6 +27,11 @@ def test_a_curve_is_straight_between_points_and_level_after_the_last():
     assert list(Lifetime.deterministic(4).survival([3.999, 4])) == [1, 0]
 
 
+def test_a_lifetime_survives_pickling():
+    life = pickle.loads(pickle.dumps(Lifetime(stats.Normal(mu=60, sigma=2), 100)))
+    assert life.survival(60) == approx(0.5)
+
+
 def test_a_lifetime_prints_as_it_was_given():
     assert "weibull_min(c=2, scale=6), horizon=10" in repr(Lifetime(WEAR_OUT, 10))
 
@@ -45,6 +51,7 @@ def test_a_lifetime_prints_as_it_was_given():
         (stats.Normal(mu=1, sigma=-1), {}, "invalid parameters"),
         ("weibull", {}, "SciPy distribution"),
         (stats.uniform(0, 2), {"age": 3}, "nothing survives to age 3"),
+        (stats.fisk(8), {"age": 30}, "too far into the tail"),
         (stats.uniform(20, 2), {"truncate": True}, "can end by the horizon"),
         (WEAR_OUT, {"horizon": math.inf}, "horizon must be a finite number"),
     ],

@@ -184,6 +184,18 @@ def test_a_huge_setup_cost_puts_every_reorder_point_far_down():
     assert policy.reorder_points == (-200_000, -300_000, -600_000)
 
 
+def test_a_setup_cost_that_is_never_worth_paying_is_no_obstacle():
+    policy = periodic(stats.poisson(3), Lifetime.deterministic(4), 1e12, 2, 1, 15).solve()
+    assert (policy.order(-(10**6)), policy.cost()) == (0, approx(15 * 3 * (1 + 2 + 3 + 4)))
+
+
+@pytest.mark.parametrize("most", [40, 400, 2000])
+def test_a_forbidden_shortage_is_infinitely_dear_however_unlikely(most):
+    model = periodic(stats.binom(most, 0.5), [0, 1], 20, 2, 1, math.inf, lead_time=2)
+    assert model.solve().cost(2 * most - 1) == model.evaluate((0, 1), 2 * most - 1).cost == math.inf
+    assert model.solve().cost(2 * most) == approx(2.5 * most)
+
+
 def test_a_capacity_can_break_the_min_max_form_and_a_loose_one_does_not():
     model = PERIODIC["capacity, after Chen and Lambrecht (1996)"][0]
     policy = model.solve()
@@ -211,6 +223,8 @@ def test_numpy_and_pandas_values_are_arguments_like_any_other():
     [
         (stats.norm(5, 0), 5),
         (stats.poisson(0), 0),
+        (stats.truncnorm(0, math.inf, scale=3), stats.halfnorm(scale=3)),
+        (dict(enumerate(np.float32([0.1, 0.4, 0.4, 0.1]))), {0: 0.1, 1: 0.4, 2: 0.4, 3: 0.1}),
         (stats.uniform(1, 2), {1: 0.25, 2: 0.5, 3: 0.25}),
         (stats.uniform(-3, 4), {0: 0.875, 1: 0.125}),
         (stats.rv_discrete(values=([0, 50], [0.9, 0.1])), {0: 0.9, 50: 0.1}),

@@ -80,10 +80,8 @@ def test_a_file_is_merged_over_the_paper_s_and_exponents_are_numbers(tmp_path):
 
 
 def test_names_that_yaml_might_take_for_something_else_stay_names(tmp_path):
-    ranges = (
-        "ranges:\n  no: &r {horizon: 1, setup_cost: 1, unit_cost: 1, holding_cost: 1}\n  2024: {<<: *r}\n"
-    )
-    assert list(load(tmp_path, ranges + study().replace("I1", "no, 2024"))["mine"].ranges) == ["2024", "no"]
+    ranges = "ranges:\n  no: &r {horizon: 1, setup_cost: 1, unit_cost: 1, holding_cost: 1}\n  007: {<<: *r}\n"
+    assert list(load(tmp_path, ranges + study().replace("I1", "no, 007"))["mine"].ranges) == ["007", "no"]
 
 
 def test_the_order_of_a_config_changes_nothing(tmp_path):

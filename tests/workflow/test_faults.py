@@ -85,7 +85,7 @@ def test_an_instance_that_cannot_be_solved_fails_its_job_by_name(tmp_path):
             "lifetime: {survival: {1: 0}}, ranges: [I1], parameters: {age: 2}",
             "line 2: studies.mine.parameters.age",
         ),
-        ("model: plan, instances: absent.csv", "absent.csv cannot be read"),
+        ("model: plan, instances: absent.csv", "line 2: studies.mine.instances: there is no 'absent.csv'"),
     ],
 )
 def test_a_bad_config_stops_plain_snakemake_before_any_job(tmp_path, body, words):

@@ -63,7 +63,7 @@ def excess(cost: Any, optimum: Any) -> Floats:
     cost, optimum = np.asarray(cost, dtype=float), np.asarray(optimum, dtype=float)
     with np.errstate(all="ignore"):
         share = (cost - optimum) / np.abs(optimum)
-    return np.where((cost == optimum) | (np.abs(share) < 1e-13), 0.0, share)
+    return np.where(((cost == 0) & (optimum == 0)) | (np.abs(share) < 1e-13), 0.0, share)
 
 
 SCHEME_MEASURES: dict[str, Measure] = {

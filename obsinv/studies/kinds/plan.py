@@ -23,6 +23,7 @@ ADVICE = {
     "write_off": pa.float64(),
     "saving": pa.float64(),
 }
+RESULTS = ADVICE | {"is_min_max": pa.bool_()}  # which the command gives as a note
 SCHEDULE = {
     "time": pa.float64(),
     "quantity": pa.float64(),
@@ -102,8 +103,8 @@ KIND = Kind(
     takes=takes,
     build=build,
     seconds=lambda row, n: 4e-3 if row.get("demand") is None else periodic.seconds(row, n),
-    stages={"optimum": partial(each, solve=lambda row: [advise(row)[0]], columns=ADVICE)},
-    columns=tuple(ADVICE),
+    stages={"optimum": partial(each, solve=lambda row: [advise(row)[0]], columns=RESULTS)},
+    columns=tuple(RESULTS),
     summary={
         f"total_{name}": ("sum", itemgetter(name))
         for name in ("order_now", "expected_cost", "write_off", "saving")
