@@ -29,10 +29,9 @@ def unknown(what: str, name: object, valid: Iterable[str]) -> str:
     return f"unknown {what} {name!r}.{hint} Valid: {', '.join(names) or 'none'}"
 
 
-def refuse(problems: Sequence[str], notes: Iterable[str] = ()) -> None:
-    """Raise all the problems as one error, if there are any, with the notes that may explain them."""
+def gathered(problems: Sequence[str], notes: Iterable[str] = ()) -> InputError:
+    """The problems as one error, with the notes that may explain them."""
     lines = list(problems[:PROBLEMS_SHOWN])
     if len(problems) > PROBLEMS_SHOWN:
         lines.append(f"... and {len(problems) - PROBLEMS_SHOWN} more: {len(problems)} problems in all")
-    if lines:
-        raise InputError("\n".join([*lines, *(f"note: {note}" for note in notes)]))
+    return InputError("\n".join([*lines, *(f"note: {note}" for note in notes)]))

@@ -4,11 +4,12 @@ import re
 import unicodedata
 from collections.abc import Callable, Collection, Iterable
 from dataclasses import dataclass, field
+from datetime import datetime
 from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
-from obsinv.errors import InputError, refuse
+from obsinv.errors import InputError, gathered
 from obsinv.files.grids import UNCOMPUTED, Grid, Line, check_rows, grids
 
 HEADER_WITHIN = 100  # lines
@@ -35,7 +36,8 @@ class Table:
         self.faults.setdefault(row, []).append(f"{self.path}{where}: {message}")
 
     def refuse_faults(self) -> None:
-        refuse([message for _, messages in sorted(self.faults.items()) for message in messages], self.notes)
+        if self.faults:
+            raise gathered([fault for row in sorted(self.faults) for fault in self.faults[row]], self.notes)
 
     def parse(self, column: str, parser: Callable[[Any], Parsed]) -> list[Parsed | None]:
         """A column's values: None where it is empty, and where the parser found a fault."""
@@ -60,11 +62,9 @@ def as_name(text: Any) -> str:
 
 
 def as_text(cell: Any) -> str:
-    return (
-        str(int(cell))
-        if isinstance(cell, float) and cell.is_integer()
-        else str(cell).removesuffix(" 00:00:00")
-    )
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return str(cell).removesuffix(" 00:00:00") if isinstance(cell, datetime) else str(cell)
 
 
 def as_flag(cell: Any) -> bool:
@@ -148,14 +148,16 @@ def _fill(table: Table, headings: list[Any], names: list[str | None]) -> None:
             _check_split(table, cells, len(headings), strays)
     if not table.lines:
         raise InputError(f"{table.path} has a header and no rows")
-    if table.grid.delimiter == ",":  # where an unquoted 1,200 can push an empty cell off the end
-        usual = max(len(headings), min(widths))
-        for row, width in enumerate(widths):
-            if width > usual and row not in table.faults:
-                table.fault(
-                    row, None, f"this has {width} cells, not {usual}; put quotes around any that holds ','"
-                )
+    if table.grid.delimiter == ",":
+        _check_widths(table, widths, usual=max(len(headings), min(widths)))
     table.others += [f"(column {at + 1}, which has no heading)" for at in sorted(used)]
+
+
+def _check_widths(table: Table, widths: list[int], usual: int) -> None:
+    """An unquoted 1,200 can push nothing but an empty cell off the end."""
+    for row, width in enumerate(widths):
+        if width > usual and row not in table.faults:
+            table.fault(row, None, f"this has {width} cells, not {usual}; put quotes around any with a comma")
 
 
 def _check_split(table: Table, cells: list[Any], width: int, strays: list[int]) -> None:
@@ -164,10 +166,7 @@ def _check_split(table: Table, cells: list[Any], width: int, strays: list[int]) 
         return
     row = len(table.lines) - 1
     if strays and (at := max(strays)) >= width:
-        table.fault(
-            row,
-            str(at + 1),
-            f"{cells[at]!r} has no heading; put quotes around any cell that holds {delimiter!r}",
-        )
+        advice = f"put quotes around any cell that holds {delimiter!r}"
+        table.fault(row, str(at + 1), f"{cells[at]!r} has no heading; {advice}")
     elif any(cell and cell.count(delimiter) >= width - 1 and len(cell.splitlines()) > 1 for cell in cells):
         table.fault(row, None, "a quote that opens here is closed only in a later row")

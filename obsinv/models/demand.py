@@ -23,6 +23,9 @@ from obsinv.models.checks import (
 from obsinv.models.distribution import Distribution, frozen_parameters, is_distribution
 from obsinv.models.pmf import Pmf
 
+# How many units of an unbounded demand to tabulate, until its tail has died out.
+WINDOWS = (64, 512, 4096, 2**15, 2**18, 2 * MAX_DEMAND)
+
 
 @dataclass(frozen=True, repr=False)
 class Listed:
@@ -134,12 +137,7 @@ def _tabulate(demand: Demand, negligible: float) -> Pmf:
 
     bounded = demand.high <= MAX_DEMAND
     low = max(0, math.floor(demand.low + 0.5)) if demand.low > 0 else 0
-    sizes = (
-        [max(0, math.ceil(demand.high - 0.5) - low) + 1]
-        if bounded
-        else [64, 512, 4096, 2**15, 2**18, 2 * MAX_DEMAND]
-    )
-    for size in sizes:
+    for size in [max(0, math.ceil(demand.high - 0.5) - low) + 1] if bounded else WINDOWS:
         mass = _masses(demand, low, size)
         total = mass.sum()
         if math.isnan(total) or (bounded and abs(total - 1) > 1e-6):

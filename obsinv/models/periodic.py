@@ -62,12 +62,19 @@ class PeriodicModel:
     def __post_init__(self) -> None:
         ends_with = self._read_lifetime()
         periods = len(ends_with)
-        setup, unit, holding, backlog = costs = np.empty((len(COSTS), periods))
-        costs[0], costs[1], costs[2], costs[3] = given = [self._read_cost(name, periods) for name in COSTS]
-        _, prices, holdings, backlogs = (cost if isinstance(cost, tuple) else (cost,) for cost in given)
+        costs = [self._read_cost(name, periods) for name in COSTS]
+        _, prices, holdings, backlogs = (cost if isinstance(cost, tuple) else (cost,) for cost in costs)
         self._read_options(cheapest=min(prices))
         settle(self, demand=read_demand(self.demand, periods))
 
+        rates = (*prices, *holdings, *backlogs, abs(self.salvage_value), self.final_backlog_cost)
+        demands = Demands(self.demand, periods, negligible_share(rates, periods))
+        settle(self, _stages=self._lay_out(demands, ends_with))
+
+    def _lay_out(self, demands: Demands, ends_with: Floats) -> Stages:
+        periods = len(ends_with)
+        setup, unit, holding, backlog = np.empty((len(COSTS), periods))
+        setup[:], unit[:], holding[:], backlog[:] = (getattr(self, name) for name in COSTS)
         # An item that is somehow alive in a period that it cannot reach ends with that period.
         alive, ending, going_on = ends_with[::-1].cumsum()[::-1], np.ones(periods), np.zeros(periods)
         last = np.count_nonzero(alive) - 1
@@ -76,16 +83,13 @@ class PeriodicModel:
             holding -= ending * self.salvage_value
         if self.final_backlog_cost and not self.lost_sales:
             backlog += ending * self.final_backlog_cost
-        rates = (*prices, *holdings, *backlogs, abs(self.salvage_value), self.final_backlog_cost)
-        stages = Stages(
-            Demands(self.demand, periods, negligible_share(rates, periods)),
-            *(ending, going_on, setup, unit, holding, backlog),
+        return Stages(
+            *(demands, ending, going_on, setup, unit, holding, backlog),
             discount=self.discount,
             capacity=self.capacity or UNLIMITED,
             lead_time=self.lead_time,
             lost_sales=self.lost_sales,
         )
-        settle(self, _stages=stages)
 
     def solve(self) -> Policy:
         """The optimal policy."""
@@ -99,8 +103,8 @@ class PeriodicModel:
     def simulate(self, policy: Policy | tuple[Any, Any], stock: int = 0, *, runs: int, seed: int) -> Floats:
         """The total cost of each of `runs` random lives."""
         orders, stock = orders_of(policy, len(self._stages)), whole_stock(self._stages, stock)
-        if not (isinstance(seed, int) and seed > 1):  # which may have more digits than a float
-            seed = int(NATURAL.check("seed", seed))
+        # A seed may have more digits than a float.
+        seed = seed if type(seed) is int and seed >= 0 else int(NATURAL.check("seed", seed))
         return simulation.simulate(self, orders, stock, int(RUNS.check("runs", runs)), seed)
 
     def __repr__(self) -> str:

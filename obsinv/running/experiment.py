@@ -3,51 +3,40 @@
 import csv
 import hashlib
 import json
-import math
 import os
 import shlex
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from pathlib import Path
-from statistics import fmean
 from typing import Any
-
-import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.running import CONFIG_VARIABLE, locks
+from obsinv.running.chunks import spans
 from obsinv.running.digest import code_digest
-from obsinv.studies import config, instances, published
-from obsinv.studies.items import blame
-from obsinv.studies.kinds import Kind, kind_named, naming
-from obsinv.studies.study import Row, Study, ends
-
-MAX_CHUNK_ROWS = 500_000  # of results, which keeps a job well under 1 GB
-JOB_SECONDS = 0.5  # what one more job costs, roughly
-TRIAL_ROWS = 2000
+from obsinv.studies import config, published, trial
+from obsinv.studies.kinds import Kind, kind_named
+from obsinv.studies.study import Row, Study
 
 
 @dataclass
 class Experiment:
     root: Path
     settings: config.Settings
-    _chunks: dict[str, list[str]] = field(default_factory=dict)
+    _spans: dict[str, list[str]] = field(default_factory=dict)
 
     @classmethod
     def of(cls, workflow: Any) -> "Experiment":
         """Read and check the config, or say what is wrong and stop."""
         root, given = Path(workflow.basedir), workflow.config_settings
         named = map(Path, json.loads(os.environ.get(CONFIG_VARIABLE, "[]")))
-        files = [_near(path) for path in (root / "config/config.yaml", *named, *given.configfiles)]
+        files = [config.shortened(path) for path in (root / "config/config.yaml", *named, *given.configfiles)]
         try:
             experiment = cls(root, config.load(files, given.config))
             if workflow.is_main_process:
                 locks.hold(locks.RUNS)
-                for study in experiment.studies.values():
-                    experiment._try_out(study)
-                for note in dict.fromkeys(experiment.settings.document.notes):
-                    print(f"note: {note}", file=sys.stderr)
+                experiment._try_out()
         except InputError as error:
             print(f"error: {error}", file=sys.stderr)
             sys.exit(2)
@@ -72,11 +61,15 @@ class Experiment:
         return self.studies[wildcards.study].to_json()
 
     def code(self, script: str) -> Callable[[Any], str]:
+        """A digest of a script and its imports, with the kinds of the studies that it works on."""
+
+        def studies(wildcards: Any) -> list[str]:
+            if wildcards.get("study"):
+                return [wildcards.study]
+            return list(self.studies) if script == "report" else []
+
         def digest(wildcards: Any) -> str:
-            names = (
-                [wildcards.study] if wildcards.get("study") else self.studies if script == "report" else []
-            )
-            kinds = sorted({f"obsinv.studies.kinds.{self.studies[name].model}" for name in names})
+            kinds = [f"obsinv.studies.kinds.{self.studies[name].model}" for name in studies(wildcards)]
             return code_digest(self.root / f"workflow/scripts/{script}.py", *kinds)
 
         return digest
@@ -91,10 +84,8 @@ class Experiment:
     def chunks(self, stage: str) -> Callable[[Any], list[str]]:
         def paths(wildcards: Any) -> list[str]:
             name = wildcards.study
-            if name not in self._chunks:
-                self._plan_chunks(self.studies[name])
-            spans = self._chunks[name] if stage in self.kind(name).stages else []
-            return [f"results/{name}/work/{stage}/{span}.parquet" for span in spans]
+            names = self._spans_of(name) if stage in self.kind(name).stages else []
+            return [f"results/{name}/work/{stage}/{span}.parquet" for span in names]
 
         return paths
 
@@ -118,50 +109,17 @@ class Experiment:
                 lines.append(f"{count}: they lie in the central 99% of {repeats:,} repeats.{doubt}")
         return "\n".join(lines)
 
-    def _try_out(self, study: Study) -> None:
-        """Build a few models now, to catch what no bound on a single value shows."""
-        kind = kind_named(study.model)
-        if not study.instances:
-            for name in study.ranges:
-                (row,) = instances.drawn(study, name, np.arange(1)).to_pylist()
-                try:
-                    with naming(row):
-                        kind.build(row | study.shared, study.n)
-                except InputError as error:
-                    raise config.placed(self.settings.document, study.name, name, error) from None
-            return
-        table, rows = instances.table_rows(study)
-        sound = [at for at in range(min(len(rows), TRIAL_ROWS)) if at not in table.faults]
-        for at, row in zip(
-            sound, instances.listed(study, [rows[at] for at in sound]).to_pylist(), strict=True
-        ):
-            try:
-                kind.build(row | study.shared, study.n)
-            except InputError as error:
-                blame(table, at, error)
-        table.refuse_faults()
-        self.settings.document.notes += table.notes
-        self._plan_chunks(study, rows)
+    def _try_out(self) -> None:
+        document = self.settings.document
+        for name, study in self.studies.items():
+            if study.instances:
+                self._spans_of(name, trial.try_table(study, document))
+            else:
+                trial.try_ranges(study, document)
+        for note in dict.fromkeys(document.notes):
+            print(f"note: {note}", file=sys.stderr)
 
-    def _plan_chunks(self, study: Study, rows: list[Row] | None = None) -> None:
-        """Jobs grow in number and in length alike, each as the root of the work."""
-        rows = rows or (instances.table_rows(study)[1] if study.instances else list(study.ranges.values()))
-        count = len(rows) * (1 if study.instances else study.samples * study.replicates)
-        probes = (_middle(row) for row in rows[:: 1 + len(rows) // 100])
-        work = count * fmean(kind_named(study.model).seconds(row, study.n) for row in probes)
-        jobs = max(
-            math.ceil(math.sqrt(work / JOB_SECONDS)), math.ceil(count * (len(study.n) or 8) / MAX_CHUNK_ROWS)
-        )
-        size = self.settings.chunk_sizes[study.name] or math.ceil(count / jobs)
-        self._chunks[study.name] = [f"{start}-{min(start + size, count)}" for start in range(0, count, size)]
-
-
-def _middle(row: Row) -> Row:
-    return {
-        name: fmean(ends(value)) if isinstance(value, list | dict) else value for name, value in row.items()
-    }
-
-
-def _near(path: Path) -> Path:
-    """The path as the user would write it."""
-    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+    def _spans_of(self, name: str, items: list[Row] | None = None) -> list[str]:
+        if name not in self._spans:
+            self._spans[name] = spans(self.studies[name], self.settings.chunk_sizes[name], items)
+        return self._spans[name]

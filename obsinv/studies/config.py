@@ -1,4 +1,4 @@
-"""From config files to checked studies. Every fault is found before a job runs, and given its place."""
+"""From config files to checked studies. Each fault is given with its place."""
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
@@ -10,10 +10,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from obsinv.errors import InputError, refuse, unknown
+from obsinv.errors import InputError, gathered, unknown
 from obsinv.files.document import Document, Keys
 from obsinv.models.checks import show, within_limit
-from obsinv.models.families import from_family, parameter_names
+from obsinv.models.families import check_names, from_family
 from obsinv.studies import published
 from obsinv.studies.kinds import kind_named
 from obsinv.studies.schema import Config, Family, LifetimeBlock, StudyBlock
@@ -58,8 +58,9 @@ def load(files: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> S
     for at, name in enumerate(config.run or ()):
         if name not in config.studies:
             problems.append(f"{document.place(('run', at))}: {unknown('study', name, config.studies)}")
-    refuse(problems)
-    run = sorted(config.run or studies, key=natural)
+    if problems:
+        raise gathered(problems)
+    run = sorted(config.run or studies, key=_natural)
     return Settings(
         {name: studies[name] for name in run},
         {name: config.studies[name].chunk_size for name in run},
@@ -67,7 +68,12 @@ def load(files: Sequence[Path], overrides: Mapping[str, Any] | None = None) -> S
     )
 
 
-def natural(name: str) -> tuple[list[Any], str]:
+def shortened(path: Path) -> Path:
+    """The path as the user would write it."""
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path
+
+
+def _natural(name: str) -> tuple[list[Any], str]:
     """A sort key under which I2 comes before I10."""
     return [(len(part), part) if at % 2 else part for at, part in enumerate(re.split("([0-9]+)", name))], name
 
@@ -76,20 +82,17 @@ def _validate(document: Document) -> Config:
     try:
         return Config.model_validate(document.content)
     except ValidationError as failure:
-        problems = []
-        for error in failure.errors():
-            keys, cause = (
-                tuple(key for key in error["loc"] if key != "[key]"),
-                error.get("ctx", {}).get("error"),
-            )
-            if isinstance(cause, InputError):
-                message, inner = str(cause), (*keys, str(cause._argument))
-                keys = inner if inner in document.sources else keys
-            else:
-                message = f"{PLAIN_WORDS.get(error['type'], error['msg'])}; got {show(error['input'])}"
-            problems.append(f"{document.place(keys)}: {message}")
-    refuse(problems)
-    raise AssertionError("a failed validation has an error")
+        raise gathered([_explain(document, error) for error in failure.errors()]) from None
+
+
+def _explain(document: Document, error: Mapping[str, Any]) -> str:
+    keys = tuple(key for key in error["loc"] if key != "[key]")
+    cause = error.get("ctx", {}).get("error")
+    if not isinstance(cause, InputError):
+        words = PLAIN_WORDS.get(error["type"], error["msg"])
+        return f"{document.place(keys)}: {words}; got {show(error['input'])}"
+    inner = (*keys, str(cause._argument))
+    return f"{document.place(inner if inner in document.sources else keys)}: {cause}"
 
 
 @dataclass
@@ -114,7 +117,7 @@ class _Resolver:
         if block.instances is not None:
             return replace(study, instances=self.table_path(block.instances), parameters=parameters)
         ranges = {name: self.range(at, name, parameters, n) for at, name in enumerate(block.ranges or ())}
-        return replace(study, ranges={name: ranges[name] for name in sorted(ranges, key=natural)})
+        return replace(study, ranges={name: ranges[name] for name in sorted(ranges, key=_natural)})
 
     def flattened(self) -> tuple[Row, Row]:
         """The study's parameters as columns, and what no column shows."""
@@ -155,7 +158,7 @@ class _Resolver:
             raise InputError(
                 f"{self.document.place(keys)}: there is no {written!r} beside the config or in this folder"
             )
-        return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)
+        return str(shortened(path))
 
     @contextmanager
     def at(self, range_name: str | None = None) -> Iterator[None]:
@@ -189,23 +192,21 @@ def _family_columns(role: str, form: Family) -> Row:
     family = str(form.family)
     # Without a parameter, SciPy's uniform would pass for the paper's.
     params = dict(sorted(form.params.items())) or ({"scale": 1} if family == "uniform" else {})
-    parameter_names(role, family, params)
-    # An end of an interval is wrong if no choice of the other parameters can make it right.
-    corners = [
-        dict(zip(params, corner, strict=True))
-        for corner in product(*({min(ends(v)), max(ends(v))} for v in params.values()))
-    ]
-    errors = [_fault(role, family, corner) for corner in corners]
-    for corner, error in zip(corners, errors, strict=True):
-        for name in params or [""]:
-            alike = (
-                fault
-                for other, fault in zip(corners, errors, strict=True)
-                if other.get(name) == corner.get(name)
-            )
-            if error and all(alike):
-                raise error
+    _check_ends(role, family, params)
     return {role: family} | {f"{role}_{name}": value for name, value in params.items()}
+
+
+def _check_ends(role: str, family: str, params: Row) -> None:
+    """An end of an interval is wrong if no end of the other parameters can make it right."""
+    check_names(role, family, params)
+    extremes = [sorted({min(ends(value)), max(ends(value))}) for value in params.values()]
+    corners = product(*extremes)
+    faults = {corner: _fault(role, family, dict(zip(params, corner, strict=True))) for corner in corners}
+    for at, choices in enumerate(extremes):
+        for end in choices:
+            found = [fault for corner, fault in faults.items() if corner[at] == end]
+            if found[0] and all(found):
+                raise found[0]
 
 
 def _fault(role: str, family: str, parameters: Row) -> InputError | None:

@@ -60,36 +60,45 @@ def is_paper_lifetime(row: Row) -> bool:
 
 def complete(row: Row, takes: Mapping[str, Any], what: str) -> Row:
     """The row with its defaults, after checking its names and bounds. Values may still be intervals."""
-    families = {role: family_parameters(row, role) for role in ("lifetime", "demand") if role in takes}
-    family_keys = {
-        f"{role}_{name}": value for role, given in families.items() for name, value in given.items()
+    roles = [role for role in ("lifetime", "demand") if role in takes]
+    of_families = {
+        f"{role}_{name}": value for role in roles for name, value in family_parameters(row, role).items()
     }
     for name, value in row.items():
-        if name not in takes and name not in family_keys and value != RANDOM.get(name):
+        if name not in takes and name not in of_families and value != RANDOM.get(name):
             raise InputError(f"{name} does not apply to {what}; leave it out", name)
     for name, default in takes.items():
         if default is REQUIRED and name not in row:
             raise InputError(f"{name} is missing, and {what} needs it", name)
+    for role in roles:
+        _check_family(role, row[role], family_parameters(row, role))
+    completed = {name: row.get(name, default) for name, default in takes.items()} | of_families
+    _check_bounds(completed)
+    return completed
 
-    for role, given in families.items():
-        if row[role] == "deterministic" and role == "lifetime" and given:
-            raise InputError("a deterministic lifetime has no parameters", f"lifetime_{next(iter(given))}")
-        if given or row[role] not in (("survival", *PAPER_LIFETIMES) if role == "lifetime" else ("pmf",)):
-            check_names(role, row[role], given)
-    periodic = "demand" in takes
+
+def _check_family(role: str, family: str, given: Row) -> None:
+    if family == "deterministic" and role == "lifetime" and given:
+        raise InputError("a deterministic lifetime has no parameters", f"lifetime_{next(iter(given))}")
+    if given or family not in (("survival", *PAPER_LIFETIMES) if role == "lifetime" else ("pmf",)):
+        check_names(role, family, given)
+
+
+def _check_bounds(row: Row) -> None:
+    """What this row's model asks beyond the domain that each parameter has anywhere."""
+    periodic = "demand" in row
     stricter = {"horizon": COUNT, "stock": WHOLE} if periodic else {"stock": NON_NEGATIVE}
-    if "backlog_cost" not in takes:
+    if "backlog_cost" not in row:
         stricter["setup_cost"] = POSITIVE
     for name, value in row.items():
         if isinstance(value, dict) and not (periodic and (name in COSTS or name.startswith("demand_"))):
             raise InputError("by_period is for the four costs and the demand of a periodic model", name)
         for number in ends(value) if name in stricter else ():
             stricter[name].check(name, number)
+        if name in ("demand_mean", "demand_mu", "demand_loc"):
+            within_limit(max(ends(value)), MAX_DEMAND, "units of demand in a period", name)
     if periodic:
         within_limit(max(ends(row["horizon"])), MAX_PERIODS, "periods", "horizon")
-        for name in family_keys.keys() & {"demand_mean", "demand_mu", "demand_loc"}:
-            within_limit(max(ends(row[name])), MAX_DEMAND, "units of demand in a period", name)
-    return {name: row.get(name, default) for name, default in takes.items()} | family_keys
 
 
 def steady_model(row: Row) -> ContinuousModel:
@@ -119,16 +128,10 @@ def periodic_model(row: Row) -> PeriodicModel:
 
 
 def lifetime_of(row: Row) -> Lifetime:
-    return _lifetime(
-        row["lifetime"],
-        _listed(row, "survival")
-        if row["lifetime"] == "survival"
-        else tuple(family_parameters(row, "lifetime").items()),
-        row["horizon"],
-        row["age"],
-        row.get("truncate", False),
-        row["horizon"] if row.get("unit") == "horizon" else 1,
-    )
+    name, horizon = row["lifetime"], row["horizon"]
+    given = _listed(row, name) if name == "survival" else tuple(family_parameters(row, "lifetime").items())
+    stretch = horizon if row.get("unit") == "horizon" else 1
+    return _lifetime(name, given, horizon, row["age"], row.get("truncate", False), stretch)
 
 
 def _listed(row: Row, name: str) -> tuple[tuple[Any, Any], ...]:
@@ -150,9 +153,7 @@ def _lifetime(
     if name in PAPER_LIFETIMES and not parameters:
         return PAPER_LIFETIMES[name](horizon)
     if name == "survival":
-        return Lifetime(
-            {stretch * time: share for time, share in parameters}, horizon, age=age, truncate=truncate
-        )
-    return Lifetime(
-        from_family("lifetime", name, dict(parameters), stretch), horizon, age=age, truncate=truncate
-    )
+        distribution: Any = {stretch * time: share for time, share in parameters}
+    else:
+        distribution = from_family("lifetime", name, dict(parameters), stretch)
+    return Lifetime(distribution, horizon, age=age, truncate=truncate)
