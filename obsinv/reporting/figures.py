@@ -1,6 +1,7 @@
 """A study's figures. Each takes its summary and one solved instance."""
 
 from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -40,13 +41,8 @@ def convergence(figure: Figure, summary: pd.DataFrame, example: pd.DataFrame) ->
         (line,) = axes.plot(rows.n[shown], values[shown], "o-" if at < len(COLOURS) else "s--")
         # A log axis has no 0, so an exact hit sits on its lower edge.
         zeros = rows.n[(values == 0) & ~shown]
-        axes.plot(
-            zeros,
-            0.02 + 0.025 * at + 0 * zeros,
-            "v",
-            color=line.get_color(),
-            transform=axes.get_xaxis_transform(),
-        )
+        edge: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 3}
+        axes.plot(zeros, 0 * zeros + 0.012 * (at % 4), "v", color=line.get_color(), **edge)
         order = order_of_convergence(rows.n, rows.mean_deviation)
         entries.append((line, literal(name) + ("" if order is None else f", order {order:.2f}")))
     if (summary.mean_deviation == 0).any():
@@ -83,6 +79,8 @@ def shortcuts(figure: Figure, summary: pd.DataFrame, example: pd.DataFrame) -> N
             fontsize="small",
         )
         entries.append((bars, label))
+    if (ranges[["mean_ignore_excess", "mean_surcharge_excess"]] == 0).all(axis=None):
+        remark(axes, "Both shortcuts are optimal here.")
     axes.set_yticks(places, map(literal, ranges["range"]))
     axes.set_ylim(len(ranges) - 0.3, -0.7)
     axes.set_xlim(0, max(1.15 * axes.get_xlim()[1], 1e-4))

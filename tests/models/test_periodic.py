@@ -196,6 +196,12 @@ def test_a_forbidden_shortage_is_infinitely_dear_however_unlikely(most):
     assert model.solve().cost(2 * most) == approx(2.5 * most)
 
 
+def test_a_rising_setup_cost_makes_a_period_order_only_in_a_window_of_stocks():
+    policy = periodic([0, 1], [0, 1], [0, 30], [2, 0], 0, [0, 40]).solve()
+    assert [policy.order(stock) for stock in (-99, 0, 1)] == [0, 1, 0]
+    assert (policy.cost(), policy.is_min_max) == (2, False)
+
+
 def test_a_capacity_can_break_the_min_max_form_and_a_loose_one_does_not():
     model = PERIODIC["capacity, after Chen and Lambrecht (1996)"][0]
     policy = model.solve()
