@@ -1,6 +1,7 @@
 """The one error that bad input raises, and the words that go with it."""
 
 import difflib
+import sys
 from collections.abc import Iterable, Sequence
 
 PROBLEMS_SHOWN = 20
@@ -12,7 +13,7 @@ class InputError(ValueError):
     def __init__(self, message: str, argument: str | None = None) -> None:
         super().__init__(message)
         # Lets a config or a table point at the key or column that the argument came from.
-        self._argument = argument
+        self._argument = (argument or "").partition("[")[0]  # `cost[2]` is an entry of `cost`
 
 
 def nearest(name: str, valid: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -27,6 +28,11 @@ def unknown(what: str, name: object, valid: Iterable[str]) -> str:
     guess = nearest(str(name), names)
     hint = f" Did you mean {guess!r}?" if guess else ""
     return f"unknown {what} {name!r}.{hint} Valid: {', '.join(names) or 'none'}"
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for note in notes:
+        print(f"note: {note}", file=sys.stderr)
 
 
 def gathered(problems: Sequence[str], notes: Iterable[str] = ()) -> InputError:

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import pandas as pd
 
-from obsinv.commands.terminal import check_outputs, print_notes, print_table
-from obsinv.errors import InputError
+from obsinv.commands.terminal import check_outputs, print_table
+from obsinv.errors import InputError, print_notes
 from obsinv.models.families import BY_MEAN_ALONE
 from obsinv.models.fit import FAMILIES, Fit, ranked_fits
 from obsinv.studies.history import read_history

@@ -14,12 +14,12 @@ import pyarrow as pa
 from rich.console import Console
 from rich.progress import track
 
-from obsinv.commands.terminal import check_outputs, print_notes, print_table
-from obsinv.errors import InputError
+from obsinv.commands.terminal import check_outputs, print_table
+from obsinv.errors import InputError, print_notes
 from obsinv.files.atomic import replacing
 from obsinv.files.output import WRITERS, as_csv
 from obsinv.files.table import Table
-from obsinv.studies.items import blame, read_items
+from obsinv.studies.items import blame, check_models, read_items
 from obsinv.studies.kinds import plan as kind
 from obsinv.studies.study import Row
 
@@ -60,13 +60,7 @@ def _some(names: list[str]) -> str:
 
 def _advise_all(table: Table, rows: list[Row], with_schedule: bool) -> tuple[list[Row], list[Row]]:
     """Every row is checked before any is solved, so that faults come together, and soon."""
-    sound = [at for at in range(len(rows)) if at not in table.faults]
-    for at in sound:
-        try:
-            kind.build(rows[at])
-        except InputError as error:
-            blame(table, at, error)
-    table.refuse_faults()
+    check_models(table, enumerate(rows), kind.build)
 
     advice, orders = [], []
     screen = Console(stderr=True)

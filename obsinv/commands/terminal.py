@@ -1,7 +1,6 @@
 """What the commands share: checking where they will write, and printing."""
 
 import os
-import sys
 from collections.abc import Collection, Iterable
 from pathlib import Path
 
@@ -31,11 +30,6 @@ def check_outputs(source: Path, outputs: Iterable[Path | None], suffixes: Collec
         if not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
             raise InputError(f"{path} cannot be written: the folder {path.parent} is missing or read-only")
         taken[path] = "is named for two outputs"
-
-
-def print_notes(notes: Iterable[str]) -> None:
-    for note in notes:
-        print(f"note: {note}", file=sys.stderr)
 
 
 def print_table(frame: pd.DataFrame) -> None:

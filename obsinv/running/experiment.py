@@ -11,7 +11,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from obsinv.errors import InputError
+from obsinv.errors import InputError, print_notes
 from obsinv.running import CONFIG_VARIABLE, locks
 from obsinv.running.chunks import spans
 from obsinv.running.digest import code_digest
@@ -116,8 +116,7 @@ class Experiment:
                 self._spans_of(name, trial.try_table(study, document))
             else:
                 trial.try_ranges(study, document)
-        for note in dict.fromkeys(document.notes):
-            print(f"note: {note}", file=sys.stderr)
+        print_notes(dict.fromkeys(document.notes))
 
     def _spans_of(self, name: str, items: list[Row] | None = None) -> list[str]:
         if name not in self._spans:

@@ -22,7 +22,6 @@ def logged(snakemake: Any) -> Iterator[None]:
     log.addHandler(logging.StreamHandler())
     logging.getLogger().addHandler(file)
     logging.captureWarnings(True)
-    logging.getLogger("py.warnings").addHandler(logging.NullHandler())
     for output in map(Path, snakemake.output):
         for draft in output.parent.glob(f".{output.name}.*.partial"):  # left by a job that was killed
             with suppress(OSError):

@@ -91,7 +91,7 @@ def _explain(document: Document, error: Mapping[str, Any]) -> str:
     if not isinstance(cause, InputError):
         words = PLAIN_WORDS.get(error["type"], error["msg"])
         return f"{document.place(keys)}: {words}; got {show(error['input'])}"
-    inner = (*keys, str(cause._argument))
+    inner = (*keys, cause._argument)
     return f"{document.place(inner if inner in document.sources else keys)}: {cause}"
 
 
@@ -171,7 +171,7 @@ class _Resolver:
 def placed(document: Document, name: str, range_name: str | None, error: InputError) -> InputError:
     """The error with the place where its argument was written."""
     study: Keys = ("studies", name)
-    argument = (error._argument or "").partition("[")[0]
+    argument = error._argument
     role, _, parameter = argument.partition("_")
     candidates: list[Keys] = [
         (*study, "parameters", argument),

@@ -14,6 +14,7 @@ from obsinv.models.checks import Ints
 from obsinv.studies.draws import uniforms
 from obsinv.studies.items import read_items
 from obsinv.studies.kinds import kind_named
+from obsinv.studies.rows import ROLES
 from obsinv.studies.study import Row, Study, ends
 
 BATCH = 2**16
@@ -54,7 +55,7 @@ def table_rows(study: Study) -> tuple[Table, list[Row]]:
     kind = kind_named(study.model)
 
     def complete(row: Row) -> Row:
-        for role in ("lifetime", "demand"):
+        for role in ROLES:
             if role in row and role in study.parameters:
                 raise InputError(f"the study {study.name} gives a {role} too; keep one of them", role)
         return kind.complete(row | study.parameters, study.n)

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from functools import cache, partial
 from pathlib import Path
 from typing import Any
@@ -13,10 +13,9 @@ from obsinv.files.table import Table, as_flag, as_name, as_text, read_table
 from obsinv.models.checks import ANY, DOMAINS
 from obsinv.models.distribution import shape_names
 from obsinv.models.families import scipy_families
-from obsinv.studies.rows import PARAMETERS, REQUIRED, STEADY
+from obsinv.studies.rows import PARAMETERS, REQUIRED, ROLES, STEADY
 from obsinv.studies.study import Row
 
-ROLES = ("lifetime", "demand")
 LABELS = ("item", "range")
 USUAL_COLUMNS = [
     "item",
@@ -63,9 +62,20 @@ def read_items(
     return table, rows
 
 
+def check_models(table: Table, rows: Iterable[tuple[int, Row]], build: Callable[[Row], object]) -> None:
+    """Build each numbered row that has no fault yet, and then refuse all the table's faults together."""
+    for at, row in rows:
+        if at not in table.faults:
+            try:
+                build(row)
+            except InputError as error:
+                blame(table, at, error)
+    table.refuse_faults()
+
+
 def blame(table: Table, row: int, error: InputError) -> None:
     """Record an error that a row's model raised, under the column that it came from."""
-    column = error._argument and error._argument.partition("[")[0].lower()
+    column = error._argument.lower()
     table.fault(row, column if column in table.columns or column in USUAL_COLUMNS else None, str(error))
 
 

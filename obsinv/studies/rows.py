@@ -26,6 +26,7 @@ from obsinv.studies.study import Row, ends
 
 REQUIRED = MISSING
 PAPER_LIFETIMES = {"deterministic": Lifetime.deterministic, "uniform": Lifetime.uniform}
+ROLES = ("lifetime", "demand")  # what a family can be given for
 PARAMETERS = [*DOMAINS, "lost_sales"]
 
 
@@ -60,7 +61,7 @@ def is_paper_lifetime(row: Row) -> bool:
 
 def complete(row: Row, takes: Mapping[str, Any], what: str) -> Row:
     """The row with its defaults, after checking its names and bounds. Values may still be intervals."""
-    roles = [role for role in ("lifetime", "demand") if role in takes]
+    roles = [role for role in ROLES if role in takes]
     of_families = {
         f"{role}_{name}": value for role in roles for name, value in family_parameters(row, role).items()
     }

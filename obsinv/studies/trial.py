@@ -6,7 +6,7 @@ from obsinv.errors import InputError
 from obsinv.files.document import Document
 from obsinv.studies import instances
 from obsinv.studies.config import placed
-from obsinv.studies.items import blame
+from obsinv.studies.items import check_models
 from obsinv.studies.kinds import kind_named, naming
 from obsinv.studies.study import Row, Study
 
@@ -28,11 +28,7 @@ def try_table(study: Study, document: Document) -> list[Row]:
     table, rows = instances.table_rows(study)
     sound = [at for at in range(min(len(rows), TRIAL_ROWS)) if at not in table.faults]
     tried = instances.listed(study, [rows[at] for at in sound]).to_pylist()
-    for at, row in zip(sound, tried, strict=True):
-        try:
-            kind_named(study.model).build(row | study.shared, study.n)
-        except InputError as error:
-            blame(table, at, error)
-    table.refuse_faults()
+    build = kind_named(study.model).build
+    check_models(table, zip(sound, tried, strict=True), lambda row: build(row | study.shared, study.n))
     document.notes += table.notes
     return rows
