@@ -1,12 +1,12 @@
 """Optimal stock for items that can become worthless overnight."""
 
 from obsinv.errors import InputError
-from obsinv.models.continuous import ContinuousModel, Plan
-from obsinv.models.evaluation import Outcome
-from obsinv.models.fit import Fit, fit_lifetime
-from obsinv.models.lifetime import Lifetime
-from obsinv.models.periodic import PeriodicModel
-from obsinv.models.policy import Policy
+from obsinv.models.distributions.fit import Fit, fit_lifetime
+from obsinv.models.distributions.lifetime import Lifetime
+from obsinv.models.periodic.evaluation import Outcome
+from obsinv.models.periodic.model import PeriodicModel
+from obsinv.models.periodic.policy import Policy
+from obsinv.models.steady.model import ContinuousModel, Plan
 
 __all__ = [
     "ContinuousModel",

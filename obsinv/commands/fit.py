@@ -8,9 +8,9 @@ import pandas as pd
 
 from obsinv.commands.terminal import check_outputs, print_table
 from obsinv.errors import InputError, print_notes
-from obsinv.models.families import BY_MEAN_ALONE
-from obsinv.models.fit import FAMILIES, Fit, ranked_fits
-from obsinv.studies.history import read_history
+from obsinv.items.history import read_history
+from obsinv.models.distributions.families import BY_MEAN_ALONE
+from obsinv.models.distributions.fit import FAMILIES, Fit, ranked_fits
 
 FIGURE_FORMATS = (".png", ".svg", ".pdf", ".jpg")
 FEW_ENDED = 10

@@ -19,7 +19,7 @@ from obsinv.errors import InputError, print_notes
 from obsinv.files.atomic import replacing
 from obsinv.files.output import WRITERS, as_csv
 from obsinv.files.table import Table
-from obsinv.studies.items import blame, check_models, read_items
+from obsinv.items.table import blame, check_models, read_items
 from obsinv.studies.kinds import plan as kind
 from obsinv.studies.study import Row
 

@@ -7,7 +7,7 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 from scipy import stats
 
-from obsinv.models.fit import Fit
+from obsinv.models.distributions.fit import Fit
 from obsinv.reporting.canvas import legend
 
 

@@ -13,7 +13,7 @@ from pydantic import ValidationError
 from obsinv.errors import InputError, gathered, unknown
 from obsinv.files.document import Document, Keys
 from obsinv.models.checks import show, within_limit
-from obsinv.models.families import check_names, from_family
+from obsinv.models.distributions.families import check_names, from_family
 from obsinv.studies import published
 from obsinv.studies.kinds import kind_named
 from obsinv.studies.schema import Config, Family, LifetimeBlock, StudyBlock

@@ -10,11 +10,11 @@ import pyarrow as pa
 
 from obsinv.errors import InputError
 from obsinv.files.table import Table
+from obsinv.items.rows import ROLES
+from obsinv.items.table import read_items
 from obsinv.models.checks import Ints
 from obsinv.studies.draws import uniforms
-from obsinv.studies.items import read_items
 from obsinv.studies.kinds import kind_named
-from obsinv.studies.rows import ROLES
 from obsinv.studies.study import Row, Study, ends
 
 BATCH = 2**16

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from obsinv.models import closed_forms
-from obsinv.models.continuous import ContinuousModel
-from obsinv.models.lifetime import Lifetime
+from obsinv.models.distributions.lifetime import Lifetime
+from obsinv.models.steady import closed_forms
+from obsinv.models.steady.model import ContinuousModel
 from obsinv.studies import published
 from obsinv.studies.study import Study
 

@@ -33,7 +33,7 @@ from obsinv.models.checks import (
     probabilities,
     show,
 )
-from obsinv.models.distribution import SurvivalPoints
+from obsinv.models.distributions.distribution import SurvivalPoints
 from obsinv.studies.kinds import ModelName
 
 

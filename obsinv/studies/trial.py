@@ -4,9 +4,9 @@ import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.files.document import Document
+from obsinv.items.table import check_models
 from obsinv.studies import instances
 from obsinv.studies.config import placed
-from obsinv.studies.items import check_models
 from obsinv.studies.kinds import kind_named, naming
 from obsinv.studies.study import Row, Study
 

@@ -11,7 +11,7 @@ from reference import STEADY, WEAR_OUT, steady
 from scipy import stats
 
 from obsinv import InputError, Lifetime
-from obsinv.models import closed_forms, optimum
+from obsinv.models.steady import closed_forms, optimum
 
 
 @pytest.mark.parametrize("name", STEADY)

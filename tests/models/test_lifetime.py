@@ -8,7 +8,7 @@ from reference import WEAR_OUT
 from scipy import stats
 
 from obsinv import InputError, Lifetime
-from obsinv.models.families import EVERYDAY, from_family
+from obsinv.models.distributions.families import EVERYDAY, from_family
 
 
 def test_survival_is_conditional_on_age_and_ends_at_the_horizon():

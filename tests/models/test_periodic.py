@@ -11,7 +11,7 @@ from reference import FIVE_PERIODS, PERIODIC, UP_TO_TWO, WEAR_OUT, periodic
 from scipy import stats
 
 from obsinv import InputError, Lifetime
-from obsinv.models import recursion
+from obsinv.models.periodic import recursion
 
 
 @pytest.mark.parametrize("name", PERIODIC)

@@ -4,7 +4,7 @@ from pytest import approx
 from scipy import stats
 
 from obsinv import Lifetime
-from obsinv.models import poisson
+from obsinv.models.steady import poisson
 
 COSTS = {"demand_rate": 2, "setup_cost": 20, "unit_cost": 3, "holding_cost": 1, "backlog_cost": 12}
 

@@ -82,7 +82,7 @@ def test_a_change_to_one_study_reruns_that_study_alone(installed):
         ("reporting/figures.py", {"figure", "report"}, {"one"}),
         ("studies/kinds/plan.py", {"sample", "optimum", "join", "summary", "report"}, {"two"}),
         (
-            "models/kernels/steady.py",
+            "models/steady/kernels.py",
             {"sample", "solve", "optimum", "join", "summary", "example", "figure", "report"},
             {"one", "two"},
         ),
@@ -93,7 +93,7 @@ def test_a_change_to_the_library_reruns_what_it_affects(installed, module, rules
 
 
 def test_compiled_code_is_cached_where_the_package_cannot_be_written(installed, tmp_path):
-    cache = installed[1] / "models/kernels/__pycache__"
+    cache = installed[1] / "models/periodic/kernels/__pycache__"
     cache.rename(tmp_path / "aside")
     cache.write_text("a file in the folder's place stops even root")
     try:
@@ -102,4 +102,4 @@ def test_compiled_code_is_cached_where_the_package_cannot_be_written(installed, 
         call(tmp_path, python, "-c", script, env={"XDG_CACHE_HOME": str(tmp_path), "HOME": str(tmp_path)})
     finally:
         cache.unlink()
-    assert list(tmp_path.glob("**/numba/**/periodic.backward*.nbc"))
+    assert list(tmp_path.glob("**/numba/**/backward.backward*.nbc"))

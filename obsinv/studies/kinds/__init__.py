@@ -13,9 +13,9 @@ import pandas as pd
 import pyarrow as pa
 
 from obsinv.errors import InputError
+from obsinv.items import rows
 from obsinv.models.checks import MAX_SCHEME_PERIODS, Floats, show
-from obsinv.models.continuous import scheme_periods
-from obsinv.studies import rows
+from obsinv.models.steady.model import scheme_periods
 from obsinv.studies.study import Row, Study, ends
 
 ModelName = Literal["continuous", "periodic", "poisson", "plan"]

@@ -7,12 +7,12 @@ import pandas as pd
 import pyarrow as pa
 
 from obsinv.errors import InputError
-from obsinv.models import closed_forms
+from obsinv.items import rows
 from obsinv.models.checks import Floats, Ints
-from obsinv.models.continuous import scheme_periods
-from obsinv.models.lifetime import Lifetime
-from obsinv.models.shortcuts import steady_cost
-from obsinv.studies import rows
+from obsinv.models.distributions.lifetime import Lifetime
+from obsinv.models.steady import closed_forms
+from obsinv.models.steady.model import scheme_periods
+from obsinv.models.steady.shortcuts import steady_cost
 from obsinv.studies.kinds import SCHEME_MEASURES, SHORTCUT_MEASURES, Kind, each, naming
 from obsinv.studies.study import Row, Study
 
@@ -48,7 +48,7 @@ def _costs(
     life: Lifetime, n: Sequence[int], horizon: Floats, setup: Floats, buying: Floats, holding: Floats
 ) -> Floats:
     """A column for the scheme at each n, and one for each shortcut."""
-    from obsinv.models.kernels.steady import scheme_costs
+    from obsinv.models.steady.kernels import scheme_costs
 
     periods = [scheme_periods(horizon, one).astype(np.int64) for one in n]
     work = np.empty(3 * (np.max(periods) + 1))

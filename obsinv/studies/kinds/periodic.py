@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 
-from obsinv.models.periodic import PeriodicModel
-from obsinv.models.policy import whole_stock
-from obsinv.models.shortcuts import periodic_cost
-from obsinv.studies import rows
+from obsinv.items import rows
+from obsinv.models.periodic.model import PeriodicModel
+from obsinv.models.periodic.policy import whole_stock
+from obsinv.models.steady.shortcuts import periodic_cost
 from obsinv.studies.kinds import SHORTCUT_MEASURES, Kind, each
 from obsinv.studies.study import Row
 

@@ -9,8 +9,8 @@ import numpy as np
 import pyarrow as pa
 
 from obsinv.errors import InputError
-from obsinv.models.shortcuts import periodic_cost, steady_cost
-from obsinv.studies import rows
+from obsinv.items import rows
+from obsinv.models.steady.shortcuts import periodic_cost, steady_cost
 from obsinv.studies.kinds import Kind, each, excess, periodic
 from obsinv.studies.study import Row
 

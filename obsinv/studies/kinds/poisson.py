@@ -5,11 +5,11 @@ from functools import partial
 
 import pyarrow as pa
 
-from obsinv.models import poisson
+from obsinv.items import rows
 from obsinv.models.checks import MAX_PERIODS
-from obsinv.models.closed_forms import exponential_rate
-from obsinv.models.periodic import COSTS, PeriodicModel
-from obsinv.studies import rows
+from obsinv.models.periodic.model import COSTS, PeriodicModel
+from obsinv.models.steady import poisson
+from obsinv.models.steady.closed_forms import exponential_rate
 from obsinv.studies.kinds import SCHEME_MEASURES, Kind, each
 from obsinv.studies.study import Row, Study
 

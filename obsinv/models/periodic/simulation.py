@@ -10,11 +10,11 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from obsinv.models.checks import Floats
-from obsinv.models.evaluation import Orders
-from obsinv.models.lifetime import Lifetime
+from obsinv.models.distributions.lifetime import Lifetime
+from obsinv.models.periodic.evaluation import Orders
 
 if TYPE_CHECKING:
-    from obsinv.models.periodic import PeriodicModel
+    from obsinv.models.periodic.model import PeriodicModel
 
 
 def simulate(model: "PeriodicModel", orders: Orders, stock: int, runs: int, seed: int) -> Floats:

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from obsinv.models.checks import Floats
-from obsinv.models.demand import Demands
+from obsinv.models.distributions.demand import Demands
 
 UNLIMITED = 2**60  # a capacity that no order reaches, and a level that no stock falls to
 

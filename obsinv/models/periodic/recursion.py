@@ -8,8 +8,8 @@ from itertools import accumulate
 import numpy as np
 
 from obsinv.models.checks import MAX_STATES, Floats, Ints, within_limit
-from obsinv.models.pmf import Pmf
-from obsinv.models.stages import UNLIMITED, Stages
+from obsinv.models.distributions.pmf import Pmf
+from obsinv.models.periodic.stages import UNLIMITED, Stages
 
 # The first solve is exact from a backlog of at least this many units. Deeper ones are solved on request.
 FIRST_DEPTH = 10_000
@@ -43,7 +43,8 @@ class Solution:
 
 def solve(stages: Stages, depth: int = 0) -> Solution:
     """The optimal rules, for at least every stock that can follow a starting backlog of `depth`."""
-    from obsinv.models.kernels import band, periodic
+    from obsinv.models.periodic.kernels import backward as periodic
+    from obsinv.models.periodic.kernels import band
 
     demands, periods, capacity = stages.demands, len(stages), stages.capacity
     carry = stages.discount * stages.going_on

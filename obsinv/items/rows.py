@@ -18,10 +18,10 @@ from obsinv.models.checks import (
     show,
     within_limit,
 )
-from obsinv.models.continuous import ContinuousModel
-from obsinv.models.families import check_names, from_family
-from obsinv.models.lifetime import Lifetime
-from obsinv.models.periodic import COSTS, PeriodicModel
+from obsinv.models.distributions.families import check_names, from_family
+from obsinv.models.distributions.lifetime import Lifetime
+from obsinv.models.periodic.model import COSTS, PeriodicModel
+from obsinv.models.steady.model import ContinuousModel
 from obsinv.studies.study import Row, ends
 
 REQUIRED = MISSING

@@ -7,7 +7,6 @@ from typing import Any
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.models import evaluation, recursion, simulation
 from obsinv.models.checks import (
     COUNT,
     DOMAINS,
@@ -25,11 +24,12 @@ from obsinv.models.checks import (
     show,
     within_limit,
 )
-from obsinv.models.demand import Demands, negligible_share, read_demand
-from obsinv.models.evaluation import Outcome
-from obsinv.models.lifetime import Lifetime
-from obsinv.models.policy import Policy, orders_of, whole_stock
-from obsinv.models.stages import UNLIMITED, Stages
+from obsinv.models.distributions.demand import Demands, negligible_share, read_demand
+from obsinv.models.distributions.lifetime import Lifetime
+from obsinv.models.periodic import evaluation, recursion, simulation
+from obsinv.models.periodic.evaluation import Outcome
+from obsinv.models.periodic.policy import Policy, orders_of, whole_stock
+from obsinv.models.periodic.stages import UNLIMITED, Stages
 
 COSTS = ("setup_cost", "unit_cost", "holding_cost", "backlog_cost")
 RUNS = Domain(1, 10**8, whole=True)

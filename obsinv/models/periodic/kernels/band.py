@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from obsinv.models.checks import Floats, Ints
-from obsinv.models.kernels import kernel
+from obsinv.models.compiling import kernel
 
 
 @kernel

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from obsinv.models.checks import Floats, Ints
-from obsinv.models.curve import Curve
-from obsinv.models.kernels import kernel
+from obsinv.models.compiling import kernel
+from obsinv.models.distributions.curve import Curve
 
 TIE = 1e-13
 

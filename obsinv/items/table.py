@@ -10,10 +10,10 @@ from typing import Any
 from obsinv.errors import InputError, nearest
 from obsinv.files.numbers import number_parser
 from obsinv.files.table import Table, as_flag, as_name, as_text, read_table
+from obsinv.items.rows import PARAMETERS, REQUIRED, ROLES, STEADY
 from obsinv.models.checks import ANY, DOMAINS
-from obsinv.models.distribution import shape_names
-from obsinv.models.families import scipy_families
-from obsinv.studies.rows import PARAMETERS, REQUIRED, ROLES, STEADY
+from obsinv.models.distributions.distribution import shape_names
+from obsinv.models.distributions.families import scipy_families
 from obsinv.studies.study import Row
 
 LABELS = ("item", "range")

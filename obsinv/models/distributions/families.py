@@ -7,7 +7,7 @@ from typing import Any
 
 from obsinv.errors import InputError, unknown
 from obsinv.models.checks import ANY, NON_NEGATIVE, POSITIVE, show
-from obsinv.models.distribution import Distribution, shape_names
+from obsinv.models.distributions.distribution import Distribution, shape_names
 
 
 def _weibull(mean: float, sd: float) -> dict[str, float]:

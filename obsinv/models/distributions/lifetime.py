@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from obsinv.errors import InputError
-from obsinv.models import curve
 from obsinv.models.checks import ANY, Floats, checked, flag, numbers, settle, show
-from obsinv.models.distribution import Distribution, SurvivalPoints, is_distribution
+from obsinv.models.distributions import curve
+from obsinv.models.distributions.distribution import Distribution, SurvivalPoints, is_distribution
 
 
 @dataclass(frozen=True, eq=False)

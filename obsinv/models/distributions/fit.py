@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 
 from obsinv.errors import InputError, unknown
 from obsinv.models.checks import NON_NEGATIVE, Floats, as_float, is_list, numbers, show
-from obsinv.models.distribution import shape_names
-from obsinv.models.families import EVERYDAY, scipy_families
+from obsinv.models.distributions.distribution import shape_names
+from obsinv.models.distributions.families import EVERYDAY, scipy_families
 
 FAMILIES = ("exponential", "weibull", "gamma", "lognormal")
 

@@ -13,9 +13,9 @@ import numba
 import numpy as np
 
 from obsinv.models.checks import Floats, Ints
-from obsinv.models.kernels import kernel
-from obsinv.models.pmf import FFT_FROM, fft_convolve
-from obsinv.models.stages import UNLIMITED
+from obsinv.models.compiling import kernel
+from obsinv.models.distributions.pmf import FFT_FROM, fft_convolve
+from obsinv.models.periodic.stages import UNLIMITED
 
 TIE = 1e-13
 

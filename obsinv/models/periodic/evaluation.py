@@ -8,8 +8,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from obsinv.models.checks import MAX_STATES, Ints, within_limit
-from obsinv.models.pmf import Pmf
-from obsinv.models.stages import Stages
+from obsinv.models.distributions.pmf import Pmf
+from obsinv.models.periodic.stages import Stages
 
 # The quantities to order at some stock levels in a period.
 Orders = Callable[[Ints, int], Ints]

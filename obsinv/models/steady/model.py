@@ -21,8 +21,8 @@ from obsinv.models.checks import (
     show,
     within_limit,
 )
-from obsinv.models.lifetime import Lifetime
-from obsinv.models.periodic import PeriodicModel, endings
+from obsinv.models.distributions.lifetime import Lifetime
+from obsinv.models.periodic.model import PeriodicModel, endings
 
 
 @dataclass(frozen=True, eq=False)
@@ -68,7 +68,7 @@ class ContinuousModel:
 
     def solve(self, stock: float = 0, *, tolerance: float = 1e-4) -> Plan:
         """The optimal plan. `tolerance` is the relative gap wanted between its cost and its bound."""
-        from obsinv.models.optimum import Search
+        from obsinv.models.steady.optimum import Search
 
         start, tolerance = self._runs_out(stock), POSITIVE.check("tolerance", tolerance)
         if start >= self._last_order_time:
@@ -77,7 +77,7 @@ class ContinuousModel:
 
     def approximate(self, n: int) -> Plan:
         """The plan of the paper's scheme with `n` periods to a unit of time, at its true cost."""
-        from obsinv.models.kernels import steady
+        from obsinv.models.steady import kernels as steady
 
         life = self.lifetime
         periods = int(scheme_periods(life.horizon, COUNT.check("n", n)))
@@ -86,7 +86,7 @@ class ContinuousModel:
 
     def discretize(self, n: int) -> PeriodicModel:
         """The scheme's periodic model, in which a unit is one period's demand."""
-        from obsinv.models.kernels import steady
+        from obsinv.models.steady import kernels as steady
 
         life = self.lifetime
         periods = int(scheme_periods(life.horizon, COUNT.check("n", n), MAX_PERIODS))
@@ -133,7 +133,7 @@ class ContinuousModel:
 
     def _plan(self, times: Floats, bound: float | None = None) -> Plan:
         """`times` are the order times, and then the time that the last order lasts to."""
-        from obsinv.models.kernels import steady
+        from obsinv.models.steady import kernels as steady
 
         curve = self.lifetime._curve
         cost = steady.plan_cost(curve, times, *self._rates)

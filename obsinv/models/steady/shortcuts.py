@@ -9,16 +9,16 @@ from dataclasses import replace
 import numpy as np
 
 from obsinv.models.checks import MAX_SCHEME_PERIODS, Floats, within_limit
-from obsinv.models.closed_forms import even_orders
-from obsinv.models.lifetime import Lifetime
-from obsinv.models.periodic import PeriodicModel
+from obsinv.models.distributions.lifetime import Lifetime
+from obsinv.models.periodic.model import PeriodicModel
+from obsinv.models.steady.closed_forms import even_orders
 
 
 def steady_cost(
     life: Lifetime, setup: Floats, buying: Floats, holding: Floats, *, surcharge: bool, start: float = 0.0
 ) -> Floats:
     """For instances that share a lifetime, and stock that lasts to `start`. Costs are K, a·μ and h·μ."""
-    from obsinv.models.kernels import steady
+    from obsinv.models.steady import kernels as steady
 
     curve, span = life._curve, life.horizon - start
     rate = (1 - curve.powers[-1, 0]) / curve.mean_life if surcharge else 0

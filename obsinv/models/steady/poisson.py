@@ -5,10 +5,10 @@ import math
 import numpy as np
 
 from obsinv.models.checks import MAX_PERIODS, MAX_STATES, Floats, within_limit
-from obsinv.models.continuous import scheme_periods
-from obsinv.models.families import from_family
-from obsinv.models.lifetime import Lifetime
-from obsinv.models.periodic import PeriodicModel, endings
+from obsinv.models.distributions.families import from_family
+from obsinv.models.distributions.lifetime import Lifetime
+from obsinv.models.periodic.model import PeriodicModel, endings
+from obsinv.models.steady.model import scheme_periods
 
 
 def scheme(

@@ -9,10 +9,10 @@ from typing import Any
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.models import recursion
 from obsinv.models.checks import WHOLE, Domain, Ints, is_list, per_period, settle, show
-from obsinv.models.evaluation import Orders, evaluate
-from obsinv.models.stages import UNLIMITED, Stages
+from obsinv.models.periodic import recursion
+from obsinv.models.periodic.evaluation import Orders, evaluate
+from obsinv.models.periodic.stages import UNLIMITED, Stages
 
 
 @dataclass(frozen=True, eq=False, repr=False)

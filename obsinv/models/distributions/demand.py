@@ -20,8 +20,8 @@ from obsinv.models.checks import (
     show,
     within_limit,
 )
-from obsinv.models.distribution import Distribution, frozen_parameters, is_distribution
-from obsinv.models.pmf import Pmf
+from obsinv.models.distributions.distribution import Distribution, frozen_parameters, is_distribution
+from obsinv.models.distributions.pmf import Pmf
 
 # How many units of an unbounded demand to tabulate, until its tail has died out.
 WINDOWS = (64, 512, 4096, 2**15, 2**18, 2 * MAX_DEMAND)

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 from scipy.linalg import LinAlgError, solve_banded
 
 from obsinv.models.checks import MAX_ORDERS, Floats, Ints, within_limit
-from obsinv.models.curve import Curve
-from obsinv.models.kernels import steady
+from obsinv.models.distributions.curve import Curve
+from obsinv.models.steady import kernels as steady
 
 ACCURACY = 1e-8
 MAX_CELLS = 12_000_000  # keeps a process under 1 GB

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from obsinv.models.checks import Floats
-from obsinv.models.lifetime import Lifetime
+from obsinv.models.distributions.lifetime import Lifetime
 
 
 def even_orders(horizon: Floats, setup: Floats, holding: Floats) -> Floats:

@@ -1,0 +1,1 @@
+"""Items as rows of parameters: their tables, their models, and the advice on each."""

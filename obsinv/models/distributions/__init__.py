@@ -1,0 +1,1 @@
+"""Lifetimes, demands, the families that name them, and their fits to data."""

@@ -1,0 +1,1 @@
+"""Periodic review with random demand."""

@@ -1,0 +1,1 @@
+"""The compiled loops. Import them late: numba is slow to load."""

@@ -1,0 +1,1 @@
+"""Continuous review with steady demand."""
