@@ -1,26 +1,49 @@
 """Dates as people write them. The whole table decides whether the day or the month comes first."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Callable, Iterable
 from contextlib import suppress
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from functools import lru_cache
 from typing import Any
 
 from obsinv.errors import InputError
-from obsinv.files.table import Table, as_text
+from obsinv.files.cells import as_text
+from obsinv.files.sheets import EPOCH_1900
+from obsinv.files.table import Table
 
-MONTHS = "january february march april may june july august september october november december"
+MONTHS = [
+    "january february march april may june july august september october november december",
+    "januar februar marz april mai juni juli august september oktober november dezember",
+    "janvier fevrier mars avril mai juin juillet aout septembre octobre novembre decembre",
+    "enero febrero marzo abril mayo junio julio agosto septiembre octubre noviembre diciembre",
+    "gennaio febbraio marzo aprile maggio giugno luglio agosto settembre ottobre novembre dicembre",
+    "janeiro fevereiro marco abril maio junho julho agosto setembro outubro novembro dezembro",
+    "januari februari maart april mei juni juli augustus september oktober november december",
+    "jan feb mrz apr maj",
+    "jan feb mrt",
+]
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 CLOCK = re.compile(
     r"(t|,?\s+)\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?m\.?)?\s*(z|utc|gmt|[+-]\d\d(:?\d\d)?)?$"
 )
+# A spreadsheet's count of days, from 1927 to 2118. Smaller numbers are likelier to be years or durations.
+SERIAL = re.compile(r"([1-7][0-9]{4})([.,][0-9]+)?")
+SHORT_YEAR = re.compile(r"\d\d-\d\d-\d\d\b")
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
+FLAGS = "pass --day-first or --month-first"
 
 
 def readings(text: str) -> dict[str, date]:
     """What the text means under each order that it allows."""
-    bare = CLOCK.sub("", WEEKDAY.sub("", text.casefold()))
+    return _day_readings(CLOCK.sub("", text.casefold()))
+
+
+@lru_cache(maxsize=2**15)
+def _day_readings(text: str) -> dict[str, date]:
+    bare = WEEKDAY.sub("", text)
     bare = re.sub(r"^(\d{4})(\d\d)(\d\d)$", r"\1-\2-\3", re.sub(r"(?<=\d)(st|nd|rd|th)\b|\bof\b", "", bare))
     parts = re.findall(r"[0-9]+|[^0-9\s,./-]+", bare)
     if len(parts) != 3:
@@ -36,33 +59,50 @@ def readings(text: str) -> dict[str, date]:
     meanings = {}
     for order, (year, month, day) in orders.items():
         with suppress(ValueError, OverflowError):
-            meanings[order] = date(_year(year), _month(month), int(day))
+            meanings[order] = date(year_number(year), month_number(month), int(day))
     return meanings
 
 
-def _year(text: str) -> int:
+def year_number(text: str) -> int:
     if len(text) not in (2, 4):
         raise ValueError
     # Two digits mean what they mean to POSIX: 1969 to 2068.
     return int(text) if len(text) == 4 else 1969 + (int(text) - 69) % 100
 
 
-def _month(text: str) -> int:
-    named = (
-        number for number, name in enumerate(MONTHS.split(), 1) if len(text) > 2 and name.startswith(text)
-    )
-    return next(named, None) or int(text)
+def month_number(text: str) -> int:
+    """Of a number, or of a name in lower case that may be cut short."""
+    start = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
+    named = {
+        number
+        for names in MONTHS
+        for number, name in enumerate(names.split(), 1)
+        if len(start) > 2 and name.startswith(start)
+    }
+    return named.pop() if len(named) == 1 else int(text)
 
 
-def date_parser(table: Table, columns: Iterable[str], order: str | None) -> Callable[[Any], date]:
-    """A parser for these columns' cells, in the given order or else in the one that they show."""
+def serial_date(text: str, epoch: date = EPOCH_1900) -> date | None:
+    serial = SERIAL.fullmatch(text)
+    return epoch + timedelta(int(serial[1])) if serial else None
+
+
+def date_parser(
+    table: Table, columns: Iterable[str], order: str | None, advice: str = FLAGS
+) -> Callable[[Any], date]:
+    """A parser for these columns' cells, in the given order or else in the one that they show.
+
+    `advice` says how to settle the order, where nothing does.
+    """
     texts = {cell for column in columns for cell in table.columns[column] if isinstance(cell, str)}
-    known = {text: readings(text) for text in sorted(texts)}
+    known = {text: readings(text) for text in texts}
     votes = Counter(shown for meanings in known.values() if len(meanings) == 1 for shown in meanings)
-    shown_order = max(votes, key=votes.__getitem__, default=None)
+    shown_order = max(sorted(votes), key=votes.__getitem__, default=None)
     if shown_order and not order:
         table.notes.append(f"{table.path}: read the dates as {shown_order}")
     settled = order or shown_order
+    epoch = table.grid.sheet.epoch if table.grid.sheet else EPOCH_1900
+    serial_note = f"{table.path}: read numbers as a spreadsheet's dates, which count days from {epoch}"
 
     def parse(cell: Any) -> date:
         if isinstance(cell, date):
@@ -70,11 +110,14 @@ def date_parser(table: Table, columns: Iterable[str], order: str | None) -> Call
         text = as_text(cell)
         meanings = known.get(text) or readings(text)
         if not meanings:
-            raise InputError(f"{text!r} is not a date; write it like 2018-04-03, or leave it empty")
-        if not order and re.match(r"\d\d-\d\d-\d\d\b", text):
+            if not (day := serial_date(text, epoch)):
+                raise InputError(f"{text!r} is not a date; write it like 2018-04-03, or leave it empty")
+            if serial_note not in table.notes:
+                table.notes.append(serial_note)
+            return day
+        if not order and SHORT_YEAR.match(text):
             raise InputError(
-                f"{text!r} is ambiguous: its year may come first or last; "
-                "write all four digits, or pass --day-first or --month-first"
+                f"{text!r} is ambiguous: its year may come first or last; write all four digits, or {advice}"
             )
         if settled in meanings:
             return meanings[settled]
@@ -86,7 +129,7 @@ def date_parser(table: Table, columns: Iterable[str], order: str | None) -> Call
             return meanings[DAY_FIRST]
         raise InputError(
             f"{text!r} is ambiguous: it may be {meanings[DAY_FIRST]} or {meanings[MONTH_FIRST]}, "
-            "and no other date shows which; pass --day-first or --month-first"
+            f"and no other date shows which; {advice}"
         )
 
     return parse

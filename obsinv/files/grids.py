@@ -1,7 +1,6 @@
-"""The cells of a text file, a workbook or a Parquet file, before anything is made of them."""
+"""The cells of a text file, a workbook, a Parquet file or a DataFrame, before anything is made of them."""
 
 import io
-import math
 import re
 import warnings
 import zipfile
@@ -9,16 +8,20 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from obsinv.errors import InputError
+from obsinv.files.cells import Line, clean
+from obsinv.files.delimited import text_lines
+from obsinv.files.sheets import Sheet
 from obsinv.files.text import decode, read_bytes
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 MAX_MEGABYTES = 500
 MAX_ROWS = 10**6
-UNCOMPUTED = "a formula with no saved value (open the workbook and save it again)"
-
-Line = tuple[int, list[Any]]  # its number, and its cells: None where empty
+BATCH = 4096  # rows
 
 
 @dataclass(frozen=True)
@@ -27,101 +30,79 @@ class Grid:
 
     lines: Callable[[], Iterator[Line]]
     delimiter: str | None = None
-    sheet: str | None = None
+    sheet: Sheet | None = None
     line_word: str = "line"
 
 
-def grids(path: Path, notes: list[str]) -> list[Grid]:
+def grids(path: Path, notes: list[str], max_rows: int) -> list[Grid]:
     """The ways to read a file: by each sheet, or by each delimiter. Its content tells its format."""
     content = read_bytes(path, MAX_MEGABYTES)
     if content.startswith(b"PAR1"):
-        return [Grid(partial(_parquet_lines, path, content), line_word="row")]
-    if content.startswith(b"PK\3\4"):
-        return _sheets(path, content)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path} is an old or password-protected workbook; save it as .xlsx or .csv")
+        return [Grid(partial(_parquet_lines, path, content, max_rows), line_word="row")]
+    if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+        return [Grid(partial(_sheet_lines, path, one), sheet=one) for one in _sheets(path, content, notes)]
     text = decode(path, content, notes)
+    if re.match(r"\s*<(\?xml|!doctype|html|table)\b", text, re.IGNORECASE):
+        raise InputError(f"{path} is HTML or XML; open it in a spreadsheet, and save it as .xlsx or .csv")
     declared = re.match(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', text, re.IGNORECASE)
     body = text[declared.end() :] if declared else text
     delimiters = declared[1] if declared else ",;\t|"
-    return [Grid(partial(_text_lines, path, body, delimiter), delimiter) for delimiter in delimiters]
+    return [Grid(partial(text_lines, path, body, delimiter), delimiter) for delimiter in delimiters]
 
 
-def _clean(cell: Any) -> Any:
-    if isinstance(cell, str):
-        return cell.strip().strip("\u200b\ufeff") or None
-    return None if isinstance(cell, float) and math.isnan(cell) else cell
+def frame_grid(frame: "pd.DataFrame") -> Grid:
+    return Grid(partial(_frame_lines, frame), line_word="row")
 
 
-def _text_lines(path: Path, text: str, delimiter: str) -> Iterator[Line]:
-    """Not the csv module: it either drops the quotes of `"Best" pipe`, or fails on `"a, b" ,` as well."""
-    stop = re.escape(delimiter)
-    cell = re.compile(rf' *=?"((?:[^"]|"")*+)" *(?=[{stop}\r\n]|$)|[^{stop}\r\n]*')
-    at, line = 0, 1
-    while at < len(text):
-        start, cells = line, []
-        while match := cell.match(text, at):
-            if match[1] is not None:
-                line += len(f"{match[1]}.".splitlines()) - 1
-            elif match[0].lstrip().startswith('"') and match[0].count('"') % 2:
-                raise InputError(f"{path}, line {line}: a quote opens here and is never closed")
-            cells.append(_clean(match[0] if match[1] is None else match[1].replace('""', '"')))
-            at = match.end() + 1 + text.startswith("\r\n", match.end())
-            if not text.startswith(delimiter, match.end()):
-                break
-        yield start, cells
-        line += 1
-
-
-def _sheets(path: Path, content: bytes) -> list[Grid]:
-    import openpyxl
-
+def _sheets(path: Path, content: bytes, notes: list[str]) -> list[Sheet]:
+    remarks: list[str] = []
     try:
-        _check_unpacked(path, sum(part.file_size for part in zipfile.ZipFile(io.BytesIO(content)).infolist()))
-        with warnings.catch_warnings(action="ignore"):  # about styles and extensions, never values
-            values, formulas = (
-                openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=data_only)
-                for data_only in (True, False)
-            )
-    except InputError:
+        with warnings.catch_warnings(action="ignore"):
+            if content.startswith(b"PK"):
+                sheets = _zipped_sheets(path, zipfile.ZipFile(io.BytesIO(content)), remarks)
+            elif "EncryptedPackage".encode("utf-16-le") in content:
+                raise ValueError("it is password-protected")
+            else:
+                from obsinv.files.xls import xls_sheets
+
+                sheets = xls_sheets(content)
+    except (InputError, ImportError):
         raise
     except Exception as error:  # a damaged workbook fails in many ways
         raise InputError(f"{path} cannot be read as a workbook ({error}); save it as .xlsx or .csv") from None
-    return [
-        Grid(partial(_sheet_lines, path, sheet, formulas[sheet.title]), sheet=sheet.title)
-        for sheet in values.worksheets
-        if sheet.sheet_state == "visible"
-    ]
+    notes += [f"{path}: {remark}" for remark in remarks]
+    return sheets
 
 
-def _sheet_lines(path: Path, values: Any, formulas: Any) -> Iterator[Line]:
-    # The size that a sheet declares is often wrong.
-    values.reset_dimensions()
-    formulas.reset_dimensions()
+def _zipped_sheets(path: Path, archive: zipfile.ZipFile, remarks: list[str]) -> list[Sheet]:
+    from obsinv.files.ods import ods_sheets
+    from obsinv.files.xlsx import xlsx_sheets
+
+    _check_unpacked(path, sum(part.file_size for part in archive.infolist()))
+    parts = archive.namelist()
+    if "META-INF/manifest.xml" in parts and b"encryption-data" in archive.read("META-INF/manifest.xml"):
+        raise ValueError("it is password-protected")
+    if "content.xml" in parts:
+        return ods_sheets(archive)
+    if "_rels/.rels" in parts:
+        return xlsx_sheets(archive, remarks)
+    raise ValueError("it is a zip file of something else")
+
+
+def _sheet_lines(path: Path, sheet: Sheet) -> Iterator[Line]:
     try:
-        for line, cells in enumerate(zip(values.iter_rows(), formulas.iter_rows(), strict=True), 1):
-            yield line, list(map(_sheet_cell, *cells))
+        yield from sheet.lines()
     except Exception as error:
-        raise InputError(f"{path}: the sheet {values.title!r} is damaged ({error})") from None
+        raise InputError(f"{path}: the sheet {sheet.name!r} is damaged ({error})") from None
 
 
-def _sheet_cell(cell: Any, source: Any) -> Any:
-    if cell.value is None:
-        return UNCOMPUTED if source.data_type == "f" and cell.data_type == "n" else None
-    if type(cell.value) is int and re.fullmatch("00+", cell.number_format):
-        return str(cell.value).zfill(len(cell.number_format))
-    if isinstance(cell.value, int | float) and cell.number_format.endswith("%"):
-        return f"{100 * cell.value:g}%"  # as it is shown, and as a CSV file would have it
-    return _clean(cell.value)
-
-
-def _parquet_lines(path: Path, content: bytes) -> Iterator[Line]:
+def _parquet_lines(path: Path, content: bytes, max_rows: int) -> Iterator[Line]:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
     try:
         file = pq.ParquetFile(pa.BufferReader(content))
-        check_rows(path, file.metadata.num_rows)
+        check_rows(path, file.metadata.num_rows, max_rows)
         groups = range(file.metadata.num_row_groups)
         _check_unpacked(path, sum(file.metadata.row_group(group).total_byte_size for group in groups))
         yield 0, list(file.schema_arrow.names)
@@ -135,14 +116,46 @@ def _parquet_lines(path: Path, content: bytes) -> Iterator[Line]:
             ]
             for cells in zip(*(column.to_pylist() for column in columns), strict=True):
                 line += 1
-                yield line, list(map(_clean, cells))
+                yield line, list(map(clean, cells))
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{path} cannot be read as Parquet ({error})") from None
 
 
-def check_rows(path: Path, rows: int) -> None:
-    if rows > MAX_ROWS:
-        raise InputError(f"{path} has more rows than the limit of {MAX_ROWS:,}")
+def _frame_lines(frame: "pd.DataFrame") -> Iterator[Line]:
+    levels = [level for level, name in enumerate(frame.index.names) if name is not None]
+    levels = [level for level in levels if frame.index.names[level] not in frame.columns]
+    headings = [*(frame.index.names[level] for level in levels), *frame.columns]
+    yield 0, list(map(_frame_heading, headings))
+    for start in range(0, len(frame), BATCH):
+        part = frame.iloc[start : start + BATCH]
+        columns = [*map(part.index.get_level_values, levels), *(column for _, column in part.items())]
+        for line, cells in enumerate(zip(*map(_frame_cells, columns), strict=True), start + 1):
+            yield line, list(cells)
+
+
+def _frame_heading(label: Any) -> Any:
+    """Of several levels, as a pivot makes them, the last that is filled names the column."""
+    if isinstance(label, tuple):
+        label = next((level for level in reversed(label) if level != ""), None)
+    return clean(label)
+
+
+def _frame_cells(column: Any) -> list[Any]:
+    import numpy as np
+
+    if str(column.dtype).lower() == "float32":
+        values = column.to_numpy("float32", na_value=np.nan).astype(str).astype(float).tolist()
+    else:
+        values = column.tolist()
+    return [
+        None if missing else clean(value.item() if isinstance(value, np.generic) else value)
+        for value, missing in zip(values, column.isna().tolist(), strict=True)
+    ]
+
+
+def check_rows(path: Path, rows: int, max_rows: int) -> None:
+    if rows > max_rows:
+        raise InputError(f"{path} has more rows than the limit of {max_rows:,}")
 
 
 def _check_unpacked(path: Path, size: int) -> None:

@@ -2,37 +2,54 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Collection, Iterable
+from bisect import bisect_left
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
-from datetime import datetime
-from itertools import islice
+from itertools import islice, zip_longest
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from obsinv.errors import InputError, gathered
-from obsinv.files.grids import UNCOMPUTED, Grid, Line, check_rows, grids
+from obsinv.files.cells import Line, Unreadable, as_text, is_empty
+from obsinv.files.grids import MAX_ROWS, Grid, check_rows, frame_grid, grids
+from obsinv.files.sheets import Sheet
+from obsinv.files.totals import total_labels, totals_rows
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+__all__ = ["NamesOf", "Table", "as_flag", "as_letters", "as_name", "as_text", "by_name", "read_table"]
 
 HEADER_WITHIN = 100  # lines
+BATCH = 256  # rows: so few that the garbage collector seldom wakes
+SHARED_TEXTS = 20_000  # in a column, beyond a tenth of its cells
 
 Parsed = TypeVar("Parsed")
+NamesOf = Callable[[list[Any]], list[str | None]]
 
 
 @dataclass
 class Table:
-    """`columns` holds the known columns by name, and `others` the headings of the rest."""
+    """`columns` holds the named columns' cells, `headings` how each was typed, and `others` the rest."""
 
     path: Path
     grid: Grid
     notes: list[str]
     header_line: int
     columns: dict[str, list[Any]] = field(default_factory=dict)
+    headings: dict[str, str] = field(default_factory=dict)
     others: list[str] = field(default_factory=list)
     lines: list[int] = field(default_factory=list)
     faults: dict[int, list[str]] = field(default_factory=dict)  # by row; the header is row -1
 
     def fault(self, row: int, column: str | None, message: str) -> None:
         line = self.lines[row] if row >= 0 else self.header_line
-        where = (f", {self.grid.line_word} {line}" if line else "") + (f", column {column}" if column else "")
+        where = f", {self.grid.line_word} {line}" if line else ""
+        if column:
+            where += f", column {column}"
+            typed = self.headings.get(column, column)
+            if as_letters(typed) != as_letters(column) and not column.endswith(f" {typed}"):
+                where += f" ({typed!r})"
         self.faults.setdefault(row, []).append(f"{self.path}{where}: {message}")
 
     def refuse_faults(self) -> None:
@@ -40,20 +57,50 @@ class Table:
             raise gathered([fault for row in sorted(self.faults) for fault in self.faults[row]], self.notes)
 
     def parse(self, column: str, parser: Callable[[Any], Parsed]) -> list[Parsed | None]:
-        """A column's values: None where it is empty, and where the parser found a fault."""
-        values: list[Parsed | None] = [None] * len(self.lines)
-        for row, cell in enumerate(self.columns.get(column, ())):
+        """A column's values: None where it is empty, and where the parser found a fault.
+
+        Equal cells are parsed once, and share their value.
+        """
+        cells = self.columns.get(column) or [None] * len(self.lines)
+        keys: list[Any] = cells
+        values: dict[Any, Parsed | None] = dict.fromkeys(keys)
+        typed = 0 in values or 1 in values  # False and True would pass for them
+        if typed:
+            keys = list(zip(map(type, cells), cells, strict=True))
+            values = dict.fromkeys(keys)
+        errors = {}
+        for key in values:
+            cell = key[1] if typed else key
             try:
-                if cell is UNCOMPUTED:
-                    raise InputError(f"this is {UNCOMPUTED}")
-                values[row] = None if cell is None else parser(cell)
+                if type(cell) is Unreadable:
+                    raise InputError(cell.cause)
+                if cell is not None:
+                    values[key] = parser(cell)
             except InputError as error:
-                self.fault(row, column, str(error))
-        return values
+                errors[key] = str(error)
+        if errors:
+            for row, key in enumerate(keys):
+                if key in errors:
+                    self.fault(row, column, errors[key])
+        return list(values.values() if len(values) == len(keys) else map(values.__getitem__, keys))
+
+    def keep(self, rows: Sequence[int]) -> None:
+        """Keep only these rows, with their faults."""
+        if self.faults:
+            moves = [(-1, -1), *enumerate(rows)]
+            self.faults = {new: self.faults[old] for new, old in moves if old in self.faults}
+        self.lines = [self.lines[row] for row in rows]
+        self.columns = {name: [cells[row] for row in rows] for name, cells in self.columns.items()}
 
     def note_others(self) -> None:
         if self.others:
             self.notes.append(f"{self.path}: passed over the columns {', '.join(map(repr, self.others))}")
+
+    def note_lines(self, lines: Sequence[int], what: str) -> None:
+        if lines:
+            word = self.grid.line_word + ("s" if len(lines) > 1 else "")
+            more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
+            self.notes.append(f"{self.path}: {what} ({word} {', '.join(map(str, lines[:5]))}{more})")
 
 
 def as_name(text: Any) -> str:
@@ -61,10 +108,9 @@ def as_name(text: Any) -> str:
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", str(text)).strip().casefold())
 
 
-def as_text(cell: Any) -> str:
-    if isinstance(cell, float) and cell.is_integer():
-        return str(int(cell))
-    return str(cell).removesuffix(" 00:00:00") if isinstance(cell, datetime) else str(cell)
+def as_letters(heading: Any) -> str:
+    """What is compared of a heading: `Setup cost`, `SetupCost` and `setup_cost` are the same."""
+    return as_name(as_text(heading)).replace("_", "")
 
 
 def as_flag(cell: Any) -> bool:
@@ -76,32 +122,51 @@ def as_flag(cell: Any) -> bool:
     raise InputError(f"{as_text(cell)!r} must be true or false (or yes or no, or 1 or 0)")
 
 
-def read_table(path: Path, known: Collection[str], expected: str) -> Table:
-    """Read from the line that has the most `known` headings. `expected` says which, if none has."""
-    notes: list[str] = []
+def by_name(known: Collection[str]) -> NamesOf:
+    """Names each heading that is a known name, in any case and with any spaces."""
     by_letters = {name.replace("_", ""): name for name in known}
+    return lambda cells: [
+        by_letters.get(as_letters(cell)) if isinstance(cell, str) else None for cell in cells
+    ]
 
-    def names(cells: Iterable[Any]) -> list[str | None]:
-        return [
-            by_letters.get(as_name(cell).replace("_", "")) if isinstance(cell, str) else None
-            for cell in cells
-        ]
 
+def read_table(
+    source: "Path | pd.DataFrame", names_of: NamesOf, expected: str, max_rows: int | None = None
+) -> Table:
+    """Read from the line to which `names_of` gives the most names. `expected` says which, if none has any.
+
+    `names_of` is given a line's cells, and returns the name of each one's column, or None to pass it over.
+    """
+    notes: list[str] = []
+    max_rows = max_rows or MAX_ROWS
+    if isinstance(source, Path):
+        path, ways = source, grids(source, notes, max_rows)
+    else:
+        path, ways = Path("the DataFrame"), [frame_grid(source)]
+
+    def names(cells: list[Any]) -> list[str | None]:
+        return names_of([None if isinstance(cell, Unreadable) else cell for cell in cells])
+
+    starts = [(grid, lines) for grid in ways if (lines := _first_lines(grid))]
     headers: list[tuple[tuple[bool, int], Grid, Line]] = []
-    for grid in grids(path, notes):
-        lines = _first_lines(grid)
-        if scores := [len(set(names(cells)) - {None}) for _, cells in lines]:
-            best = scores.index(max(scores))
-            has_rows = scores[best] > 1 and best + 1 < len(lines)
-            headers.append(((has_rows, scores[best]), grid, lines[best]))
+    for grid, lines in starts:
+        scores = [len(set(names(cells)) - {None}) for _, cells in lines]
+        best = scores.index(max(scores))
+        has_rows = scores[best] > 1 and best + 1 < len(lines)
+        headers.append(((has_rows, scores[best]), grid, lines[best]))
     if not any(score for (_, score), _, _ in headers):
-        raise InputError(f"{path} has no header line: it needs {expected}")
+        found = _likeliest_headings([cells for _, lines in starts for _, cells in lines[:10]])
+        raise InputError(f"{path} has no header line that is understood: {found}. It needs {expected}")
     _, grid, (header_line, headings) = max(headers, key=lambda header: header[0])
     if grid.sheet and len(headers) > 1:
-        notes.append(f"{path}: read only the sheet {grid.sheet!r}")
+        notes.append(f"{path}: read only the sheet {grid.sheet.name!r}")
 
     table = Table(path, grid, notes, header_line)
-    _fill(table, headings, names(headings))
+    positions = _name_columns(table, headings, names(headings))
+    _fill(table, headings, positions, max_rows)
+    if grid.sheet:
+        _spread_merged(table, grid.sheet, positions)
+        _note_unseen(table, grid.sheet, positions)
     return table
 
 
@@ -109,7 +174,7 @@ def _first_lines(grid: Grid) -> list[Line]:
     lines: list[Line] = []
     # Under the wrong delimiter, a quote may seem to stay open.
     try:
-        lines.extend(line for line in islice(grid.lines(), HEADER_WITHIN) if not _is_empty(line[1]))
+        lines.extend(line for line in islice(grid.lines(), HEADER_WITHIN) if not is_empty(line[1]))
     except InputError:
         if not grid.delimiter:
             raise
@@ -117,40 +182,93 @@ def _first_lines(grid: Grid) -> list[Line]:
     return lines
 
 
-def _is_empty(cells: list[Any]) -> bool:
-    return all(cell is None for cell in cells)
+def _likeliest_headings(lines: list[list[Any]]) -> str:
+    if not lines:
+        return "it is empty"
+    wordiest = max(
+        lines, key=lambda cells: sum(isinstance(cell, str) and cell[0].isalpha() for cell in cells)
+    )
+    headings = [repr(as_text(cell)[:60]) for cell in wordiest if cell is not None]
+    return f"its headings are {', '.join(headings[:30])}{', ...' if len(headings) > 30 else ''}"
 
 
-def _fill(table: Table, headings: list[Any], names: list[str | None]) -> None:
+def _name_columns(table: Table, headings: list[Any], names: list[str | None]) -> dict[str, int]:
     positions: dict[str, int] = {}
     for position, (heading, name) in enumerate(zip(headings, names, strict=True)):
-        if name is None:
-            table.others += [] if heading is None else [as_text(heading)]
-        elif positions.setdefault(name, position) != position:
+        if isinstance(heading, Unreadable):  # it may be the heading of a column that matters
+            table.fault(-1, None, heading.cause)
+        elif name is None:
+            if heading is not None:
+                table.others.append(as_text(heading))
+        elif name not in positions:
+            positions[name] = position
+            table.headings[name] = as_text(heading)
+        elif as_letters(heading) == as_letters(table.headings[name]):
             table.fault(-1, name, "two columns have this heading")
-    table.columns = {name: [] for name in positions}
-    unnamed = {at for at, heading in enumerate(headings) if heading is None}
-    widths, used = [], set()
+        else:
+            table.fault(-1, name, f"two columns mean this; the other is {as_text(heading)!r}")
+    return positions
 
-    for line, cells in table.grid.lines():
-        if line > table.header_line and not _is_empty(cells):
-            table.lines.append(line)
-            check_rows(table.path, len(table.lines))
-            for name, position in positions.items():
-                table.columns[name].append(cells[position] if position < len(cells) else None)
-            widths.append(len(cells))
-            strays = [
-                at
-                for at in (*unnamed, *range(len(headings), len(cells)))
-                if at < len(cells) and cells[at] is not None
-            ]
-            used.update(strays)
-            _check_split(table, cells, len(headings), strays)
+
+def _batches(table: Table) -> Iterator[list[Line]]:
+    lines = (line for line in table.grid.lines() if line[0] > table.header_line and not is_empty(line[1]))
+    while batch := list(islice(lines, BATCH)):
+        yield batch
+
+
+def _fill(table: Table, headings: list[Any], positions: dict[str, int], max_rows: int) -> None:
+    table.columns = {name: [] for name in positions}
+    shared: dict[str, dict[Any, Any]] = {name: {} for name in positions}
+    widths: list[int] = []
+    headless: set[int] = set()
+    labels: dict[int, str] = {}
+    repeats: list[int] = []
+    for batch in _batches(table):
+        start = len(table.lines)
+        lines, rows = zip(*batch, strict=True)
+        table.lines += lines
+        check_rows(table.path, len(table.lines), max_rows)
+        widths += map(len, rows)
+        columns = list(zip_longest(*rows))
+        columns += [(None,) * len(rows)] * (len(headings) - len(columns))
+        for name, position in positions.items():
+            cells = columns[position]
+            # Equal texts share one object, which is most of a large file's memory.
+            if table.grid.delimiter and len(shared[name]) < SHARED_TEXTS + start // 10:
+                table.columns[name] += map(shared[name].setdefault, cells, cells)
+            else:
+                table.columns[name] += cells
+        for at, (heading, cells) in enumerate(zip_longest(headings, columns)):
+            if heading is None and cells.count(None) < len(cells):
+                headless.add(at)
+        # A quote can have swallowed rows only where a row takes several lines.
+        if table.grid.delimiter:
+            irregular = len(columns) > len(headings) or lines[-1] - lines[0] >= len(lines)
+            for row in range(0 if irregular else len(rows) - 1, len(rows)):
+                _check_split(table, start + row, rows[row], len(headings))
+        firsts = [cells[0] or next(filter(None, cells), None) for cells in rows]
+        if suspects := set(firsts).intersection(headings) | total_labels(firsts):
+            for row, first in enumerate(firsts):
+                if first in suspects and _repeats_header(rows[row], headings, positions):
+                    repeats.append(start + row)
+                elif first in suspects and total_labels([first]):
+                    labels[start + row] = str(first)
+    if table.grid.delimiter == "," and widths:
+        _check_widths(table, widths, usual=max(len(headings), min(widths)))
+    table.others += [f"(column {at + 1}, which has no heading)" for at in sorted(headless)]
+
+    totals = totals_rows(list(table.columns.values()), labels)
+    table.note_lines([table.lines[row] for row in totals], "passed over the totals")
+    table.note_lines([table.lines[row] for row in repeats], "passed over the repeated header")
+    if passed := {*totals, *repeats}:
+        table.keep([row for row in range(len(table.lines)) if row not in passed])
     if not table.lines:
         raise InputError(f"{table.path} has a header and no rows")
-    if table.grid.delimiter == ",":
-        _check_widths(table, widths, usual=max(len(headings), min(widths)))
-    table.others += [f"(column {at + 1}, which has no heading)" for at in sorted(used)]
+
+
+def _repeats_header(cells: list[Any], headings: list[Any], positions: dict[str, int]) -> bool:
+    filled = [at for at in positions.values() if at < len(cells) and cells[at] is not None]
+    return len(filled) > 1 and all(cells[at] == headings[at] for at in filled)
 
 
 def _check_widths(table: Table, widths: list[int], usual: int) -> None:
@@ -160,13 +278,39 @@ def _check_widths(table: Table, widths: list[int], usual: int) -> None:
             table.fault(row, None, f"this has {width} cells, not {usual}; put quotes around any with a comma")
 
 
-def _check_split(table: Table, cells: list[Any], width: int, strays: list[int]) -> None:
+def _check_split(table: Table, row: int, cells: list[Any], width: int) -> None:
     """In a text file, a missing quote moves cells into other columns, and a stray one swallows rows."""
-    if not (delimiter := table.grid.delimiter):
-        return
-    row = len(table.lines) - 1
-    if strays and (at := max(strays)) >= width:
+    delimiter = table.grid.delimiter
+    if strays := [at for at in range(width, len(cells)) if cells[at] is not None]:
         advice = f"put quotes around any cell that holds {delimiter!r}"
-        table.fault(row, str(at + 1), f"{cells[at]!r} has no heading; {advice}")
+        table.fault(row, str(strays[-1] + 1), f"{cells[strays[-1]]!r} has no heading; {advice}")
     elif any(cell and cell.count(delimiter) >= width - 1 and len(cell.splitlines()) > 1 for cell in cells):
         table.fault(row, None, "a quote that opens here is closed only in a later row")
+
+
+def _spread_merged(table: Table, sheet: Sheet, positions: dict[str, int]) -> None:
+    """A value that is merged across columns holds for each. Titles and headings are not spread."""
+    named = {position: table.columns[name] for name, position in positions.items()}
+    spread = set()
+    for area in sheet.merged:
+        first, *covered = area.positions
+        rows = range(bisect_left(table.lines, area.lines.start), bisect_left(table.lines, area.lines.stop))
+        for row in rows:
+            for position in named.keys() & covered:
+                if first in named:
+                    named[position][row] = named[first][row]
+                else:
+                    named[position][row] = Unreadable("this cell is merged with another column; unmerge it")
+                spread.add(table.lines[row])
+    table.note_lines(sorted(spread), "a cell that is merged across columns holds for each of them")
+
+
+def _note_unseen(table: Table, sheet: Sheet, positions: dict[str, int]) -> None:
+    hidden = [line for line in table.lines if line in sheet.hidden]
+    table.note_lines(hidden, f"read the hidden or filtered rows too, {len(hidden):,} in all")
+    used = set(positions.values())
+    unchecked = {line for line, position in sheet.unchecked if position in used}
+    table.note_lines(
+        [line for line in table.lines if line in unchecked],
+        "took the values that a program saved for its formulas, which no spreadsheet has computed",
+    )

@@ -5,7 +5,9 @@ import re
 from pathlib import Path
 
 from obsinv.errors import InputError
+from obsinv.files.western import odd_word
 
+ADVICE = 'save it as UTF-8 ("CSV UTF-8" in a spreadsheet)'
 MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -40,17 +42,31 @@ def decode(path: Path, content: bytes, notes: list[str]) -> str:
         if "\0" in text:
             break
         if encoding == "cp1252":
-            _refuse_mixture(path, content)
+            _check_western(path, content, text)
             notes.append(f"{path} is not UTF-8, so it was read as Windows-1252")
+        elif "\x1b$" in text:  # the escapes of ISO-2022, whose bytes all pass for ASCII
+            break
         return text.lstrip("\ufeff").rstrip("\x1a")
-    raise InputError(f"{path} is not text in UTF-8, UTF-16 or Windows-1252; save it as UTF-8")
+    raise InputError(f"{path} is not text in the encoding UTF-8, UTF-16 or Windows-1252; {ADVICE}")
 
 
-def _refuse_mixture(path: Path, content: bytes) -> None:
-    """UTF-8 with a stray byte would also pass for Windows-1252, with every accent garbled."""
+def _check_western(path: Path, content: bytes, text: str) -> None:
+    """Other code pages, and UTF-8 with a stray byte, would also pass for Windows-1252, garbled."""
+    odd = odd_word(text)
     if re.search(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|([\xc4-\xd9][\x80-\xbf]){3}", content):
-        before = content.decode("utf-8", "replace").partition("\ufffd")[0]
-        line = len(f"{before}.".splitlines())
+        as_utf8 = content.decode("utf-8", "replace")
+        strays = as_utf8.count("\ufffd")
+        if not odd or len(re.findall(r"[^\0-\x7f]", as_utf8)) >= 2 * strays:
+            line = _line_of(as_utf8, "\ufffd")
+            raise InputError(
+                f"{path}, line {line}: this line is not UTF-8, though others are; retype its accents"
+            )
+    if odd:
         raise InputError(
-            f"{path}, line {line}: this line is not UTF-8, though others are; retype its accents"
+            f"{path}, line {_line_of(text, odd)}: the encoding is not UTF-8, and as Windows-1252 this reads "
+            f"{odd[:30]!r}, so it is likely another code page; {ADVICE}"
         )
+
+
+def _line_of(text: str, part: str) -> int:
+    return len(f"{text.partition(part)[0]}.".splitlines())

@@ -9,7 +9,7 @@ from typing import Any
 
 from obsinv.errors import InputError, nearest
 from obsinv.files.numbers import number_parser
-from obsinv.files.table import Table, as_flag, as_name, as_text, read_table
+from obsinv.files.table import Table, as_flag, as_name, as_text, by_name, read_table
 from obsinv.items.rows import PARAMETERS, REQUIRED, ROLES, STEADY
 from obsinv.models.checks import ANY, DOMAINS
 from obsinv.models.distributions.distribution import shape_names
@@ -34,7 +34,7 @@ def read_items(
     Faults in rows are left on the table, to be added to.
     """
     known = {*USUAL_COLUMNS, *LABELS, *(f"{role}_{name}" for role in ROLES for name in _scipy_parameters())}
-    table = read_table(path, known, "columns such as item, horizon, setup_cost and lifetime")
+    table = read_table(path, by_name(known), "columns such as item, horizon, setup_cost and lifetime")
     _check_headings(table, given)
     number = number_parser(table, [name for name in table.columns if name not in PARSERS])
     columns = {

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from support import ITEMS, invoke
 
-from obsinv.files import grids
+from obsinv.files import table
 
 HEADER, *ROWS = csv.reader(ITEMS.splitlines())
 
@@ -166,5 +166,5 @@ def test_the_first_twenty_faults_come_together_with_a_count(tmp_path):
 
 @pytest.mark.parametrize("form", ["words", "workbook", "parquet"])
 def test_a_table_past_the_limit_is_refused(tmp_path, monkeypatch, form):
-    monkeypatch.setattr(grids, "MAX_ROWS", 3)
+    monkeypatch.setattr(table, "MAX_ROWS", 3)
     assert "limit of 3" in plan(tmp_path, FORMS[form]).stderr

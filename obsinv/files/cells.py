@@ -1,0 +1,80 @@
+"""A cell's value, whatever file it came from: text, a number, a date, or None where it is empty."""
+
+import math
+import re
+from dataclasses import dataclass
+from datetime import datetime
+from decimal import Decimal
+from functools import lru_cache
+from typing import Any
+
+INVISIBLE = "\u200b\ufeff"
+# In a number format: quoted and escaped text, padding, and colours or conditions.
+LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+
+Line = tuple[int, list[Any]]  # its number, and its cells
+
+
+@dataclass(frozen=True)
+class Unreadable:
+    """A workbook's cell that holds no value to trust. It is a fault only where it is used."""
+
+    cause: str
+
+    def __str__(self) -> str:
+        return self.cause
+
+
+def uncomputed(line: int, position: int) -> Unreadable:
+    return Unreadable(
+        f"{_address(line, position)} is a formula with no computed value; "
+        "open the workbook, let it recalculate, and save it again"
+    )
+
+
+def failed(line: int, position: int, error: str) -> Unreadable:
+    return Unreadable(f"{_address(line, position)} holds the error {error}; mend it, or leave it empty")
+
+
+def _address(line: int, position: int) -> str:
+    from openpyxl.utils import get_column_letter
+
+    return f"the cell {get_column_letter(position + 1)}{line}"
+
+
+def clean(cell: Any) -> Any:
+    if isinstance(cell, str):
+        return cell.strip().strip(INVISIBLE) or None
+    if isinstance(cell, float):
+        return None if math.isnan(cell) else cell
+    return cell if cell.__hash__ else str(cell)  # a list, say, in a Parquet file
+
+
+def is_empty(cells: list[Any]) -> bool:
+    return not any(cells) and cells.count(None) == len(cells)
+
+
+def as_text(cell: Any) -> str:
+    if isinstance(cell, float) and cell.is_integer():
+        return str(int(cell))
+    return str(cell).removesuffix(" 00:00:00") if isinstance(cell, datetime) else str(cell)
+
+
+def as_percentage(number: float) -> str:
+    return f"{Decimal(repr(number)).scaleb(2).normalize():f}%"
+
+
+def as_shown(number: float, number_format: str) -> float | str:
+    """A percentage or a zero-padded code as the text that a CSV file would have. Other numbers stay."""
+    code = _without_literals(number_format)
+    if "%" in code:
+        return as_percentage(number)
+    digits = code.partition(";")[0]
+    if len(digits) > 1 and not digits.strip("0") and number % 1 == 0:
+        return as_text(number).zfill(len(digits))
+    return number
+
+
+@lru_cache(maxsize=256)
+def _without_literals(number_format: str) -> str:
+    return LITERALS.sub(lambda found: "" if found[0][0] in "[_*" else "'", number_format)
