@@ -1,56 +1,93 @@
 """`obsinv fit`: from the lives of past items to a lifetime that is ready to paste."""
 
 import json
+from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
 
 import pandas as pd
 
 from obsinv.commands.terminal import check_outputs, print_table
-from obsinv.errors import InputError, print_notes
+from obsinv.errors import InputError, gathered, print_notes
 from obsinv.items.history import read_history
-from obsinv.models.distributions.families import BY_MEAN_ALONE
-from obsinv.models.distributions.fit import FAMILIES, Fit, ranked_fits
+from obsinv.models.distributions.families import BY_MEAN_ALONE, EVERYDAY
+from obsinv.models.distributions.fit import FAMILIES, Fit, misfit, ranked_fits, settles_mean
+from obsinv.models.distributions.lives import Lives
 
 FIGURE_FORMATS = (".png", ".svg", ".pdf", ".jpg")
 FEW_ENDED = 10
 
 
-def fit(path: Path, as_of: date, unit: str, date_order: str | None, plot: Path | None, as_json: bool) -> None:
+def fit(
+    path: Path,
+    as_of: date,
+    unit: str,
+    date_order: str | None,
+    plot: Path | None,
+    as_json: bool,
+    columns: Mapping[str, str] | None = None,
+) -> None:
     check_outputs(path, [plot], FIGURE_FORMATS)
-    history = read_history(path, as_of, unit, date_order)
+    history = read_history(path, as_of, unit, date_order, columns)
     try:
-        fits = ranked_fits(history.durations, history.ended)
+        lives = Lives.of(history.durations, history.ended, history.counts, history.entry_ages)
+        fits = ranked_fits(lives)
     except InputError as error:
-        raise InputError(f"{path}: {error}") from None
+        raise gathered([f"{path}: {error}"], history.notes) from None
     if plot is not None:
         from obsinv.reporting.canvas import canvas
         from obsinv.reporting.fits import draw_fits
 
         with canvas(plot) as figure:
-            draw_fits(figure, fits, history.durations, history.ended, unit)
+            draw_fits(figure, fits, lives, unit)
 
-    ended = sum(history.ended)
-    for family in sorted(set(FAMILIES) - {one.family for one in fits}):
-        history.notes.append(f"the {family} fit does not converge, and is left out")
-    print_notes(history.notes + [f"only {ended} items have ended, so the fit is rough"] * (ended < FEW_ENDED))
+    print_notes(history.notes + _doubts(fits, lives, unit))
     ranking = [{"family": one.family, "mean": one.mean, "sd": one.sd, "aic": one.aic} for one in fits]
     if as_json:
         print(json.dumps(ranking, indent=2))
         return
-    count = len(history.ended)
-    print(f"{count} items: {ended} ended, {count - ended} still alive. Times are in {unit}.\n")
+    alive = lives.items - lives.ends
+    print(f"{lives.items} items: {lives.ends} ended, {alive} still alive. Times are in {unit}.\n")
     print_table(pd.DataFrame(ranking))
-    print(_ready_to_paste(fits[0], unit))
+    print(_ready_to_paste(fits[0], lives, unit))
 
 
-def _ready_to_paste(best: Fit, unit: str) -> str:
-    values = {"mean": f"{best.mean:.6g}"} | ({} if best.family in BY_MEAN_ALONE else {"sd": f"{best.sd:.6g}"})
+def _doubts(fits: list[Fit], lives: Lives, unit: str) -> list[str]:
+    best = fits[0]
+    failed = sorted(set(FAMILIES) - {one.family for one in fits})
+    notes = [f"the {family} fit does not converge, and is left out" for family in failed]
+    if lives.ends < FEW_ENDED:
+        notes.append(f"only {lives.ends} items have ended, so the fit is rough")
+    if not settles_mean(best, lives):
+        notes.append(
+            f"these lives do not settle a mean: most of it lies past the greatest age seen, "
+            f"{lives.ages.max():.6g} {unit}. Trust the fit's survival up to that age, and not its mean or sd"
+        )
+    if worst := misfit(best, lives):
+        age, seen, fitted = worst
+        notes.append(
+            f"even the best fit is poor: at {age:.3g} {unit}, {seen:.1%} of the items were alive, and the "
+            f"{best.family} has {fitted:.1%}. Look at --plot; fit unlike kinds of item apart, or give a "
+            "config the survival curve itself"
+        )
+    return notes
+
+
+def _ready_to_paste(best: Fit, lives: Lives, unit: str) -> str:
+    family, how = best.family, ""
+    if family in BY_MEAN_ALONE:
+        parameters = {"mean": best.mean}
+    elif settles_mean(best, lives):
+        parameters = {"mean": best.mean, "sd": best.sd}
+    else:
+        family, parameters = EVERYDAY[family][0], best.distribution.kwds
+        how = " These lives do not settle its mean, so here it is by its shape and scale."
+    values = {name: f"{value:.6g}" for name, value in parameters.items()}
     params = ", ".join(f"{name}: {value}" for name, value in values.items())
     return (
-        f"\nThe best fit, with the lowest AIC, is {best.family}. In a config:\n\n"
-        f"lifetime: {{family: {best.family}, params: {{{params}}}}}  # in {unit}\n\n"
+        f"\nThe best fit, with the lowest AIC, is {best.family}.{how} In a config:\n\n"
+        f"lifetime: {{family: {family}, params: {{{params}}}}}  # in {unit}\n\n"
         f"In an item table whose horizon, age, demand and holding cost are also in {unit}:\n\n"
         f"lifetime,{','.join(f'lifetime_{name}' for name in values)}\n"
-        f"{best.family},{','.join(values.values())}"
+        f"{family},{','.join(values.values())}"
     )

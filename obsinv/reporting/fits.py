@@ -5,29 +5,32 @@ from collections.abc import Sequence
 import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
-from scipy import stats
 
 from obsinv.models.distributions.fit import Fit
+from obsinv.models.distributions.lives import Lives
 from obsinv.reporting.canvas import legend
 
 
-def draw_fits(
-    figure: Figure, fits: Sequence[Fit], durations: Sequence[float], ended: Sequence[bool], unit: str
-) -> None:
+def draw_fits(figure: Figure, fits: Sequence[Fit], lives: Lives, unit: str) -> None:
+    """The lives say nothing of ages before the first entry, so every curve starts from 100% there."""
     axes = figure.subplots()
-    alive = np.logical_not(ended)
-    seen = stats.ecdf(stats.CensoredData.right_censored(durations, alive)).sf
-    (steps,) = axes.step(
-        [0, *seen.quantiles], [1, *seen.probabilities], where="post", color="black", zorder=3
+    first, last = lives.entries.min(), lives.ages.max()
+    ends, after = lives.kaplan_meier()
+    shares = np.append(1, after)
+    (steps,) = axes.step([first, *ends, last], [*shares, shares[-1]], where="post", color="black", zorder=3)
+    alive = lives.ages[~lives.ended]
+    (marks,) = axes.plot(
+        alive, shares[np.searchsorted(ends, alive, "right")], "|", color="black", markersize=9
     )
-    open_ended = np.array(durations)[alive]
-    (marks,) = axes.plot(open_ended, seen.evaluate(open_ended), "|", color="black", markersize=9)
     entries = [(steps, "observed (Kaplan–Meier)"), (marks, "still alive")]
-    times = np.linspace(0, 1.25 * max(durations), 400)
+    times = np.linspace(first, 1.25 * last, 400)
     for fit in fits:
-        (line,) = axes.plot(times, fit.distribution.sf(times), linewidth=2.5 if fit is fits[0] else 1.2)
+        with np.errstate(all="ignore"):
+            fitted = np.exp(fit.distribution.logsf(times) - fit.distribution.logsf(first))
+        (line,) = axes.plot(times, fitted, linewidth=2.5 if fit is fits[0] else 1.2)
         entries.append((line, f"{fit.family}, AIC {fit.aic:.1f}"))
-    axes.set(xlabel=f"age in {unit}", ylabel="share still in use", xlim=(0, times[-1]), ylim=(0, 1.03))
-    axes.set_title(f"The lives of {len(durations)} items, {alive.sum()} of them still alive")
+    share = f"share still in use, of those at age {first:.3g}" if first else "share still in use"
+    axes.set(xlabel=f"age in {unit}", ylabel=share, xlim=(0, times[-1]), ylim=(0, 1.03))
+    axes.set_title(f"The lives of {lives.items} items, {lives.items - lives.ends} of them still alive")
     axes.yaxis.set_major_formatter(PercentFormatter(1))
     legend(figure, entries)

@@ -2,12 +2,15 @@ import io
 import json
 from datetime import date
 
+import numpy as np
 import pandas as pd
 import pytest
 from pytest import approx
+from scipy import stats
 from support import invoke, load
 
-from obsinv import fit_lifetime
+from obsinv import InputError, fit_lifetime
+from obsinv.items.history import read_history
 
 LIVES = [
     (date(2015, 3, 14), date(2017, 9, 1)),
@@ -121,3 +124,57 @@ def test_the_answer_can_be_pasted_into_a_config_and_a_table(fit, tmp_path):
     )
     assert invoke("plan", tmp_path / "items.csv").exit_code == 0
     assert (tmp_path / "fit.png").read_bytes().startswith(b"\x89PNG")
+
+
+def durations(ended, alive=()):
+    return "duration,ended\n" + "".join([*(f"{age},1\n" for age in ended), *(f"{age},0\n" for age in alive)])
+
+
+def test_a_row_that_ends_on_the_day_it_starts_is_left_out_with_a_note(fit):
+    done = fit(dated() + "2020-05-04;2020-05-04")
+    assert done.stdout == fit(dated()).stdout and "same day as they start (line 8)" in done.stderr
+
+
+def test_end_dates_that_lie_ahead_are_noted(fit):
+    assert "passed over 1 of the end dates, which lie ahead" in fit(dated()).stderr
+
+
+def test_serial_numbers_are_dates(fit):
+    serials = [[str((day - date(1899, 12, 30)).days) if day else "" for day in life] for life in LIVES]
+    assert fit("start,end\n" + "\n".join(map(",".join, serials))).stdout == fit(dated()).stdout
+
+
+def test_a_history_may_have_counts_and_entry_ages(fit, tmp_path):
+    content = "Duration,Ended,Count,Entry age\n5,1,,4\n7,1,1,\n9,0,2,3\n"
+    means = {one["family"]: one["mean"] for one in json.loads(fit(content, "--json").stdout)}
+    assert means["exponential"] == approx((1 + 7 + 2 * 6) / 2)
+    assert fit(content, "--plot", tmp_path / "fit.svg").stdout.startswith("4 items: 2 ended, 2 still alive")
+    assert "line 5, column entry_age" in fit(content + "3,1,1,4").stderr
+
+
+def test_a_history_may_have_its_own_headings(tmp_path):
+    (tmp_path / "history").write_text("Launch,End,Last sale\n2020-01-01,x,2020-01-11")
+    columns = {"start": "launch", "end": "Last sale", "unit_cost": "Price"}
+    assert read_history(tmp_path / "history", date(2023, 1, 1), "days", None, columns).durations == [10]
+    with pytest.raises(InputError, match="no column 'Units'"):
+        read_history(tmp_path / "history", date(2023, 1, 1), "days", None, columns | {"count": "Units"})
+
+
+def test_only_a_poor_fit_is_called_poor(fit):
+    rng = np.random.default_rng(0)
+    assert "best fit is poor" in fit(durations([*rng.normal(2, 0.3, 20), *rng.normal(10, 1, 20)])).stderr
+    assert fit(durations(np.round(20 * rng.weibull(2, 500)) + 1)).stderr == ""
+
+
+def test_lives_that_do_not_settle_a_mean_give_the_same_survival_in_a_form_that_plan_takes(fit, tmp_path):
+    ended = np.geomspace(0.2, 500, 20)
+    done = fit(durations(ended, [1200] * 3000))
+    assert "do not settle a mean" in done.stderr
+    heading, row = done.stdout.splitlines()[-2:]
+    family, *parameters = row.split(",")
+    pasted = getattr(stats, family)(float(parameters[0]), scale=float(parameters[1]))
+    assert pasted.cdf(1200) == approx(20 / 3020, rel=0.02)
+    (tmp_path / "items.csv").write_text(
+        f"item,horizon,demand_rate,setup_cost,unit_cost,holding_cost,{heading}\na,5,1,1,1,1,{row}"
+    )
+    assert invoke("plan", tmp_path / "items.csv").exit_code == 0

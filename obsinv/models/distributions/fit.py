@@ -1,7 +1,6 @@
 """A lifetime from the lives of past items, some of which are not over."""
 
 import math
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -9,16 +8,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from obsinv.errors import InputError, unknown
-from obsinv.models.checks import NON_NEGATIVE, Floats, as_float, is_list, numbers, show
-from obsinv.models.distributions.distribution import shape_names
-from obsinv.models.distributions.families import EVERYDAY, scipy_families
+from obsinv.models.checks import Floats
+from obsinv.models.distributions.families import BY_MEAN_ALONE, EVERYDAY, scipy_families
+from obsinv.models.distributions.lives import Lives
 
 FAMILIES = ("exponential", "weibull", "gamma", "lognormal")
 
 
 @dataclass(frozen=True)
 class Fit:
-    """A fitted family. Of two fits to the same lives, the lower `aic` is the better."""
+    """A fitted family with its `mean` and `sd`. Of two fits to the same lives, the lower `aic` is better.
+
+    `distribution` is the frozen SciPy distribution, which `Lifetime` takes.
+    """
 
     family: str
     mean: float
@@ -27,86 +29,154 @@ class Fit:
     distribution: Any = field(repr=False, compare=False)
 
 
-def fit_lifetime(durations: ArrayLike, ended: ArrayLike, family: str | None = None) -> Fit:
-    """Fit by maximum likelihood. `ended` is false for items still alive after their duration.
+def fit_lifetime(
+    durations: ArrayLike,
+    ended: ArrayLike,
+    family: str | None = None,
+    *,
+    counts: ArrayLike | None = None,
+    entry_ages: ArrayLike | None = None,
+) -> Fit:
+    """Fit a lifetime to the lives of past items, by maximum likelihood.
 
-    With no `family`, the best by AIC of exponential, weibull, gamma and lognormal.
+    With density f and survival S, an item that ended at age t counts f(t) / S(entry age), and one that is
+    still alive S(t) / S(entry age).
+
+    Parameters
+    ----------
+    durations
+        Each item's age when it ended, or when it was last seen alive. Any unit of time will do, and the
+        fit is in the same.
+    ended
+        For each, true if it ended and false if it is still alive.
+    family
+        "exponential", "weibull", "gamma" or "lognormal". By default, the one with the lowest AIC.
+    counts
+        How many items each entry stands for. By default 1.
+    entry_ages
+        The age at which each came under watch, where items that ended younger would not be on record.
+        By default 0.
+
+    Returns
+    -------
+    Fit
+        Its `family`, `mean`, `sd`, `aic` and `distribution`. Where most items are still alive, the mean
+        rests on the family's tail rather than on the lives: use the `distribution`, up to the ages seen.
+
+    Raises
+    ------
+    InputError
+        If an argument is invalid, too few items have ended, or the fit does not converge.
+
+    Examples
+    --------
+    >>> fit_lifetime([2, 4, 6], [True, True, False], "exponential", counts=[1, 1, 3]).mean
+    12.0
     """
     if family is not None and str(family) not in FAMILIES:
         raise InputError(unknown("family", family, FAMILIES), "family")
-    return ranked_fits(durations, ended, FAMILIES if family is None else (family,))[0]
+    lives = Lives.of(durations, ended, counts, entry_ages)
+    return ranked_fits(lives, FAMILIES if family is None else (family,))[0]
 
 
-def ranked_fits(durations: Any, ended: Any, families: tuple[str, ...] = FAMILIES) -> list[Fit]:
+def ranked_fits(lives: Lives, families: tuple[str, ...] = FAMILIES) -> list[Fit]:
     """A fit for each family that converges, the best first."""
-    lives = numbers("durations", durations, NON_NEGATIVE)
-    if not is_list(ended) or len(ended) != len(lives):
-        raise InputError(
-            f"ended needs an entry for each of {len(lives)} durations; got {show(ended)}", "ended"
-        )
-    for at, entry in enumerate(ended):
-        if not isinstance(entry, bool | np.bool_) and as_float(entry) not in (0, 1):
-            raise InputError(f"ended[{at}] must be true or false; got {show(entry)}", "ended")
-    over = np.array(ended, dtype=bool)
-    for at in np.flatnonzero(over & (lives == 0)).tolist():
-        raise InputError(f"durations[{at}] is 0, but an item that ended must have lived", "durations")
-
     needed = 1 if families == ("exponential",) else 2
-    if over.sum() < needed:
+    if lives.ends < needed:
         raise InputError(
-            f"too few ended items: {over.sum()} of {len(lives)}, and a fit needs at least {needed}"
+            f"too few ended items: {lives.ends} of {lives.items}, and a fit needs at least {needed}"
         )
-    if needed == 2 and lives[over].min() >= lives.max() * (1 - 1e-9):
+    longest = lives.ages.max()
+    if needed == 2 and lives.ages[lives.ended].min() >= longest * (1 - 1e-9):
         raise InputError(
-            f"the fit does not converge: every ended item lasted {lives.max():.6g} and none lived longer, "
+            f"the fit does not converge: every ended item lasted {longest:.6g} and none lived longer, "
             "so there is no spread to estimate"
         )
-    fits = [fit for family in families if (fit := _fit(family, lives[over], lives[~over & (lives > 0)]))]
+    fits = [fit for family in families if (fit := _fit(family, lives))]
     if len(fits) < min(2, len(families)):  # the exponential always converges, and alone it would mislead
         raise InputError("the fit does not converge: these lives do not settle a mean and an sd")
     return sorted(fits, key=lambda fit: fit.aic)
 
 
-def _fit(family: str, complete: Floats, alive: Floats) -> Fit | None:
-    from scipy import stats
+def settles_mean(fit: Fit, lives: Lives) -> bool:
+    """Whether at least half of the mean life is lived at ages that some item has reached."""
+    ages = np.linspace(0, lives.ages.max(), 1001)
+    with np.errstate(all="ignore"):
+        return bool(np.trapezoid(fit.distribution.sf(ages), ages) >= fit.mean / 2)
+
+
+def misfit(fit: Fit, lives: Lives) -> tuple[float, float, float] | None:
+    """If the fit is poor: the age where it is worst, and the shares alive then, as seen and as fitted.
+
+    Poor means further from the lives than chance explains, and far enough to matter.
+    """
+    times, after = lives.kaplan_meier()
+    before = np.append(1, after[:-1])
+    with np.errstate(all="ignore"):
+        fitted = np.exp(fit.distribution.logsf(times) - fit.distribution.logsf(lives.entries.min()))
+        chance = _chance_of_ends(fit, lives, times)
+    # Ages are rounded, so a curve that passes anywhere through a step agrees with it.
+    seen = np.clip(fitted, after, before)
+    worst = np.abs(seen - fitted).argmax()
+    if chance < 0.01 and abs(seen[worst] - fitted[worst]) > 0.05 * (1 - after[-1]):
+        return float(times[worst]), float(seen[worst]), float(fitted[worst])
+    return None
+
+
+def _chance_of_ends(fit: Fit, lives: Lives, times: Floats) -> float:
+    """The p-value of the deviance between the ends seen in some spans of age, and those the fit expects."""
+    from scipy import special
+
+    ends, counts = lives.ages[lives.ended], lives.counts[lives.ended]
+    spans = min(max(lives.ends // 5, 4), 10)
+    quantiles = np.quantile(ends, np.arange(1, spans) / spans, weights=counts, method="inverted_cdf")
+    last = np.unique(np.searchsorted(times, quantiles))
+    last = last[last < len(times) - 1]
+    cuts = np.concatenate([[0], (times[last] + times[last + 1]) / 2, [lives.ages.max()]])
+    freedom = len(cuts) - 1 - (1 if fit.family in BY_MEAN_ALONE else 2)
+    seen = np.histogram(ends, cuts, weights=counts)[0]
+    hazard_in, hazard_out, hazard_cuts = (
+        -fit.distribution.logsf(at) for at in (lives.entries, lives.ages, cuts)
+    )
+    expected = np.diff([lives.counts @ np.clip(cut, hazard_in, hazard_out) for cut in hazard_cuts])
+    return float(special.chdtrc(max(freedom, 1), 2 * special.kl_div(seen, expected).sum()))
+
+
+def _fit(family: str, lives: Lives) -> Fit | None:
+    from scipy import optimize
 
     name, from_moments = EVERYDAY[family]
     generator = scipy_families()[name]
-    unit = (complete.sum() + alive.sum()) / len(complete)  # the exponential's answer
+    unit = float(lives.counts @ (lives.ages - lives.entries) / lives.ends)  # the exponential's answer
+    over, late = lives.ended, lives.entries > 0
+
+    def log_likelihood(parameters: dict[str, float], unit: float) -> float:
+        total = lives.counts[over] @ generator.logpdf(lives.ages[over] / unit, **parameters)
+        total += lives.counts[~over] @ generator.logsf(lives.ages[~over] / unit, **parameters)
+        if late.any():
+            total -= lives.counts[late] @ generator.logsf(lives.entries[late] / unit, **parameters)
+        return float(total) if math.isfinite(total) else -math.inf
+
     parameters = {"scale": 1.0}
     with np.errstate(all="ignore"):
-        if shapes := shape_names(generator):
+        if family not in BY_MEAN_ALONE:
             # Measured in that unit, the search starts near its goal whatever the user's unit of time.
-            lives = np.append(complete, alive) / unit
-            shape, scale = from_moments(1.0, max(lives.std() / lives.mean(), 1e-4)).values()
-            data = stats.CensoredData(uncensored=complete / unit, right=alive / unit)
-            try:
-                shape, _, scale = generator.fit(data, shape, scale=scale, floc=0, optimizer=_search_in_logs)
-            except stats.FitError:
-                shape = math.nan
-            parameters = {shapes[0]: float(shape), "scale": scale}
-        distribution = generator(**parameters | {"scale": float(parameters["scale"] * unit)})
-        log_likelihood = distribution.logpdf(complete).sum() + distribution.logsf(alive).sum()
-        summary = (
-            float(distribution.mean()),
-            float(distribution.std()),
-            float(2 * (len(parameters) - log_likelihood)),
-        )
+            mean = np.average(lives.ages, weights=lives.counts)
+            spread = math.sqrt(np.average((lives.ages / mean - 1) ** 2, weights=lives.counts))
+            start = from_moments(max(1.0, mean / unit), max(1.0, mean / unit) * max(spread, 1e-4))
+            logs = np.log(list(start.values()))
+            simplex = logs + 0.3 * np.eye(3, 2, -1)
+            found = optimize.minimize(
+                lambda at: -log_likelihood(dict(zip(start, np.exp(at), strict=True)), unit),
+                logs,
+                method="Nelder-Mead",
+                options={"xatol": 1e-8, "fatol": math.inf, "maxfev": 4000, "initial_simplex": simplex},
+            )
+            if not found.success:
+                return None
+            parameters = dict(zip(start, np.exp(found.x).tolist(), strict=True))
+        parameters["scale"] *= unit
+        distribution = generator(**parameters)
+        aic = 2 * (len(parameters) - log_likelihood(parameters, 1))
+        summary = (float(distribution.mean()), float(distribution.std()), aic)
     return Fit(family, *summary, distribution) if all(map(math.isfinite, summary)) else None
-
-
-def _search_in_logs(loss: Callable[..., float], start: Floats, args: tuple[Any, ...], disp: int) -> Floats:
-    """An optimizer for SciPy's `fit`. Its default stops at four digits, and is silent when it fails."""
-    from scipy import optimize, stats
-
-    logs = np.log(start)
-    options = {
-        "xatol": 1e-8,
-        "fatol": math.inf,
-        "maxfev": 4000,
-        "initial_simplex": logs + 0.3 * np.eye(3, 2, -1),
-    }
-    found = optimize.minimize(lambda at: loss(np.exp(at), *args), logs, method="Nelder-Mead", options=options)
-    if not found.success:
-        raise stats.FitError
-    return np.asarray(np.exp(found.x))
