@@ -150,7 +150,7 @@ def read_table(
     starts = [(grid, lines) for grid in ways if (lines := _first_lines(grid))]
     headers: list[tuple[tuple[bool, int], Grid, Line]] = []
     for grid, lines in starts:
-        scores = [len(set(names(cells)) - {None}) for _, cells in lines]
+        scores = _scores([cells for _, cells in lines], names)
         best = scores.index(max(scores))
         has_rows = scores[best] > 1 and best + 1 < len(lines)
         headers.append(((has_rows, scores[best]), grid, lines[best]))
@@ -182,12 +182,27 @@ def _first_lines(grid: Grid) -> list[Line]:
     return lines
 
 
+def _scores(lines: list[list[Any]], names_of: NamesOf) -> list[int]:
+    """How many columns each line would name, as the header."""
+    scores, widest = [], 0
+    for cells in lines:
+        named = {name: cell for name, cell in zip(names_of(cells), cells, strict=True) if name}
+        width = len(cells) - cells.count(None)
+        # Below a line that is as wide, a few dates or numbers are data, though they could be headings.
+        is_data = width <= widest and 2 * len(named) <= width and not any(map(_is_word, named.values()))
+        scores.append(0 if is_data else len(named))
+        widest = max(widest, width)
+    return scores
+
+
+def _is_word(cell: Any) -> bool:
+    return isinstance(cell, str) and any(map(str.isalpha, cell))
+
+
 def _likeliest_headings(lines: list[list[Any]]) -> str:
     if not lines:
         return "it is empty"
-    wordiest = max(
-        lines, key=lambda cells: sum(isinstance(cell, str) and cell[0].isalpha() for cell in cells)
-    )
+    wordiest = max(lines, key=lambda cells: sum(map(_is_word, cells)))
     headings = [repr(as_text(cell)[:60]) for cell in wordiest if cell is not None]
     return f"its headings are {', '.join(headings[:30])}{', ...' if len(headings) > 30 else ''}"
 

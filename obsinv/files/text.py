@@ -53,7 +53,8 @@ def decode(path: Path, content: bytes, notes: list[str]) -> str:
 def _check_western(path: Path, content: bytes, text: str) -> None:
     """Other code pages, and UTF-8 with a stray byte, would also pass for Windows-1252, garbled."""
     odd = odd_word(text)
-    if re.search(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|([\xc4-\xd9][\x80-\xbf]){3}", content):
+    pairs = re.search(rb"[\xc3-\xe2][\x80-\xbf]", content)  # far quicker to rule out
+    if pairs and re.search(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|([\xc4-\xd9][\x80-\xbf]){3}", content):
         as_utf8 = content.decode("utf-8", "replace")
         strays = as_utf8.count("\ufffd")
         if not odd or len(re.findall(r"[^\0-\x7f]", as_utf8)) >= 2 * strays:

@@ -5,7 +5,9 @@ Nearly any bytes can be read so. Those of another code page then give words that
 """
 
 import re
+from itertools import filterfalse, islice
 
+BLOCK, BLOCKS_JUDGED = 2**16, 64  # characters; a long text is judged by its first accented blocks
 TOLERATED = 0.04  # the share of odd words that a real table may have
 
 # The accented letters that can meet in one word.
@@ -25,11 +27,11 @@ ALPHABETS = [
 MISPLACED = re.compile(
     r"""
       ì\w                                                               # ě
-    | ù[a-z] | [^oitrs]ù | û(?![rtlcmn]|$) | [^dr]û$                    # ů, ű
+    | ù[a-z] | [^oitrsn]ù| û(?![rtlcmn]|$) | [^dr]û$                    # ů, ű
     | ^è\w{3} | è[aeiouáíýk] | [aey]è | è[nl][aoýáí] | [jlr]uè$         # č
     | [ptdvhz]ø[eií] | ^øe[a-z]{2} | [iá]ø$ | ø[áí]                     # ř, ų
     | õ(?!e) | ã(?![oesi]|$) | (?<!ç|m|f)(?<!nh|cr|ir)(?<!^[ls])ã$      # ő, ă
-    | œ(?![uinsd]) | ñ(?![aeiouáéíóú]) | [aeiouy]æ                      # ś, ń, ć
+    | œ(?![uinsd]) | ñ(?![aeiouáéíóú]) | [aioy]æ | uæe                  # ś, ń, ć
     | [^aeiouéïy]ÿ | [^lnqt]ê[kbdg]                                     # ź, ę
     | ^[ºª]\w\w | [a-z]{3}[ºª][a-z] | [a-z][ºª][a-z]{2}                 # ş
     | ç(?![aouãõáéèàâêôûú]|$) | ^[ðß]                                   # ē, š
@@ -53,7 +55,9 @@ WORD = re.compile(r"(?<![a-zA-Z])[a-zA-Z]*+[^\x00-\x7f][a-zA-Z\x80-\uffff]*")
 
 def odd_word(text: str) -> str | None:
     """A word that shows the text to be of another code page, if too many do."""
-    words = list(dict.fromkeys(WORD.findall(text)))
+    blocks = (text[at : at + BLOCK] for at in range(0, len(text), BLOCK))
+    sample = "".join(islice(filterfalse(str.isascii, blocks), BLOCKS_JUDGED))
+    words = list(dict.fromkeys(WORD.findall(sample)))
     # Icelandic's own letters are Turkish or Baltic ones, unless its other accents are there too.
     foreign = set() if set("íóú") & set("".join(words).lower()) else set("ðþýÐÞÝ")
     odd = [word for word in words if foreign.intersection(word) or not _is_western(word)]
@@ -72,6 +76,6 @@ def _is_western(word: str) -> bool:
 
 def _is_of_one_language(word: str) -> bool:
     accents = {letter for letter in word if not letter.isascii()}
-    if len(word) > 1 and not re.search("[a-z]", word) and word not in ("çà", "þú", "þá", "það", "áð"):
+    if len(word) > 1 and not re.search("[a-z]", word) and word not in ("çà", "þú", "þá", "það", "áð", "ää"):
         return False
     return any(accents <= set(alphabet) for alphabet in ALPHABETS) and not MISPLACED.search(word)
