@@ -94,7 +94,7 @@ def date_parser(
 
     `advice` says how to settle the order, where nothing does.
     """
-    texts = {cell for column in columns for cell in table.columns[column] if isinstance(cell, str)}
+    texts = {cell for column in columns for cell in set(table.columns[column]) if isinstance(cell, str)}
     known = {text: readings(text) for text in texts}
     votes = Counter(shown for meanings in known.values() if len(meanings) == 1 for shown in meanings)
     shown_order = max(sorted(votes), key=votes.__getitem__, default=None)

@@ -2,57 +2,69 @@
 
 import csv
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 from obsinv.errors import InputError
+from obsinv.files.blocks import Block, in_blocks
 from obsinv.files.cells import INVISIBLE, Line, clean
 
-BLOCK = 2**14  # characters
+STRETCH = 2**14  # characters
 LINE_END = re.compile(r"\r\n?|\n|\Z")
 
 
-def text_lines(path: Path, text: str, delimiter: str) -> Iterator[Line]:
-    """Regular blocks of lines are split in bulk, and only the others cell by cell."""
+def text_blocks(path: Path, text: str, delimiter: str) -> Iterator[Block]:
+    """Regular stretches of lines are split in bulk, and only the others cell by cell."""
     stop = re.escape(delimiter)
-    regular_cell = rf'(?:"(?:[^"\r\n]++|"")*+"|(?! *=?")[^{stop}\r\n]*+)'
-    regular = re.compile(rf"{regular_cell}(?:[{stop}\r\n]{regular_cell})*+")
-    any_cell = re.compile(rf' *=?"((?:[^"]|"")*+)" *(?=[{stop}\r\n]|$)|[^{stop}\r\n]*')
+    cell = re.compile(rf' *=?"((?:[^"]|"")*+)" *(?=[{stop}\r\n]|$)|[^{stop}\r\n]*')
     at, line = 0, 1
     while at < len(text):
-        end = next(LINE_END.finditer(text, min(at + BLOCK, len(text)))).end()
-        rows = _split(text[at:end], delimiter, regular)
-        if rows is None:
+        end = next(LINE_END.finditer(text, min(at + STRETCH, len(text)))).end()
+        if block := _regular(text[at:end], delimiter, line):
+            yield block
+            at, line = end, line + len(block.lines)
+            continue
+        rows: list[Line] = []
+        try:
             while at < end:
-                cells, at, following = _row(path, text, delimiter, any_cell, at, line)
-                yield line, cells
+                cells, at, following = _row(path, text, delimiter, cell, at, line)
+                rows.append((line, cells))
                 line = following
-        else:
-            yield from enumerate(rows, line)
-            at, line = end, line + len(rows)
+        except InputError:
+            yield from in_blocks(rows)  # the header may be among them
+            raise
+        yield from in_blocks(rows)
 
 
-def _split(block: str, delimiter: str, regular: re.Pattern[str]) -> list[list[Any]] | None:
-    if len(block) > csv.field_size_limit() or any(mark in block for mark in INVISIBLE):
+def _regular(stretch: str, delimiter: str, first_line: int) -> Block | None:
+    """The block, if each line is a row, all are as wide, and any quotes are as the csv module has them."""
+    if delimiter == '"' or any(mark in stretch for mark in INVISIBLE):
         return None
-    lines = block.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n").split("\n")
-    rows: Iterable[list[str]]
-    if '"' not in block:
-        rows = [line.split(delimiter) for line in lines]
-        if not _is_padded(lines, delimiter):
-            return [row if all(row) else [cell or None for cell in row] for row in rows]
-    elif delimiter != '"' and regular.fullmatch(block):
-        rows = csv.reader(lines, delimiter=delimiter)
+    stretch = stretch.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n")
+    lines = stretch.split("\n")
+    if '"' not in stretch:
+        widths = [line.count(delimiter) + 1 for line in lines]
+        cells = stretch.replace("\n", delimiter).split(delimiter)
+    elif re.search('"(?<=[ =]")', stretch) and re.search(
+        rf'(?m)(^|{re.escape(delimiter)})( +=?|=)"', stretch
+    ):
+        return None
     else:
+        try:
+            rows = list(csv.reader(lines, delimiter=delimiter, strict=True))
+        except csv.Error:
+            return None
+        widths, cells = list(map(len, rows)), list(chain.from_iterable(rows))
+    if widths.count(widths[0]) != len(lines):
         return None
-    return [[cell.strip() or None for cell in row] for row in rows]
 
+    def cells_at(position: int) -> Sequence[str | None]:
+        column = list(map(str.strip, cells[position :: widths[0]]))
+        return column if all(column) else [cell or None for cell in column]
 
-def _is_padded(lines: list[str], delimiter: str) -> bool:
-    """Whether any cell may have white space around it. No white space but the space is printable."""
-    cells = delimiter.join(["", *lines, ""]).replace(delimiter, ",")
-    return not cells.isprintable() or ", " in cells or " ," in cells
+    return Block(range(first_line, first_line + len(lines)), widths, cells_at)
 
 
 def _row(

@@ -10,9 +10,12 @@ from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from obsinv.errors import InputError
-from obsinv.files.cells import Line, clean
-from obsinv.files.delimited import text_lines
+from obsinv.files.blocks import Block, in_blocks
+from obsinv.files.cells import clean
+from obsinv.files.delimited import text_blocks
 from obsinv.files.sheets import Sheet
 from obsinv.files.text import decode, read_bytes
 
@@ -28,7 +31,7 @@ BATCH = 4096  # rows
 class Grid:
     """One way to read a file as rows."""
 
-    lines: Callable[[], Iterator[Line]]
+    blocks: Callable[[], Iterator[Block]]
     delimiter: str | None = None
     sheet: Sheet | None = None
     line_word: str = "line"
@@ -38,20 +41,20 @@ def grids(path: Path, notes: list[str], max_rows: int) -> list[Grid]:
     """The ways to read a file: by each sheet, or by each delimiter. Its content tells its format."""
     content = read_bytes(path, MAX_MEGABYTES)
     if content.startswith(b"PAR1"):
-        return [Grid(partial(_parquet_lines, path, content, max_rows), line_word="row")]
+        return [Grid(partial(_parquet_blocks, path, content, max_rows), line_word="row")]
     if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
-        return [Grid(partial(_sheet_lines, path, one), sheet=one) for one in _sheets(path, content, notes)]
+        return [Grid(partial(_sheet_blocks, path, one), sheet=one) for one in _sheets(path, content, notes)]
     text = decode(path, content, notes)
     if re.match(r"\s*<(\?xml|!doctype|html|table)\b", text, re.IGNORECASE):
         raise InputError(f"{path} is HTML or XML; open it in a spreadsheet, and save it as .xlsx or .csv")
     declared = re.match(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', text, re.IGNORECASE)
     body = text[declared.end() :] if declared else text
     delimiters = declared[1] if declared else ",;\t|"
-    return [Grid(partial(text_lines, path, body, delimiter), delimiter) for delimiter in delimiters]
+    return [Grid(partial(text_blocks, path, body, delimiter), delimiter) for delimiter in delimiters]
 
 
 def frame_grid(frame: "pd.DataFrame") -> Grid:
-    return Grid(partial(_frame_lines, frame), line_word="row")
+    return Grid(partial(_frame_blocks, frame), line_word="row")
 
 
 def _sheets(path: Path, content: bytes, notes: list[str]) -> list[Sheet]:
@@ -89,14 +92,14 @@ def _zipped_sheets(path: Path, archive: zipfile.ZipFile, remarks: list[str]) -> 
     raise ValueError("it is a zip file of something else")
 
 
-def _sheet_lines(path: Path, sheet: Sheet) -> Iterator[Line]:
+def _sheet_blocks(path: Path, sheet: Sheet) -> Iterator[Block]:
     try:
-        yield from sheet.lines()
+        yield from in_blocks(sheet.lines())
     except Exception as error:
         raise InputError(f"{path}: the sheet {sheet.name!r} is damaged ({error})") from None
 
 
-def _parquet_lines(path: Path, content: bytes, max_rows: int) -> Iterator[Line]:
+def _parquet_blocks(path: Path, content: bytes, max_rows: int) -> Iterator[Block]:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -105,32 +108,40 @@ def _parquet_lines(path: Path, content: bytes, max_rows: int) -> Iterator[Line]:
         check_rows(path, file.metadata.num_rows, max_rows)
         groups = range(file.metadata.num_row_groups)
         _check_unpacked(path, sum(file.metadata.row_group(group).total_byte_size for group in groups))
-        yield 0, list(file.schema_arrow.names)
-        line = unpacked = 0
-        for batch in file.iter_batches(1024):
+        yield Block.of([(0, list(map(clean, file.schema_arrow.names)))])
+        line, unpacked = 1, 0
+        for batch in file.iter_batches(BATCH):
             unpacked += batch.nbytes
             _check_unpacked(path, unpacked)
-            # By way of text, the 32-bit 0.9 stays 0.9.
-            columns = [
-                c.cast(pa.string()).cast(pa.float64()) if c.type == pa.float32() else c for c in batch.columns
-            ]
-            for cells in zip(*(column.to_pylist() for column in columns), strict=True):
-                line += 1
-                yield line, list(map(clean, cells))
+            lines = range(line, line + batch.num_rows)
+            yield Block(lines, [batch.num_columns] * len(lines), partial(_parquet_cells, path, batch))
+            line = lines.stop
     except (pa.ArrowException, OSError) as error:
         raise InputError(f"{path} cannot be read as Parquet ({error})") from None
 
 
-def _frame_lines(frame: "pd.DataFrame") -> Iterator[Line]:
-    levels = [level for level, name in enumerate(frame.index.names) if name is not None]
-    levels = [level for level in levels if frame.index.names[level] not in frame.columns]
-    headings = [*(frame.index.names[level] for level in levels), *frame.columns]
-    yield 0, list(map(_frame_heading, headings))
+def _parquet_cells(path: Path, batch: Any, position: int) -> list[Any]:
+    import pyarrow as pa
+
+    column = batch.column(position)
+    if column.type == pa.float32():  # by way of text, its 0.9 stays 0.9
+        column = column.cast(pa.string()).cast(pa.float64())
+    try:
+        return list(map(clean, column.to_pylist()))
+    except (pa.ArrowException, ValueError, OverflowError) as error:
+        raise InputError(f"{path} cannot be read as Parquet ({error})") from None
+
+
+def _frame_blocks(frame: "pd.DataFrame") -> Iterator[Block]:
+    names = frame.index.names
+    levels = [level for level, name in enumerate(names) if name is not None and name not in frame.columns]
+    headings = [*(names[level] for level in levels), *frame.columns]
+    yield Block.of([(0, list(map(_frame_heading, headings)))])
     for start in range(0, len(frame), BATCH):
         part = frame.iloc[start : start + BATCH]
+        lines = range(start + 1, start + 1 + len(part))
         columns = [*map(part.index.get_level_values, levels), *(column for _, column in part.items())]
-        for line, cells in enumerate(zip(*map(_frame_cells, columns), strict=True), start + 1):
-            yield line, list(cells)
+        yield Block(lines, [len(columns)] * len(lines), partial(_frame_cells, columns))
 
 
 def _frame_heading(label: Any) -> Any:
@@ -140,9 +151,8 @@ def _frame_heading(label: Any) -> Any:
     return clean(label)
 
 
-def _frame_cells(column: Any) -> list[Any]:
-    import numpy as np
-
+def _frame_cells(columns: list[Any], position: int) -> list[Any]:
+    column = columns[position]
     if str(column.dtype).lower() == "float32":
         values = column.to_numpy("float32", na_value=np.nan).astype(str).astype(float).tolist()
     else:

@@ -5,11 +5,12 @@ import unicodedata
 from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import islice, zip_longest
+from itertools import islice
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from obsinv.errors import InputError, gathered
+from obsinv.files.blocks import Block
 from obsinv.files.cells import Line, Unreadable, as_text, is_empty
 from obsinv.files.grids import MAX_ROWS, Grid, check_rows, frame_grid, grids
 from obsinv.files.sheets import Sheet
@@ -21,7 +22,6 @@ if TYPE_CHECKING:
 __all__ = ["NamesOf", "Table", "as_flag", "as_letters", "as_name", "as_text", "by_name", "read_table"]
 
 HEADER_WITHIN = 100  # lines
-BATCH = 256  # rows: so few that the garbage collector seldom wakes
 SHARED_TEXTS = 20_000  # in a column, beyond a tenth of its cells
 
 Parsed = TypeVar("Parsed")
@@ -172,9 +172,10 @@ def read_table(
 
 def _first_lines(grid: Grid) -> list[Line]:
     lines: list[Line] = []
+    rows = (row for block in grid.blocks() for row in block.rows())
     # Under the wrong delimiter, a quote may seem to stay open.
     try:
-        lines.extend(line for line in islice(grid.lines(), HEADER_WITHIN) if not is_empty(line[1]))
+        lines.extend(line for line in islice(rows, HEADER_WITHIN) if not is_empty(line[1]))
     except InputError:
         if not grid.delimiter:
             raise
@@ -225,10 +226,13 @@ def _name_columns(table: Table, headings: list[Any], names: list[str | None]) ->
     return positions
 
 
-def _batches(table: Table) -> Iterator[list[Line]]:
-    lines = (line for line in table.grid.lines() if line[0] > table.header_line and not is_empty(line[1]))
-    while batch := list(islice(lines, BATCH)):
-        yield batch
+def _body(table: Table, leftmost: int) -> Iterator[Block]:
+    """The rows below the header that are not empty."""
+    for block in table.grid.blocks():
+        if block.lines[0] > table.header_line and None not in block.column(leftmost):
+            yield block
+        elif rows := [row for row in block.rows() if row[0] > table.header_line and not is_empty(row[1])]:
+            yield Block.of(rows)
 
 
 def _fill(table: Table, headings: list[Any], positions: dict[str, int], max_rows: int) -> None:
@@ -238,36 +242,38 @@ def _fill(table: Table, headings: list[Any], positions: dict[str, int], max_rows
     headless: set[int] = set()
     labels: dict[int, str] = {}
     repeats: list[int] = []
-    for batch in _batches(table):
+    leftmost = next(at for at, heading in enumerate(headings) if heading is not None)
+    for block in _body(table, leftmost):
         start = len(table.lines)
-        lines, rows = zip(*batch, strict=True)
-        table.lines += lines
+        table.lines += block.lines
         check_rows(table.path, len(table.lines), max_rows)
-        widths += map(len, rows)
-        columns = list(zip_longest(*rows))
-        columns += [(None,) * len(rows)] * (len(headings) - len(columns))
+        widths += block.widths
         for name, position in positions.items():
-            cells = columns[position]
+            cells = block.column(position)
             # Equal texts share one object, which is most of a large file's memory.
             if table.grid.delimiter and len(shared[name]) < SHARED_TEXTS + start // 10:
                 table.columns[name] += map(shared[name].setdefault, cells, cells)
             else:
                 table.columns[name] += cells
-        for at, (heading, cells) in enumerate(zip_longest(headings, columns)):
-            if heading is None and cells.count(None) < len(cells):
-                headless.add(at)
-        # A quote can have swallowed rows only where a row takes several lines.
-        if table.grid.delimiter:
-            irregular = len(columns) > len(headings) or lines[-1] - lines[0] >= len(lines)
-            for row in range(0 if irregular else len(rows) - 1, len(rows)):
-                _check_split(table, start + row, rows[row], len(headings))
-        firsts = [cells[0] or next(filter(None, cells), None) for cells in rows]
-        if suspects := set(firsts).intersection(headings) | total_labels(firsts):
-            for row, first in enumerate(firsts):
-                if first in suspects and _repeats_header(rows[row], headings, positions):
-                    repeats.append(start + row)
-                elif first in suspects and total_labels([first]):
-                    labels[start + row] = str(first)
+        strays = {
+            at
+            for at in range(max(block.widths))
+            if (at >= len(headings) or headings[at] is None) and not is_empty(list(block.column(at)))
+        }
+        headless |= strays
+        # Rows are looked at one by one only where something is out of the ordinary.
+        firsts = block.column(leftmost)
+        is_regular = isinstance(block.lines, range) and not strays
+        if is_regular and headings[leftmost] not in firsts and not total_labels(firsts):
+            continue
+        for row, (_, cells) in enumerate(block.rows(), start):
+            if table.grid.delimiter:
+                _check_split(table, row, cells, len(headings))
+            first = next(filter(None, cells), None)
+            if first in headings and _repeats_header(cells, headings, positions):
+                repeats.append(row)
+            elif total_labels([first]):
+                labels[row] = str(first)
     if table.grid.delimiter == "," and widths:
         _check_widths(table, widths, usual=max(len(headings), min(widths)))
     table.others += [f"(column {at + 1}, which has no heading)" for at in sorted(headless)]

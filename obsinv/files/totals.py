@@ -42,9 +42,9 @@ DASHES = ("-", "–", "—")
 
 def total_labels(cells: Iterable[Any]) -> set[str]:
     """The cells that read like a total."""
-    texts = {cell for cell in cells if isinstance(cell, str)}
+    texts = [cell for cell in cells if isinstance(cell, str)]
     together = " ".join(texts).lower()
-    if not any(word in together for word in WORDS):
+    if not any(map(together.__contains__, WORDS)):
         return set()
     return {text for text in texts if WORDS.intersection(re.findall(r"\w+", text.lower()))}
 

@@ -95,13 +95,10 @@ def _dates(table: Table, period: str, as_of: date | None) -> list[Period]:
 def _few_distinct(cells: list[Any]) -> list[Any]:
     """Times of day make every cell differ, and each would be parsed. One stands for all of its hour."""
     firsts: dict[str, str] = {}
-
-    def standing_for(cell: Any) -> Any:
-        if isinstance(cell, str):
-            return firsts.setdefault(cell.partition(":")[0], cell)
-        return cell.date() if isinstance(cell, datetime) else cell
-
-    return list(map(standing_for, cells))
+    cells = [cell.date() if isinstance(cell, datetime) else cell for cell in cells]
+    return [
+        firsts.setdefault(cell.partition(":")[0], cell) if isinstance(cell, str) else cell for cell in cells
+    ]
 
 
 def _refuse_stray_date(table: Table, spans: list[Period], distinct: list[Period]) -> None:

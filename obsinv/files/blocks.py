@@ -1,0 +1,38 @@
+"""Rows in blocks, so that a large file is handled by the column, and only the columns that are wanted."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from itertools import islice, zip_longest
+from typing import Any
+
+from obsinv.files.cells import Line
+
+ROWS = 256  # so few that the garbage collector seldom wakes
+
+
+@dataclass(frozen=True)
+class Block:
+    """`widths` has the number of cells on each of `lines`. `cells_at` gives a column that some line has."""
+
+    lines: Sequence[int]
+    widths: Sequence[int]
+    cells_at: Callable[[int], Sequence[Any]]
+
+    @classmethod
+    def of(cls, rows: Sequence[Line]) -> "Block":
+        cells = [cells for _, cells in rows]
+        return cls([line for line, _ in rows], list(map(len, cells)), list(zip_longest(*cells)).__getitem__)
+
+    def column(self, position: int) -> Sequence[Any]:
+        return self.cells_at(position) if position < max(self.widths) else [None] * len(self.lines)
+
+    def rows(self) -> Iterator[Line]:
+        columns = [self.cells_at(position) for position in range(max(self.widths))]
+        for line, width, *cells in zip(self.lines, self.widths, *columns, strict=True):
+            yield line, cells[:width]
+
+
+def in_blocks(rows: Iterable[Line]) -> Iterator[Block]:
+    rest = iter(rows)
+    while some := list(islice(rest, ROWS)):
+        yield Block.of(some)
