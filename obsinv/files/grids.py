@@ -47,6 +47,8 @@ def grids(path: Path, notes: list[str], max_rows: int) -> list[Grid]:
     text = decode(path, content, notes)
     if re.match(r"\s*<(\?xml|!doctype|html|table)\b", text, re.IGNORECASE):
         raise InputError(f"{path} is HTML or XML; open it in a spreadsheet, and save it as .xlsx or .csv")
+    if text.startswith("```"):  # pasted from Markdown, whose closing fence would be a row
+        text = text.rstrip().removesuffix("```")
     declared = re.match(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', text, re.IGNORECASE)
     body = text[declared.end() :] if declared else text
     delimiters = declared[1] if declared else ",;\t|"

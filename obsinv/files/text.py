@@ -60,7 +60,8 @@ def _check_western(path: Path, content: bytes, text: str) -> None:
         if not odd or len(re.findall(r"[^\0-\x7f]", as_utf8)) >= 2 * strays:
             line = _line_of(as_utf8, "\ufffd")
             raise InputError(
-                f"{path}, line {line}: this line is not UTF-8, though others are; retype its accents"
+                f"{path}, line {line}: this line is not UTF-8, though others are; retype its accents. "
+                f"If the whole file is in the encoding of another code page, {ADVICE}"
             )
     if odd:
         raise InputError(

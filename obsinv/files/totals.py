@@ -116,7 +116,7 @@ class _Sums:
         for start, stop in ((since, row), (0, len(self.cells))):
             for running in self.running:
                 total = running[stop] - running[start]
-                if any(math.isclose(value, total, rel_tol=1e-4, abs_tol=0.005) for value in _values(cell)):
+                if any(math.isclose(value, total, rel_tol=1e-6, abs_tol=0.005) for value in _values(cell)):
                     return max(1, int(self.counts[stop] - self.counts[start]))
         return 0
 

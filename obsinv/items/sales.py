@@ -105,6 +105,8 @@ def read_sales(
         )
     else:
         items, periods, net = net_by_item(table, period, as_of, notes)
+    if not items:
+        raise InputError(f"{table.path} names no item in its column {table.headings['item']!r}")
     sales = _sales(table, items, periods, net, notes)
     sales.notes[:0] = table.notes
     return sales

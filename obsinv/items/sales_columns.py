@@ -100,11 +100,12 @@ def _in_order(dated: dict[str, dict[str, date]], period: str | None) -> dict[str
     for at, days in enumerate(ways):
         with suppress(InputError):
             spans = _spans(list(days.values()), period)
-            ranks[at] = (_missing(spans), spans[0].kind != period)
+            # The firsts of some months are likelier than the first days of January.
+            ranks[at] = (_missing(spans), spans[0].kind != ("day" if period == "day" else "month"))
     if len(set(ranks)) < 2:
         raise InputError(
             "the dates that head its columns do not show whether the day or the month comes first; "
-            "write them like 2024-01-15, or set `period:` in the settings file"
+            "write them like 2024-01-15"
         )
     return ways[ranks.index(min(ranks))]
 

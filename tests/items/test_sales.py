@@ -62,6 +62,7 @@ def noted(sales, words):
             "2023-Q4",
             ["2023-Q4|2024-Q1|2024Q2", "Q4 23|Q1 24|Q2 24", "2023-12-31|2024-03-31|2024-06-30"],
         ),
+        ("month", "2024-01", ["01/01/2024|01/02/2024|01/03/2024", "01/01/2024|02/01/2024|03/01/2024"]),
         ("year", "2021", ["2021|2022|2023", "2021-01-01|2022-01-01|2023-01-01"]),
         ("day", "2024-02-28", ["2024-02-28|2024-02-29|2024-03-01"]),
     ],
@@ -219,7 +220,7 @@ def test_given_headings_come_before_everyday_ones(read):
         (wide(["2024-W01", "2024-W02"]), "month", "by week, which cannot be made into months"),
         (wide(["2024-01", "Jan 2024"]), None, "two columns"),
         (wide(["2024-01-01", "2024-01-15", "2024-01-29"]), None, "are not a day, a week"),
-        (wide(["01/01/2024", "01/02/2024", "01/03/2024"]), None, "the day or the month comes first"),
+        (wide(["13/01/2024", "01/14/2024"]), None, "the day or the month comes first"),
         (wide(["Jan 08", "Jan 15", "Jan 22"]), None, "most of those have no column"),
     ],
 )

@@ -64,7 +64,7 @@ class Lives:
         times, group = np.unique(self.ages[self.ended], return_inverse=True)
         ends = np.bincount(group, self.counts[self.ended])
         watched = self._below(self.entries, times) - self._below(self.ages, times)
-        return times, np.cumprod(1 - ends / watched)
+        return times, np.cumprod(1 - ends / watched, dtype=float)
 
     def _below(self, ages: Floats, times: Floats) -> Floats:
         order = ages.argsort()
