@@ -1,0 +1,116 @@
+"""What a history says of each item's chance of a sale and of its size, given the catalogue's.
+
+This is empirical Bayes on a grid. The catalogue's prior may have any shape, so that a few fast movers
+are not pulled toward thousands of slow ones.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import expit, softmax
+
+from obsinv.models.checks import Floats
+
+# A prior is fitted to at most this many items.
+SAMPLE = 4000
+# Stopping the fit early keeps the prior smooth.
+EM_STEPS = 50
+VAGUE_ITEMS = 5
+# The squared coefficients of variation that an item's sizes may have.
+SPREADS = np.geomspace(1e-7, 10, 65)
+
+
+class Estimate(NamedTuple):
+    """One entry for each item."""
+
+    value: Floats
+    error: Floats  # the variance of the truth, over value²
+
+
+def sample(rows: Floats) -> Floats:
+    """At most SAMPLE of the rows, and always the same. A stride could fall in step with the table."""
+    if len(rows) <= SAMPLE:
+        return rows
+    return rows[np.random.default_rng(0).choice(len(rows), SAMPLE, replace=False)]
+
+
+def chance_of_sale(sales: Floats, weights: Floats) -> Estimate:
+    """The chance p of a sale in a period. Every item must have sold."""
+    periods = sales.shape[1]
+    sold = sales > 0
+    first = sold.argmax(axis=1)
+    later = np.arange(periods) > first[:, None]
+    # Weighted periods tell as much as (Σw)² / Σw² plain ones.
+    weights = weights * weights.sum() / (weights @ weights)
+    # An item's first sale is the reason that it is here, so it is counted apart, in `start`.
+    hits, misses = (later & sold) @ weights, (later & ~sold) @ weights
+
+    odds = np.linspace(-np.log(4 * periods), 4, 32)
+    p = np.append(expit(odds), 1 - 1e-12)
+    vague = np.sqrt(p * (1 - p))  # Jeffreys's prior, with as much again on a sale in every period
+    vague[-1] = vague.sum()
+
+    # The chance of a first sale in each period, for an item that was always on sale, and for one that was
+    # launched in any period alike. Both are given that it sold at all.
+    always = p * (1 - p) ** np.arange(periods)[:, None]
+    launched = always.cumsum(axis=0)
+    start = np.hstack([always / always.sum(axis=0), launched / launched.sum(axis=0)])
+    # The wait for the first sale fades with the weight of the period that ended it.
+    start = np.log(np.maximum(start, 1e-300)) * np.minimum(weights, 1)[:, None]
+
+    p, vague = np.tile(p, 2), np.tile(vague, 2)
+    posterior = _posterior(start[first] + np.outer(hits, np.log(p)) + np.outer(misses, np.log1p(-p)), vague)
+    chance = posterior @ p
+    error = np.maximum(posterior @ p**2 / chance**2 - 1, 0)
+    # Even a 1% chance of an empty period would swamp the variance of a fast mover that never had one.
+    unbroken = (misses == 0) & ((chance > 0.9) | (periods == 1))
+    return Estimate(np.where(unbroken, 1.0, chance), np.where(unbroken, 0.0, error))
+
+
+def size_of_sale(sales: Floats, weights: Floats, chance: Floats) -> tuple[Estimate, Floats]:
+    """The mean size of a sale, and the spread c² of the sizes: their variance over their mean squared."""
+    sold = sales > 0
+    total = sold @ weights
+    size = sales @ weights / total
+    count = np.maximum(total**2 / (sold @ weights**2), 1)
+    seen = np.maximum(np.einsum("it,it,t->i", sales, sales, weights) / total / size**2 - 1, 0)
+
+    # n gamma sizes show a spread of c²·n / (n + c²) on average, which varies about as a χ² does.
+    expected = SPREADS * count[:, None] / (count[:, None] + SPREADS)
+    # A slow mover's few small sales are often equal by luck. So blur by what one unit more would show.
+    blur = (1 - chance) / (count * np.maximum(size, 1) ** 2)
+    expected += blur[:, None]
+    squares = count * seen + (count - 1) * blur
+    log_likelihood = -((count - 1)[:, None] * np.log(expected) + squares[:, None] / expected) / 2
+    vague = np.sqrt(SPREADS) / (1 + SPREADS) ** 2  # flat in c near 0, and thin beyond 1
+    spread = _posterior(log_likelihood, vague) @ SPREADS
+    return _shrink(Estimate(size, spread / count)), spread
+
+
+def _shrink(size: Estimate) -> Estimate:
+    """Sizes seen in a few sales, moved toward those that are common in the catalogue."""
+    logs, step = np.linspace(np.log(size.value.min()) - 2, np.log(size.value.max()) + 2, 64, retstep=True)
+    # The mean of gamma sizes is gamma. It is blurred by a step, so that it cannot fall between two points.
+    blurred = size.error + step**2
+    ratios = np.exp(logs) / size.value[:, None]
+    # Under a prior in 1 / size, an item on its own keeps the mean that it showed.
+    posterior = _posterior(-(np.log(ratios) + 1 / ratios) / blurred[:, None], np.exp(-logs))
+    ratio = (posterior * ratios).sum(axis=1)
+    error = np.maximum((posterior * ratios**2).sum(axis=1) / ratio**2 - 1, 0)
+    # Only the real error counts, so a size that is known better than the grid stays where it is.
+    real = size.error / blurred
+    return Estimate(size.value * ratio**real, error * real**2 + size.error * (1 - real))
+
+
+def _posterior(log_likelihood: Floats, vague: Floats) -> Floats:
+    """Each item's probabilities on a grid, under the prior that makes the catalogue likeliest.
+
+    The `vague` prior counts as a few more items, so that a small catalogue is not its own evidence.
+    """
+    likelihood = softmax(log_likelihood, axis=1)
+    fitted = sample(likelihood)
+    prior = vague = vague / vague.sum()
+    for _ in range(EM_STEPS):
+        counts = prior * ((1 / (fitted @ prior)) @ fitted)
+        prior = (counts + VAGUE_ITEMS * vague) / (len(fitted) + VAGUE_ITEMS)
+    return np.asarray(likelihood * prior / (likelihood @ prior)[:, None])
