@@ -2,7 +2,8 @@
 
 import difflib
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 
 PROBLEMS_SHOWN = 20
 
@@ -13,7 +14,31 @@ class InputError(ValueError):
     def __init__(self, message: str, argument: str | None = None) -> None:
         super().__init__(message)
         # Lets a config or a table point at the key or column that the argument came from.
-        self._argument = (argument or "").partition("[")[0]  # `cost[2]` is an entry of `cost`
+        self.argument = (argument or "").partition("[")[0]  # `cost[2]` is an entry of `cost`
+
+
+class Faults(InputError):
+    """Several faults that were found together. It reads as the first, with the others after it."""
+
+    def __init__(self, errors: Sequence[InputError]) -> None:
+        super().__init__("; also ".join(map(str, errors)), errors[0].argument)
+        self.errors = list(errors)
+
+    def __reduce__(self) -> tuple[type, tuple[list[InputError]]]:
+        return Faults, (self.errors,)
+
+
+def each_fault(error: InputError) -> list[InputError]:
+    return error.errors if isinstance(error, Faults) else [error]
+
+
+@contextmanager
+def noting(faults: list[InputError]) -> Iterator[None]:
+    """Add what goes wrong to the list, and go on."""
+    try:
+        yield
+    except InputError as error:
+        faults += each_fault(error)
 
 
 def nearest(name: str, valid: Iterable[str], cutoff: float = 0.6) -> str | None:
@@ -22,12 +47,12 @@ def nearest(name: str, valid: Iterable[str], cutoff: float = 0.6) -> str | None:
     return by_folded[matches[0]] if matches else None
 
 
-def unknown(what: str, name: object, valid: Iterable[str]) -> str:
-    """Say that a name is unknown, with the nearest valid one and all the others."""
+def unknown(what: str, name: object, valid: Iterable[str], offered: str | None = None) -> str:
+    """Say that a name is unknown, with the nearest valid one, and what is `offered` or else all of them."""
     names = list(valid)
     guess = nearest(str(name), names)
     hint = f" Did you mean {guess!r}?" if guess else ""
-    return f"unknown {what} {name!r}.{hint} Valid: {', '.join(names) or 'none'}"
+    return f"unknown {what} {name!r}.{hint} Valid: {offered or ', '.join(names) or 'none'}"
 
 
 def print_notes(notes: Iterable[str]) -> None:

@@ -1,6 +1,7 @@
 """Slow, plain methods that share nothing with the library."""
 
 import math
+from collections import Counter
 from functools import cache
 from itertools import pairwise
 
@@ -9,68 +10,109 @@ from scipy.integrate import quad
 
 
 class Enumeration:
-    """Every order at every state, with each open order tracked on its own. Costs are lists by period."""
+    """Every order at every state, with each open order tracked on its own. Costs are lists by period.
 
-    def __init__(self, demand, ends, setup, unit, holding, backlog, **options):
-        self.demand, self.ends, self.costs = demand, ends, (setup, unit, holding, backlog)
-        self.options = {"salvage_value": 0, "final_backlog_cost": 0, "discount": 1, "lead_time": 0} | options
-        self.best = cache(self._best)
+    `demand` is a list of {units: probability} by period, or with `transitions` or `start`, one for each state.
+    """
+
+    def __init__(self, demand, ends, setup, unit, holding, backlog, transitions=None, start=None, **options):
+        self.states = [demand] if start is None else demand
+        self.moves = transitions or np.eye(len(self.states)).tolist()
+        self.start = start if isinstance(start, list) else np.eye(len(self.states))[start or 0].tolist()
+        self.ends, self.costs = ends, (setup, unit, holding, backlog)
+        defaults = {"salvage_value": 0, "final_backlog_cost": 0, "discount": 1, "lead_time": 0}
+        self.options = defaults | {"min_order": 1, "pack_size": 1} | options
+        self.breaks = self.options.get("price_breaks") or {}
+        self.best, self.after_order = cache(self._best), cache(self._after_order)
 
     def empty(self):
         return (0,) * self.options["lead_time"]
 
-    def outcomes(self, period, net, open_orders, quantity):
-        """For each demand: its chance, the period's cost, the cost of ending, the next state, the sales."""
-        setup, unit, holding, backlog = (cost[period] for cost in self.costs)
-        due, *later = (*open_orders, quantity)
-        for units, chance in self.demand[period].items():
-            after = net + due - units
-            cost = (
-                setup * (quantity > 0)
-                + unit * quantity
-                + (holding * after if after >= 0 else -backlog * after)
-            )
+    def allowed(self, period, up_to):
+        last, pack = self.options.get("last_order"), self.options["pack_size"]
+        if last is not None and period > last:
+            return []
+        most = min(up_to, self.options.get("capacity") or math.inf)
+        return [quantity for quantity in range(pack, most + 1, pack) if quantity >= self.options["min_order"]]
+
+    def fitted(self, period, wanted):
+        allowed = self.allowed(period, wanted + self.options["min_order"] + self.options["pack_size"])
+        return 0 if wanted <= 0 or not allowed else next((q for q in allowed if q >= wanted), allowed[-1])
+
+    def buying(self, period, quantity):
+        price = min(
+            [self.costs[1][period], *(price for least, price in self.breaks.items() if quantity >= least)]
+        )
+        return self.costs[0][period] * (quantity > 0) + price * quantity
+
+    def outcomes(self, period, net, state):
+        """For each demand: its chance, the stock costs, the cost of ending, the stock left, and the sales."""
+        holding, backlog = (cost[period] for cost in self.costs[2:])
+        for units, chance in self.states[state][period].items():
+            after = net - units
+            cost = holding * after if after >= 0 else -backlog * after
             if self.options.get("lost_sales"):
                 after = max(after, 0)
             closing = -after * self.options["salvage_value" if after > 0 else "final_backlog_cost"]
-            yield chance, cost, closing, (after, tuple(later)), min(units, max(net + due, 0))
+            yield chance, cost, closing, after, min(units, max(net, 0))
 
     def ending(self, period):
         alive = sum(self.ends[period:])
         return self.ends[period] / alive if alive else 1
 
-    def cost_of(self, period, net, open_orders, quantity):
+    def _after_order(self, period, net, later, state):
         ending, total = self.ending(period), 0
-        for chance, cost, closing, state, _ in self.outcomes(period, net, open_orders, quantity):
-            ahead = (
-                (1 - ending) * self.options["discount"] * self.best(period + 1, *state) if ending < 1 else 0
-            )
-            total += chance * (cost + ending * closing + ahead)
+        for chance, cost, closing, after, _ in self.outcomes(period, net, state):
+            total += chance * (cost + ending * closing)
+            for following, move in enumerate(self.moves[state]):
+                if move and ending < 1:
+                    weight = chance * move * (1 - ending) * self.options["discount"]
+                    total += weight * self.best(period + 1, after, later, following)
         return total
 
-    def _best(self, period, net, open_orders):
-        most = max(0, sum(map(max, self.demand[period:])) - net - sum(open_orders)) + 1
-        quantities = range(min(most, self.options.get("capacity") or math.inf) + 1)
-        return min(self.cost_of(period, net, open_orders, quantity) for quantity in quantities)
+    def cost_of(self, period, net, open_orders, quantity, state=0):
+        """A state of None is not yet seen."""
+        due, *later = (*open_orders, quantity)
+        chances = enumerate(self.start) if state is None else [(state, 1)]
+        return self.buying(period, quantity) + sum(
+            chance * self.after_order(period, net + due, tuple(later), one)
+            for one, chance in chances
+            if chance
+        )
+
+    def _best(self, period, net, open_orders, state=0):
+        remaining = sum(max(max(one[j]) for one in self.states) for j in range(period, len(self.ends)))
+        excess = max([self.options["min_order"], *self.breaks]) + self.options["pack_size"]
+        quantities = [0, *self.allowed(period, max(0, remaining - net - sum(open_orders)) + excess)]
+        return min(self.cost_of(period, net, open_orders, quantity, state) for quantity in quantities)
 
     def play(self, order, stock):
-        """The cost, write-off and fill rate of ordering `order(position, period)`."""
-        states, total, write_off, sold, wanted = {(stock, self.empty()): 1.0}, 0, 0, 0, 0
+        """The cost, write-off, fill rate and service level of wanting `order(position, period, state)`."""
+        reached = {(stock, self.empty(), state): chance for state, chance in enumerate(self.start) if chance}
+        is_blind, total, write_off = len(reached) > 1, 0, 0
+        sold, wanted = np.zeros(len(self.ends)), np.zeros(len(self.ends))
         for period in range(len(self.ends)):
-            ending, following = self.ending(period), {}
-            for (net, open_orders), weight in states.items():
-                quantity = min(
-                    order(net + sum(open_orders), period), self.options.get("capacity") or math.inf
-                )
-                wanted += weight * sum(units * chance for units, chance in self.demand[period].items())
-                for chance, cost, closing, state, sales in self.outcomes(period, net, open_orders, quantity):
-                    total += weight * chance * (cost + ending * closing) * self.options["discount"] ** period
-                    write_off += weight * chance * ending * (max(state[0], 0) + sum(state[1]))
-                    sold += weight * chance * sales
-                    if ending < 1:
-                        following[state] = following.get(state, 0) + weight * chance * (1 - ending)
-            states = following
-        return total, write_off, sold / wanted if wanted else 1
+            ending, following = self.ending(period), Counter()
+            for (net, open_orders, state), weight in reached.items():
+                seen = None if is_blind and period == 0 else state
+                quantity = self.fitted(period, order(net + sum(open_orders), period, seen))
+                due, *later = (*open_orders, quantity)
+                wanted[period] += weight * sum(units * p for units, p in self.states[state][period].items())
+                for chance, cost, closing, after, sales in self.outcomes(period, net + due, state):
+                    spent = self.buying(period, quantity) + cost + ending * closing
+                    total += weight * chance * spent * self.options["discount"] ** period
+                    write_off += weight * chance * ending * (max(after, 0) + sum(later))
+                    sold[period] += weight * chance * sales
+                    for moved, move in enumerate(self.moves[state]):
+                        if move and ending < 1:
+                            following[after, tuple(later), moved] += weight * chance * move * (1 - ending)
+            reached = following
+        firsts = 0, self.options["lead_time"]
+        return (
+            total,
+            write_off,
+            *(sold[j:].sum() / wanted[j:].sum() if wanted[j:].any() else 1 for j in firsts),
+        )
 
 
 def cost_by_quadrature(model, plan, stock=0, breaks=()):

@@ -1,8 +1,8 @@
-"""What each argument may be. Python, configs and item tables all check against this."""
+"""The limits on size, and the checks that turn an argument into a number or refuse it."""
 
 import math
 import reprlib
-from collections.abc import Mapping, Set
+from collections.abc import Mapping, Sequence, Set
 from dataclasses import dataclass
 from decimal import Decimal
 from numbers import Real
@@ -15,12 +15,16 @@ from obsinv.errors import InputError
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Numbers = Sequence[float] | NDArray[np.number]
 
 MAX_SCHEME_PERIODS = 10**7
 MAX_ORDERS = 10**6
 MAX_PERIODS = 10**5
 MAX_DEMAND = 10**6
+MAX_DEMAND_STATES = 1000
 MAX_STATES = 2 * 10**8
+
+UNLIMITED = 2**60  # a quantity that no order reaches, and a level that no stock falls to
 
 # Up to these sizes products do not overflow, and whole numbers are exact as floats.
 LARGEST = 1e100
@@ -72,26 +76,6 @@ NON_NEGATIVE = Domain(0)
 COUNT = Domain(1, whole=True)
 NATURAL = Domain(0, whole=True)
 SHARE = Domain(0, 1)
-
-DOMAINS = {
-    "horizon": POSITIVE,
-    "setup_cost": NON_NEGATIVE,
-    "unit_cost": NON_NEGATIVE,
-    "holding_cost": NON_NEGATIVE,
-    "demand_rate": POSITIVE,
-    "backlog_cost": Domain(0, infinite=True),
-    "salvage_value": ANY,
-    "final_backlog_cost": NON_NEGATIVE,
-    "discount": Domain(0, 1, open_low=True),
-    "capacity": Domain(1, whole=True, infinite=True),
-    "lead_time": NATURAL,
-    "stock": ANY,
-    "age": NON_NEGATIVE,
-}
-
-
-def checked(name: str, value: Any) -> float:
-    return DOMAINS[name].check(name, value)
 
 
 def flag(name: str, value: Any) -> bool:
@@ -148,6 +132,23 @@ def per_period(name: str, values: Any, periods: int) -> None:
         )
 
 
+def pairs(name: str, given: Any, keys: Domain, values: Domain, form: str) -> dict[float, float]:
+    """A mapping of numbers to numbers, sorted by key. `form` says what they are."""
+    if not hasattr(given, "items"):
+        raise InputError(f"{name} must be {{{form}}}; got {show(given)}", name)
+    key_word, value_word = form.split(": ")
+    try:
+        checked = {
+            keys.check(f"each {key_word} of {name}", key): values.check(
+                f"the {value_word} of {name} at {show(key)}", value
+            )
+            for key, value in given.items()
+        }
+    except InputError as error:
+        raise InputError(str(error), name) from None
+    return dict(sorted(checked.items()))
+
+
 def probabilities(name: str, values: Any) -> Floats:
     shares = numbers(name, values, NON_NEGATIVE)
     total = shares.sum()
@@ -161,8 +162,3 @@ def show(value: Any) -> str:
     if isinstance(value, np.generic) and not isinstance(value, np.timedelta64):
         value = value.item()
     return f"{value:.12g}" if isinstance(value, float) else reprlib.repr(value)
-
-
-def settle(instance: object, **fields: Any) -> None:
-    """Store checked values on a frozen dataclass."""
-    vars(instance).update(fields)

@@ -1,4 +1,5 @@
 import math
+import pickle
 from itertools import pairwise
 
 import numpy as np
@@ -40,6 +41,12 @@ HARD = {
     "far into the tail": (Lifetime(WEAR_OUT, 70), []),
     "truncated to a sliver": (Lifetime(stats.norm(30, 2), 10, truncate=True), []),
     "very old": (Lifetime(WEAR_OUT, 10, age=60), []),
+    "known dates alone": (Lifetime.deterministic(10, drops={3: 0.3, 6.5: 0.5}), [3, 6.5]),
+    "known dates and wear": (
+        Lifetime(WEAR_OUT, 10, age=1, drops={0.7: 0.02, 4.4: 0.4, 4.5: 0.1}),
+        [0.7, 4.4, 4.5],
+    ),
+    "a date that ends it": (Lifetime({10: 0}, 10, truncate=True, drops={2: 0.1, 7: 1, 8: 0.5}), [2]),
     "aged curve": (Lifetime({3: 0.95, 3.5: 0.4, 8: 0}, 10, age=1), [2, 2.5]),
 }
 
@@ -86,6 +93,12 @@ def test_too_many_orders_for_the_grid_widen_the_bound_and_leave_the_plan_optimal
     assert 0.08 < plan.lower_bound < 0.0999
 
 
+def test_an_order_waits_for_the_date_on_which_a_contract_is_renewed():
+    plan = steady(Lifetime.deterministic(10, drops={3.3: 0.6}), 20, 9, 0).solve()
+    assert (list(plan.order_times), plan.write_off) == ([0, 3.3], 0)
+    assert plan.cost == approx(20 + 9 * 3.3 + 0.4 * (20 + 9 * 6.7), rel=1e-12)
+
+
 @pytest.mark.parametrize("horizon", [120, 1e7])
 def test_an_exponential_life_has_one_cycle_however_few_survive(horizon):
     plan = steady(Lifetime(stats.expon(scale=2.5), horizon), 20, 6, 2, 3).solve()
@@ -105,6 +118,8 @@ lives = st.builds(
     | st.just({0: 1}),
     st.integers(1, 12) | st.floats(0.5, 12),
     age=st.sampled_from([0, 0, 1]),
+    drops=st.none()
+    | st.dictionaries(st.integers(1, 9) | st.floats(0.2, 9), st.floats(0.001, 0.9), max_size=3),
 )
 costs = st.integers(0, 9) | st.floats(0.1, 9)
 models = st.builds(
@@ -198,6 +213,6 @@ def test_bad_input_is_refused_with_the_cause(ask, words):
         ask(STEADY["wear-out"][0])
 
 
-def test_a_plan_cannot_be_changed():
+def test_a_plan_cannot_be_changed_even_after_pickling():
     with pytest.raises(ValueError, match="read-only"):
-        STEADY["wear-out"][0].solve().order_times[0] = 1
+        pickle.loads(pickle.dumps(STEADY["wear-out"][0].solve())).order_times[0] = 1

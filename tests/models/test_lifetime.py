@@ -27,6 +27,33 @@ def test_a_curve_is_straight_between_points_and_level_after_the_last():
     assert list(Lifetime.deterministic(4).survival([3.999, 4])) == [1, 0]
 
 
+def test_a_drop_takes_its_share_at_its_time_after_the_truncation():
+    life = Lifetime(stats.uniform(0, 20), 4, truncate=True, drops={1: 0.2, 3: 0.5})
+    assert life.survival([0.999999, 1, 3]) == approx([0.75, 0.6, 0.1], rel=1e-5)
+
+
+@pytest.mark.parametrize("spread", [1e-6, 1e-3, 0.3, 1, 40])
+def test_a_weibull_of_any_spread_has_the_mean_and_sd_asked_for(spread):
+    made = from_family("lifetime", "weibull", {"mean": 4, "sd": 4 * spread})
+    shape, scale = made.parameters.values()
+    narrow = math.pi / math.sqrt(6) / shape  # where SciPy's own variance has no digits left
+    sd = 4 * narrow if spread < 1e-4 else stats.weibull_min(shape, scale=scale).std()
+    assert (scale * math.gamma(1 + 1 / shape), sd) == approx(
+        (4, 4 * spread), rel=1e-5 if spread < 1e-4 else 1e-8
+    )
+
+
+@pytest.mark.parametrize(
+    "frozen", [stats.expon(1, 2), WEAR_OUT, stats.gamma(0.3, 1, 2), stats.lognorm(2), stats.norm(3, 2)]
+)
+def test_the_formulas_are_scipy_s(frozen):
+    ours, times = Lifetime(frozen, 1).distribution, np.array([-1, 0, 1e-9, 1, 1.5, 9, 40])
+    assert ours.source is None
+    assert [*ours.sf(times), *ours.cdf(times)] == approx(
+        [*frozen.sf(times), *frozen.cdf(times)], rel=1e-13, abs=0
+    )
+
+
 def test_a_lifetime_survives_pickling():
     life = pickle.loads(pickle.dumps(Lifetime(stats.Normal(mu=60, sigma=2), 100)))
     assert life.survival(60) == approx(0.5)
@@ -53,6 +80,9 @@ def test_a_lifetime_prints_as_it_was_given():
         (stats.uniform(0, 2), {"age": 3}, "nothing survives to age 3"),
         (stats.fisk(8), {"age": 30}, "too far into the tail"),
         (stats.uniform(20, 2), {"truncate": True}, "can end by the horizon"),
+        (WEAR_OUT, {"drops": {0: 0.5}}, "each time of drops must be a finite number, above 0"),
+        (WEAR_OUT, {"drops": {2: 30}}, "share of drops at 2"),
+        (WEAR_OUT, {"drops": [2]}, "drops must be"),
         (WEAR_OUT, {"horizon": math.inf}, "horizon must be a finite number"),
     ],
 )
@@ -65,4 +95,6 @@ def test_bad_lifetimes_are_refused_with_the_cause(distribution, options, words):
 def test_an_everyday_family_has_the_mean_and_sd_asked_for(family):
     alone = {"exponential": 4, "poisson": 2}
     made = from_family("demand", family, {"mean": 4} if family in alone else {"mean": 4, "sd": 3})
-    assert made.source.stats(**made.keywords) == approx((4, alone.get(family, 3) ** 2), rel=1e-12)
+    assert getattr(stats, made.family).stats(**made.parameters) == approx(
+        (4, alone.get(family, 3) ** 2), rel=1e-12
+    )

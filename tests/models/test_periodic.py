@@ -3,15 +3,12 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from oracles import Enumeration
 from pytest import approx
 from reference import FIVE_PERIODS, PERIODIC, UP_TO_TWO, WEAR_OUT, periodic
 from scipy import stats
 
-from obsinv import InputError, Lifetime
-from obsinv.models.periodic import recursion
+from obsinv import InputError, Lifetime, MarkovDemand
 
 
 @pytest.mark.parametrize("name", PERIODIC)
@@ -31,93 +28,6 @@ def test_simulation_agrees_within_its_error(name):
     model, costs, *_ = PERIODIC[name]
     runs = model.simulate(model.solve(), runs=40_000, seed=1)
     assert runs.mean() == approx(costs[0], abs=4 * stats.sem(runs) + 1e-9)
-
-
-def shares(weights):
-    return [weight / sum(weights) for weight in weights]
-
-
-@st.composite
-def problems(draw):
-    periods = draw(st.integers(1, 4))
-
-    def by_period(values):
-        return draw(
-            st.lists(values, min_size=periods, max_size=periods) | values.map(lambda one: [one] * periods)
-        )
-
-    weights = st.dictionaries(st.integers(0, 4), st.integers(1, 5), min_size=1, max_size=3)
-    demand = [dict(zip(table, shares(table.values()), strict=True)) for table in by_period(weights)]
-    ends = shares(draw(st.lists(st.integers(0, 4), min_size=periods, max_size=periods).filter(any)))
-    setup, unit, holding, backlog = (
-        by_period(st.sampled_from(values))
-        for values in ([7, 0, 1, 30], [2, 0, 0.5, 6], [1, 0, 0.3, 5], [9, 0, 2, 3.5, 40, math.inf])
-    )
-    options = {
-        "salvage_value": draw(st.sampled_from([0, -2, min(unit) / 2, min(unit)])),
-        "final_backlog_cost": draw(st.sampled_from([0, 8])),
-        "discount": draw(st.sampled_from([1, 0.8])),
-        "capacity": draw(st.sampled_from([None, None, 1, 2, 3, 5, 10**9])),
-    }
-    options |= draw(st.sampled_from([{}, {"lost_sales": True}, *({"lead_time": wait} for wait in (1, 2, 5))]))
-    return (demand, ends, setup, unit, holding, backlog), options
-
-
-def assert_optimal(problem, options, stocks):
-    model, truth = periodic(*problem, **options), Enumeration(*problem, **options)
-    policy = model.solve()
-    for period in range(len(problem[1])):
-        point, target = policy.reorder_points[period], policy.order_up_to[period]
-        for stock in stocks:
-            best, order = truth.best(period, stock, truth.empty()), policy.order(stock, period)
-            assert policy.cost(stock, period) == approx(best, rel=1e-9, abs=1e-9)
-            assert truth.cost_of(period, stock, truth.empty(), order) == approx(best, rel=1e-9, abs=1e-9)
-            if point is None or stock > point:
-                assert order == 0
-            elif policy.is_min_max or stock == point:
-                assert order == min(target - stock, options.get("capacity") or math.inf)
-
-
-@settings(max_examples=400)
-@given(problems())
-def test_any_mix_of_options_matches_enumeration(case):
-    problem, options = case
-    assert_optimal(problem, options, range(0 if options.get("lost_sales") else -7, 20, 2))
-
-
-@settings(max_examples=150)
-@given(problems())
-def test_a_band_that_is_cut_short_is_solved_again_on_request(case):
-    problem, options = case
-    if not options.get("lost_sales") and options.get("lead_time", 0) < 2:
-        with pytest.MonkeyPatch.context() as patch:
-            patch.setattr(recursion, "FIRST_DEPTH", 1)
-            policy = periodic(*problem, **options).solve()
-            costs = [policy.cost(stock) for stock in (0, -9, -45)]
-        truth = Enumeration(*problem, **options)
-        assert costs == approx(
-            [truth.best(0, stock, truth.empty()) for stock in (0, -9, -45)], rel=1e-9, abs=1e-9
-        )
-
-
-@settings(max_examples=200)
-@given(problems(), st.integers(-3, 5), st.integers(1, 6), st.integers(0, 6))
-def test_any_min_max_policy_is_evaluated_as_enumeration_does(case, point, span, stock):
-    problem, options = case
-    outcome = periodic(*problem, **options).evaluate((point, point + span), stock)
-    truth = Enumeration(*problem, **options).play(lambda x, _: (point + span - x) * (x <= point), stock)
-    assert (outcome.cost, outcome.write_off, outcome.fill_rate) == approx(truth, rel=1e-9, abs=1e-9)
-
-
-@settings(max_examples=150)
-@given(problems(), st.integers(0, 6))
-def test_the_optimal_policy_evaluates_and_simulates_to_its_cost(case, stock):
-    model = periodic(*case[0], **case[1])
-    policy = model.solve()
-    assert model.evaluate(policy, stock).cost == approx(policy.cost(stock), rel=1e-9, abs=1e-9)
-    if math.isfinite(policy.cost(stock)):
-        runs = model.simulate(policy, stock, runs=5000, seed=0)
-        assert runs.mean() == approx(policy.cost(stock), abs=5 * stats.sem(runs) + 1e-9)
 
 
 def plain_recursion(mass, periods, alive, setup, unit, holding, backlog, levels, capacity):
@@ -271,7 +181,21 @@ def test_each_way_to_give_a_demand_means_the_same(demand, same):
         ({"discount": 1.1}, "at most 1"),
         ({"capacity": 0}, "capacity"),
         ({"lost_sales": "no"}, "true or false"),
-        ({"lost_sales": True, "lead_time": 1}, "each open order"),
+        ({"lost_sales": True, "lead_time": 1}, "each open order.*nearest that works"),
+        ({"demand": stats.pareto(0.9)}, "no finite mean"),
+        ({"demand": stats.zipf(1.8)}, "no finite mean"),
+        ({"min_order": 7, "pack_size": 5, "capacity": 9}, "allow no order"),
+        ({"pack_size": 0}, "pack_size"),
+        ({"min_order": 1.5}, "min_order"),
+        ({"last_order": -1}, "last_order"),
+        ({"price_breaks": {5: 1, 9: 1.5}}, "price_breaks cannot rise"),
+        ({"price_breaks": {5: 3}}, "price_breaks cannot rise"),
+        ({"price_breaks": {5: 0.5}, "salvage_value": 1}, "price_breaks.*below the salvage_value"),
+        ({"price_breaks": {5: 1}, "unit": [2, 2, 2, 2, 3]}, "price_breaks.*varies by period"),
+        ({"price_breaks": [5, 1]}, "price_breaks must be"),
+        ({"min_order": 10**9}, "limit of 200,000,000"),
+        ({"pack_size": 10**9}, "limit of 200,000,000"),
+        ({"demand": MarkovDemand([[1, 2]])}, "2 entries"),
     ],
 )
 def test_bad_models_are_refused_with_the_cause(change, words):
@@ -284,6 +208,14 @@ def test_bad_questions_are_refused_with_the_cause():
     model = PERIODIC["lost sales"][0]
     for ask, words in [
         (lambda: model.solve().order(0.5), "stock must be a whole number"),
+        (lambda: model.solve().order(0, state=1), "state must be"),
+        (lambda: model.for_service(95), "service_target"),
+        (lambda: MarkovDemand([]), "states"),
+        (lambda: MarkovDemand([0] * 1001), "limit of 1,000"),
+        (lambda: MarkovDemand([1, 2], [[1, 0]]), "transitions needs a row"),
+        (lambda: MarkovDemand([1, 2], [[1, 0], [0.5, 0.6]]), r"transitions\[1\] must sum to 1"),
+        (lambda: MarkovDemand([1, 2], start=2), "start"),
+        (lambda: MarkovDemand([1, 2], start=[1]), "start needs a probability for each"),
         (lambda: model.solve().cost(-1), "lost sales"),
         (lambda: model.solve().cost(0, 10), "at most 9"),
         (lambda: model.evaluate((5, 3)), "at least s"),

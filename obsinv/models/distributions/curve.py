@@ -1,6 +1,6 @@
 """A survival function as polynomial pieces, so that compiled code can evaluate and integrate it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import NamedTuple
 
@@ -17,6 +17,8 @@ EPSILON = float(np.finfo(float).eps)
 STEEPEST = 50
 # Below this share floats run out of digits, and the life counts as over.
 EXTINCT = 1e-280
+# A time that falls short of a drop by rounding alone has reached it.
+REACHED = 1 + 1e-14
 
 Survival = Callable[[Floats], Floats]
 
@@ -24,6 +26,7 @@ Survival = Callable[[Floats], Floats]
 class Curve(NamedTuple):
     """Ḡ on [0, end]. Piece p is a polynomial in the share of its width left before `edges[p + 1]`.
 
+    At an edge, Ḡ is the later piece's: an order placed at the time of a drop knows its outcome.
     All integrals run from the end backward: summed forward they would cancel in the tail.
     """
 
@@ -94,6 +97,34 @@ def fitted(survival: Survival, start: float, end: float, age: float) -> Curve:
     lefts, pieces = map(np.concatenate, zip(*kept, strict=True))
     order = np.argsort(lefts)
     return _integrated(np.append(lefts[order], end), pieces[order])
+
+
+def dropped(curve: Curve, drops: Mapping[float, float]) -> Curve:
+    """The curve with a share ending at each time. A piece that a drop falls in is cut in two."""
+    edges, powers = curve.edges, curve.powers
+    for time, share in drops.items():
+        if time >= edges[-1]:
+            break
+        piece = int(edges.searchsorted(time, "right")) - 1
+        if time > edges[piece]:
+            after = (edges[piece + 1] - time) / (edges[piece + 1] - edges[piece])
+            halves = [_rescaled(powers[piece], after, 1 - after), _rescaled(powers[piece], 0, after)]
+            powers = np.vstack([powers[:piece], halves, powers[piece + 1 :]])
+            piece += 1
+            edges = np.insert(edges, piece, time)
+        if share == 1:
+            edges, powers = edges[: piece + 1], powers[:piece]
+        powers = np.vstack([powers[:piece], (1 - share) * powers[piece:]])
+    return _integrated(edges, powers)
+
+
+def _rescaled(powers: Floats, start: float, width: float) -> Floats:
+    """The powers of p(start + width·u)."""
+    composed = np.zeros(len(powers))
+    for power in powers[::-1]:
+        composed = np.convolve(composed, [start, width])[:-1]
+        composed[0] += power
+    return composed
 
 
 def _integrated(edges: Floats, powers: Floats) -> Curve:

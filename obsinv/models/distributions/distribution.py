@@ -1,92 +1,167 @@
-"""One face for SciPy's two kinds of distribution, and for survival curves."""
+"""One face for SciPy's two kinds of distribution."""
 
 import io
 import math
 import pickle
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.models.checks import NON_NEGATIVE, SHARE, Floats, as_float, show
+from obsinv.models.checks import Floats, as_float, show
+from obsinv.models.distributions.formulas import CONTINUOUS, COUNTING
+
+
+class SciPyDistribution(Protocol):
+    """A frozen distribution such as `stats.poisson(4)`, or one like `stats.Normal(mu=5, sigma=1)`."""
+
+    def support(self) -> Any: ...
+
+    def cdf(self, x: Any, /) -> Any: ...
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Distribution:
-    """A SciPy distribution whose parameters are known to be valid."""
+    """A distribution whose parameters are known to be valid."""
 
-    source: Any
-    keywords: Mapping[str, float]
+    source: Any  # SciPy's object, or None for a `family` that has formulas here
+    family: str | None  # SciPy's name
+    parameters: Mapping[str, Any]
     discrete: bool
     low: float
     high: float
+    label: str = ""  # as the user wrote it, if not in SciPy's words
 
     @classmethod
-    def of(cls, argument: str, source: Any, **keywords: float) -> "Distribution":
-        """Adapt `source`. Giving a family's parameters as keywords spares the cost of freezing it."""
+    def of(cls, argument: str, source: Any, label: str = "") -> "Distribution":
+        """Adapt what the user gave."""
         if isinstance(source, cls):
             return source
-        if getattr(source, "numargs", 0) and not keywords:
+        if getattr(source, "numargs", 0):
             raise InputError(f"{argument} needs its parameters: {source.name}({source.shapes})", argument)
+        generator = getattr(source, "dist", source)
+        family, parameters = getattr(generator, "name", None), frozen_parameters(source)
+        if type(generator).__module__.startswith("scipy.") and _has_formulas(family, parameters):
+            return cls.named(argument, str(family), parameters, label)
+        return cls._checked(argument, source, family, parameters, label)
+
+    @classmethod
+    def named(
+        cls, argument: str, family: str, parameters: Mapping[str, Any], label: str = ""
+    ) -> "Distribution":
+        """The member of one of SciPy's families that has these parameters."""
+        if not _has_formulas(family, parameters):
+            return cls._checked(argument, _generator(family), family, parameters, label)
+        low = 0.0 if family in COUNTING else parameters.get("loc", 0) + CONTINUOUS[family].low
+        return cls(None, family, parameters, family in COUNTING, low, math.inf, label)
+
+    @classmethod
+    def _checked(
+        cls, argument: str, source: Any, family: str | None, parameters: Mapping[str, Any], label: str
+    ) -> "Distribution":
         try:
             with np.errstate(all="ignore"):
-                low, high = map(as_float, source.support(**keywords))
+                low, high = map(as_float, source.support(**({} if hasattr(source, "kwds") else parameters)))
         except (TypeError, ValueError):
             low = high = math.nan
-        distribution = cls(source, keywords, _is_discrete(type(getattr(source, "dist", source))), low, high)
+        discrete = _is_discrete(type(getattr(source, "dist", source)))
+        distribution = cls(source, family, parameters, discrete, low, high, label)
         # A shape may be infinite, as in a normal that is truncated on one side.
-        placing = (as_float(distribution.parameters.get(name, 0)) for name in ("loc", "scale"))
+        placing = (as_float(parameters.get(name, 0)) for name in ("loc", "scale"))
         if not (low <= high and math.isfinite(sum(placing))):
             raise InputError(f"{argument} has invalid parameters: {distribution}", argument)
         return distribution
 
-    @property
-    def family(self) -> str | None:
-        return getattr(getattr(self.source, "dist", self.source), "name", None)
-
-    @property
-    def parameters(self) -> Mapping[str, Any]:
-        return frozen_parameters(self.source) or self.keywords
-
     def sf(self, x: Floats) -> Floats:
-        return self._call("sf" if hasattr(self.source, "sf") else "ccdf", x)
+        if self.source is None and not self.discrete:
+            return self._by_formula("sf", x)
+        return self._by_scipy("sf" if self.source is None or hasattr(self.source, "sf") else "ccdf", x)
 
     def cdf(self, x: Floats) -> Floats:
-        return self._call("cdf", x)
+        return (
+            self._by_formula("cdf", x)
+            if self.source is None and not self.discrete
+            else self._by_scipy("cdf", x)
+        )
 
     def pmf(self, x: Floats) -> Floats:
-        return self._call("pmf", x)
+        return self._by_scipy("pmf", x)
+
+    def moments(self) -> tuple[float, float]:
+        """The mean and the variance."""
+        variance = "var" if self.source is None or hasattr(self.source, "var") else "variance"
+        return float(self._by_scipy("mean")), float(self._by_scipy(variance))
 
     def is_rough_at(self, x: float) -> bool:
         """Whether `sf` disagrees with the density, as it does in a tail that was computed as 1 − cdf."""
-        alive, density = self.sf(np.array(x)), self._call("pdf", np.array(x))
+        if self.source is None:
+            return False
+        alive, density = self.sf(np.array(x)), self._by_scipy("pdf", np.array(x))
         if not 0 < density < math.inf:
             return False
         points = x + alive / density * np.array([0, 0.005, 0.01])
-        ended = (points[2] - x) * (self._call("pdf", points) @ [1, 4, 1]) / 6
+        ended = (points[2] - x) * (self._by_scipy("pdf", points) @ [1, 4, 1]) / 6
         return not math.isclose(alive - self.sf(points)[2], ended, rel_tol=1e-6)
 
     def sample(self, size: int, rng: np.random.Generator) -> Floats:
-        if hasattr(self.source, "rvs"):
-            return np.asarray(self.source.rvs(**self.keywords, size=size, random_state=rng))
+        """Always by SciPy, so that a simulation checks the formulas too."""
+        if self.source is None or hasattr(self.source, "rvs"):
+            return self._by_scipy("rvs", size=size, random_state=rng)
         return np.asarray(self.source.sample(size, rng=rng))
 
-    def _call(self, method: str, x: Floats) -> Floats:
+    def _by_formula(self, name: str, x: Floats) -> Floats:
+        formulas, given = CONTINUOUS[str(self.family)], self.parameters
+        standard = np.maximum(
+            (np.asarray(x, float) - given.get("loc", 0)) / given.get("scale", 1), formulas.low
+        )
         with np.errstate(all="ignore"):  # far tails overflow on their way to an exact 0 or 1
-            return np.asarray(getattr(self.source, method)(x, **self.keywords), dtype=float)
+            return np.asarray(getattr(formulas, name)(standard, *(given[shape] for shape in formulas.shapes)))
+
+    def _by_scipy(self, method: str, *arguments: Any, **options: Any) -> Floats:
+        source = _generator(str(self.family)) if self.source is None else self.source
+        keywords = {} if hasattr(source, "kwds") else self.parameters
+        with np.errstate(all="ignore"):
+            return np.asarray(getattr(source, method)(*arguments, **keywords, **options), dtype=float)
 
     def __reduce__(self) -> tuple[Any, ...]:
-        _KeepingTypes(packed := io.BytesIO()).dump(
-            (self.source, self.keywords, self.discrete, self.low, self.high)
-        )
+        _KeepingTypes(packed := io.BytesIO()).dump(tuple(vars(self).values()))
         return _unpack, (packed.getvalue(),)
 
     def __repr__(self) -> str:
+        if self.label:
+            return self.label
         if self.family is None:
             return " ".join(str(self.source).split())
-        return f"{self.family}({', '.join(f'{name}={show(v)}' for name, v in self.parameters.items())})"
+        return written(self.family, self.parameters)
+
+
+def written(family: str, parameters: Mapping[str, Any]) -> str:
+    return f"{family}({', '.join(f'{name}={show(value)}' for name, value in parameters.items())})"
+
+
+def _generator(family: str) -> Any:
+    from scipy import stats
+
+    return getattr(stats, family)
+
+
+def _has_formulas(family: str | None, parameters: Mapping[str, Any]) -> bool:
+    """Whether the parameters are plainly valid for a family with formulas. SciPy judges any others."""
+    if family in COUNTING:
+        names, optional = COUNTING[family], set()
+    elif family in CONTINUOUS:
+        names, optional = CONTINUOUS[family].shapes, {"loc", "scale"}
+    else:
+        return False
+    if parameters.keys() - optional != set(names):
+        return False
+    return all(
+        isinstance(value, float | int)
+        and (-math.inf if name == "loc" else 0) < value < (1 if name == "p" else math.inf)
+        for name, value in parameters.items()
+    )
 
 
 class _KeepingTypes(pickle.Pickler):
@@ -119,40 +194,3 @@ def frozen_parameters(source: Any) -> dict[str, Any]:
     if not hasattr(source, "kwds"):
         return {}
     return dict(zip([*shape_names(source.dist), "loc", "scale"], source.args, strict=False), **source.kwds)
-
-
-@dataclass(frozen=True, repr=False)
-class SurvivalPoints:
-    """The share alive: 1 at time 0, straight between points, level after the last."""
-
-    times: tuple[float, ...]
-    shares: tuple[float, ...]
-
-    @classmethod
-    def of(cls, points: Mapping[Any, Any]) -> "SurvivalPoints":
-        curve = {
-            NON_NEGATIVE.check("a survival curve's time", time): SHARE.check(
-                f"the share alive at time {show(time)}", share
-            )
-            for time, share in points.items()
-        }
-        if not curve or len(curve) < len(points):
-            raise InputError("a survival curve needs at least one point, and each time only once")
-        if curve.setdefault(0.0, 1.0) != 1:
-            raise InputError(f"a survival curve must be 1 at time 0; got {show(curve[0])}")
-        times, shares = zip(*sorted(curve.items()), strict=True)
-        for at in np.flatnonzero(np.diff(shares) > 0):
-            raise InputError(
-                f"a survival curve cannot rise; it goes from {show(shares[at])} at time {show(times[at])} "
-                f"to {show(shares[at + 1])} at time {show(times[at + 1])}"
-            )
-        return cls(times, shares)
-
-    def sf(self, x: Floats) -> Floats:
-        return np.asarray(np.interp(x, self.times, self.shares))
-
-    def cdf(self, x: Floats) -> Floats:
-        return 1 - self.sf(x)
-
-    def __repr__(self) -> str:
-        return show(dict(zip(self.times, self.shares, strict=True)))

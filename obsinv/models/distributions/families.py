@@ -5,18 +5,28 @@ from collections.abc import Callable, Collection, Mapping
 from functools import cache
 from typing import Any
 
+from scipy import special
+
 from obsinv.errors import InputError, unknown
 from obsinv.models.checks import ANY, NON_NEGATIVE, POSITIVE, show
-from obsinv.models.distributions.distribution import Distribution, shape_names
+from obsinv.models.distributions.distribution import Distribution, shape_names, written
+from obsinv.models.distributions.formulas import CONTINUOUS, COUNTING
 
 
 def _weibull(mean: float, sd: float) -> dict[str, float]:
-    from scipy.optimize import brentq
-
+    """Newton's method on log spread against log(1 / c), which is close to a straight line."""
     spread = math.log1p((sd / mean) ** 2)
     if not 1e-14 < spread < 100:
         raise InputError(f"no weibull has mean {show(mean)} and sd {show(sd)} within rounding")
-    inverse = brentq(lambda x: math.lgamma(1 + 2 * x) - 2 * math.lgamma(1 + x) - spread, 0, 80, xtol=1e-18)
+    inverse = math.sqrt(spread / special.zeta(2))
+    for _ in range(20):
+        reached = special.gammaln(1 + 2 * inverse) - 2 * special.gammaln(1 + inverse)
+        slope = 2 * inverse * (special.digamma(1 + 2 * inverse) - special.digamma(1 + inverse)) / reached
+        # For a very narrow life the first guess has more digits than `reached`.
+        step = math.log(spread / reached) / slope if spread > 1e-10 else 0
+        inverse *= math.exp(step)
+        if abs(step) < 1e-9:
+            break
     return {"c": 1 / inverse, "scale": mean / math.gamma(1 + inverse)}
 
 
@@ -26,13 +36,14 @@ def _lognormal(mean: float, sd: float) -> dict[str, float]:
 
 
 def _negative_binomial(mean: float, sd: float) -> dict[str, float]:
-    if sd**2 <= mean:
+    if mean / sd**2 >= 1:
         raise InputError(
             f"a negative_binomial needs an sd above √mean = {math.sqrt(mean):.6g}; got {show(sd)}. "
             "For less spread, use poisson or normal",
             "demand_sd",
         )
-    return {"n": mean**2 / (sd**2 - mean), "p": mean / sd**2}
+    p = mean / sd**2
+    return {"n": mean * p / (1 - p), "p": p}
 
 
 # SciPy's name for each everyday family, and its parameters from the mean and sd.
@@ -56,22 +67,48 @@ def scipy_families() -> dict[str, Any]:
     return {name: family for name, family in sorted(vars(stats).items()) if isinstance(family, kinds)}
 
 
+@cache
+def _shapes(family: str) -> tuple[list[str], bool] | None:
+    """The shape parameters of one of SciPy's families, and whether it is discrete."""
+    if family in CONTINUOUS:
+        return list(CONTINUOUS[family].shapes), False
+    if family in COUNTING:
+        return list(COUNTING[family]), True
+    if family in EVERYDAY or family not in scipy_families():
+        return None
+    return shape_names(scipy_families()[family]), hasattr(scipy_families()[family], "pmf")
+
+
+def scipy_shapes(family: str) -> list[str]:
+    return found[0] if (found := _shapes(family)) else []
+
+
 def is_discrete(family: str) -> bool:
-    return hasattr(scipy_families()[EVERYDAY[family][0] if family in EVERYDAY else family], "pmf")
+    found = _shapes(EVERYDAY[family][0] if family in EVERYDAY else family)
+    return bool(found and found[1])
+
+
+def _unknown_family(role: str, family: str) -> InputError:
+    def fitting(names: Collection[str]) -> list[str]:
+        return [name for name in names if role == "demand" or not is_discrete(name)]
+
+    everyday = [*(["deterministic", "uniform"] if role == "lifetime" else []), *fitting(EVERYDAY)]
+    offered = f"{', '.join(everyday)}, or a name in scipy.stats"
+    return InputError(
+        unknown(f"{role} family", family, [*fitting(scipy_families()), *everyday], offered), role
+    )
 
 
 def parameter_names(role: str, family: str, given: Collection[str]) -> tuple[list[str], list[str]]:
     """The required and the optional parameters. `role` is "lifetime" or "demand"."""
-    if family not in EVERYDAY and family not in scipy_families():
-        names = [name for name in EVERYDAY | scipy_families() if role == "demand" or not is_discrete(name)]
-        raise InputError(unknown(f"{role} family", family, names), role)
+    if family not in EVERYDAY and _shapes(family) is None:
+        raise _unknown_family(role, family)
     if role == "lifetime" and is_discrete(family):
         raise InputError(f"a lifetime's family must be continuous; {family} is discrete", role)
-    if family in scipy_families():
-        shapes = shape_names(scipy_families()[family])
-        # Gamma and poisson go by both conventions, and the parameters tell which is meant.
-        if family not in EVERYDAY or (set(shapes) & set(given) and "mean" not in given):
-            return shapes, ["loc"] if is_discrete(family) else ["loc", "scale"]
+    shapes = scipy_shapes(family)
+    # Gamma and poisson go by both conventions, and the parameters tell which is meant.
+    if family not in EVERYDAY or (set(shapes) & set(given) and "mean" not in given):
+        return shapes, ["loc"] if is_discrete(family) else ["loc", "scale"]
     return ["mean"] if family in BY_MEAN_ALONE else ["mean", "sd"], []
 
 
@@ -91,18 +128,18 @@ def from_family(
     """The named distribution, stretched along its axis. A demand without variance is its number."""
     check_names(role, family, parameters)
     keywords = {name: ANY.check(f"{role}_{name}", value) for name, value in parameters.items()}
+    label = written(family, parameters)
     if "mean" in keywords:
         if role == "demand":
-            mean, sd = (
-                NON_NEGATIVE.check(f"demand_{name}", keywords.get(name, keywords["mean"]))
-                for name in ("mean", "sd")
-            )
-            if sd == 0:
+            mean = NON_NEGATIVE.check("demand_mean", keywords["mean"])
+            if NON_NEGATIVE.check("demand_sd", keywords.get("sd", mean)) == 0:
                 return round(mean)
+            if mean == 0 and family != "normal":
+                return 0
         for name, value in keywords.items():
             (ANY if (family, name) == ("normal", "mean") else POSITIVE).check(f"{role}_{name}", value)
         family, convert = EVERYDAY[family]
         keywords = convert(**keywords)
     if stretch != 1:
         keywords |= {"loc": stretch * keywords.get("loc", 0), "scale": stretch * keywords.get("scale", 1)}
-    return Distribution.of(role, scipy_families()[family], **keywords)
+    return Distribution.named(role, family, keywords, label)

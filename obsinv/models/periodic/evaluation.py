@@ -1,85 +1,150 @@
-"""The exact outcome of any policy, by carrying the distribution of stock forward."""
+"""The exact outcome of any policy: set up the forward pass, and read its totals."""
 
 import math
-from collections import deque
+import operator
 from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
 
-from obsinv.models.checks import MAX_STATES, Ints, within_limit
-from obsinv.models.distributions.pmf import Pmf
+from obsinv.errors import InputError
+from obsinv.models.checks import Ints
+from obsinv.models.periodic.layout import MAX_TABLE, NEVER, Rules, Start, Totals
+from obsinv.models.periodic.recursion import Solver
 from obsinv.models.periodic.stages import Stages
+from obsinv.models.periodic.terms import Terms, terms_of
 
-# The quantities to order at some stock levels in a period.
-Orders = Callable[[Ints, int], Ints]
+PLAIN_TERMS = terms_of()
 
 
 @dataclass(frozen=True)
 class Outcome:
-    """`write_off` is the expected number of units on hand or on order when the life ends.
+    """What a policy is expected to come to, over the item's life.
 
-    `fill_rate` is the expected units served at once from stock over the expected units demanded.
+    Attributes:
+        cost: All purchases, setups, holding and shortage, less the salvage.
+        write_off: The units on hand or on order when the life ends.
+        fill_rate: The units served at once from stock, over the units demanded.
+        service_level: The same, counted from the first period that an order placed now can reach.
     """
 
     cost: float
     write_off: float
     fill_rate: float
+    service_level: float = math.nan
 
 
-def evaluate(stages: Stages, orders: Orders, stock: int, first: int = 0, stop: int | None = None) -> Outcome:
-    """The outcome of periods `first` to `stop - 1`, for a living item with nothing on order."""
-    demands, negligible = stages.demands, stages.demands.negligible_mass
-    position = arrived = Pmf.certain(stock)
-    since = first  # the period whose position, `arrived`, has all been delivered
-    under_way: deque[Pmf] = deque()
-    bought, states = [0.0], 0
-    alive = weight = 1.0
-    cost = write_off = served = demanded = 0.0
+def evaluate(
+    stages: Stages, policy: Solver | Rules, stock: int, first: int = 0, state: int | None = None
+) -> Outcome:
+    """From period `first` on, for a living item with nothing on order. With no `state`, it follows `start`."""
+    state = stages.first_state if state is None else state
+    totals = reached(stages, policy, Start(stock, first, state))
+    whole = Totals(*map(operator.add, totals, unreached(stages, stock, first, state)))
+    return Outcome(whole.cost, whole.write_off, whole.fill_rate, service_level=totals.fill_rate)
 
-    for period in range(first, len(stages) if stop is None else stop):
-        # The lowest level is possible even if its probability has underflowed.
-        possible = np.append(True, position.mass[1:] > 0)
-        levels, mass = position.values[possible], position.mass[possible]
-        quantities = np.minimum(orders(levels, period), stages.capacity)
-        bought.append(float(mass @ quantities))
-        setups = mass @ (quantities > 0)
-        states += int(np.ptp(levels + quantities))
-        within_limit(states, MAX_STATES, "periods × stock levels")
-        position = Pmf.collect(levels + quantities, mass)
 
-        under_way.append(position)
-        if len(under_way) > stages.lead_time:
-            arrived, since = under_way.popleft(), period - stages.lead_time
-        levels, demand = arrived.values, demands.over(period, period + 1)
-        covered = demands.over(since, period + 1)
-        left, short = covered.left_and_short(levels) @ arrived.mass
-        owed = (
-            demands.over(since, period).left_and_short(levels)[1]
-            if since < period
-            else np.maximum(-levels, 0)
+def chance_of_running_out(stages: Stages, stock: int) -> float:
+    """The chance that demand passes the stock before an order placed now can arrive."""
+    cover = stages.demands.covers(min(stages.lead_time, len(stages)) + 1, max(stock, 0) + 1)[1]
+    at = stock - int(cover.lows[0])
+    if at < 0:
+        return 1.0
+    shortfalls = stages.start @ cover.short[0, :, at : at + 2]
+    return float(shortfalls[0] - shortfalls[1:].sum()) if len(shortfalls) else 0.0
+
+
+def orders_of(stages: Stages, policy: Solver | Rules) -> Callable[[Ints, int, int | None], Ints]:
+    """What a policy would order at some stocks, in a period and a state of this model."""
+    from obsinv.models.periodic.kernels.forward import orders_at
+
+    def orders(levels: Ints, period: int, state: int | None) -> Ints:
+        rules = policy if isinstance(policy, Rules) else _rules_for(stages, policy, int(levels.min()), period)
+        return orders_at(rules, period, stages.demands.states if state is None else state, levels)
+
+    return orders
+
+
+def reached(stages: Stages, policy: Solver | Rules, start: Start) -> Totals:
+    """The totals of all orders, and of the periods that they can reach."""
+    deepest = start.stock, start.period
+    while True:
+        rules, terms = (
+            (policy, stages.terms) if isinstance(policy, Rules) else _rules_at(stages, policy, *deepest)
         )
+        totals = _run(stages, rules, terms, stages.lead_time, start, len(stages))
+        if isinstance(totals, Totals):
+            return totals
+        deepest = totals
 
-        ordering = stages.setup[period] * setups + stages.unit[period] * bought[-1]
-        if stages.backlog[period] < math.inf:
-            cost += weight * (ordering + stages.holding[period] * left + stages.backlog[period] * short)
-        else:
-            cost += (
-                math.inf
-                if arrived.low < covered.high
-                else weight * (ordering + stages.holding[period] * left)
+
+def unreached(stages: Stages, stock: int, first: int, state: int | None) -> Totals:
+    """The totals of the periods that no order can reach."""
+    if not stages.lead_time:
+        return Totals(0, 0, 0, 0, 0)
+    start = Start(stock, first, state)
+    if start not in stages.unreached:
+        never = np.full(len(stages), NEVER)
+        idle = min_max_rules(never, never, stages.demands.states)
+        totals = _run(stages, idle, PLAIN_TERMS, 0, start, min(first + stages.lead_time, len(stages)))
+        assert isinstance(totals, Totals), "rules that never order hold at any stock"
+        stages.unreached[start] = totals
+    return stages.unreached[start]
+
+
+def min_max_rules(points: Ints, targets: Ints, states: int) -> Rules:
+    """Order up to each period's target at its point and below, in every state. NEVER orders nothing."""
+    spans = np.empty((len(points), states + 1, 2), np.int64)
+    spans[..., 0] = np.arange(len(points))[:, None]
+    spans[..., 1] = spans[..., 0] + (points > NEVER)[:, None]
+    never = np.full(len(points), NEVER)
+    return Rules(spans, points, targets, never, never, PLAIN_TERMS)
+
+
+def _rules_for(stages: Stages, policy: Solver, stock: int, period: int) -> Rules:
+    """A policy's rules that hold at this stock, with a row for each state of a model that may be another."""
+    rules, own, states = policy.holding_at(stock, period).rules, policy.stages, stages.demands.states
+    if own.first_state is None or (own.demands.states == states and stages.first_state is not None):
+        return rules
+    rows = [*range(states), own.first_state] if own.demands.states == states else [0] * (states + 1)
+    return rules._replace(spans=np.ascontiguousarray(rules.spans[:, rows]))
+
+
+def _rules_at(stages: Stages, policy: Solver, stock: int, period: int) -> tuple[Rules, Terms]:
+    rules, own = _rules_for(stages, policy, stock, period), policy.deepest.uncapped_in
+    if own and own.demands is stages.demands and own.terms is stages.terms:  # the capacity cannot bind
+        return rules._replace(known_from=np.full(len(stages), NEVER)), rules.terms
+    return rules, stages.terms
+
+
+def _run(
+    stages: Stages, rules: Rules, terms: Terms, lead_time: int, start: Start, stop: int
+) -> Totals | tuple[int, int]:
+    """The totals, or else a stock that is too deep for the rules and its period."""
+    from obsinv.models.periodic.kernels import forward
+
+    demands = stages.demands
+    if not stages.lost_sales and demands.stride % rules.terms.pack:
+        demands = demands.changed(stride=math.lcm(demands.stride, rules.terms.pack))
+    periods = stages.periods if lead_time == stages.lead_time else stages.seen_from_ordering(lead_time)
+    # An order passes its target by less than a pack or the minimum, and no stock gains more than the capacity.
+    overshoot = sum(int(some.least[0]) + some.pack for some in (terms, rules.terms)) - 4
+    height = min(int(rules.targets.max()) + overshoot, start.stock + len(stages) * terms.most)
+    cover, before = demands.covers(min(lead_time, len(stages)) + 1, max(height, start.stock, 0))
+    chances = stages.start
+    if start.state != stages.first_state:
+        chances = np.where(np.arange(demands.states) == start.state, 1.0, 0.0)
+    run = forward.Run(start.period, stop, start.stock, chances, start.state is None, demands.negligible_mass)
+
+    reach = 0
+    while True:
+        status, level, period, totals = forward.forward(
+            periods, terms, demands.tables(reach), cover, before, rules, run
+        )
+        if status != forward.TOO_WIDE:
+            return totals if status == forward.DONE else (level, period)
+        if level <= demands.tables().reach:
+            raise InputError(
+                f"this policy spreads the stock over more levels than the limit of {MAX_TABLE:,}"
             )
-        write_off += alive * stages.ending[period] * (left + sum(bought[len(bought) - len(under_way) :]))
-        served += alive * (demand.mean - (short - owed @ arrived.mass))
-        demanded += alive * demand.mean
-
-        alive *= stages.going_on[period]
-        weight *= stages.going_on[period] * stages.discount
-        if not alive:
-            break
-        position = (position - demand).trimmed(negligible)
-        if stages.lost_sales:
-            position = Pmf.collect(np.maximum(position.values, 0), position.mass)
-
-    fill_rate = min(max(served / demanded, 0), 1) if demanded else 1
-    return Outcome(float(cost), float(write_off), float(fill_rate))
+        reach = level

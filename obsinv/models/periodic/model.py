@@ -1,111 +1,172 @@
 """Periodic review with random demand (§2 of the paper, and its extensions)."""
 
 import math
-from dataclasses import KW_ONLY, MISSING, dataclass, field, fields
+from collections.abc import Mapping
+from dataclasses import MISSING, dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.models.checks import (
-    COUNT,
-    DOMAINS,
     MAX_PERIODS,
     NATURAL,
     Domain,
     Floats,
-    checked,
-    flag,
+    Numbers,
     is_list,
     numbers,
     per_period,
     probabilities,
-    settle,
     show,
     within_limit,
 )
-from obsinv.models.distributions.demand import Demands, negligible_share, read_demand
+from obsinv.models.distributions.demand import Demand, DemandLike, MarkovDemand, read_demand
 from obsinv.models.distributions.lifetime import Lifetime
-from obsinv.models.periodic import evaluation, recursion, simulation
+from obsinv.models.parameters import PARAMETERS, PERIODIC, checked
+from obsinv.models.periodic import evaluation, service, simulation
+from obsinv.models.periodic.demands import Demands, negligible_share
 from obsinv.models.periodic.evaluation import Outcome
-from obsinv.models.periodic.policy import Policy, orders_of, whole_stock
-from obsinv.models.periodic.stages import UNLIMITED, Stages
+from obsinv.models.periodic.policy import Policy, PolicyLike, read_policy, whole_stock
+from obsinv.models.periodic.recursion import Solver
+from obsinv.models.periodic.stages import Stages, endings, hazards
+from obsinv.models.periodic.terms import terms_of
 
 COSTS = ("setup_cost", "unit_cost", "holding_cost", "backlog_cost")
 RUNS = Domain(1, 10**8, whole=True)
 
+Cost = float | tuple[float, ...]
 
-@dataclass(frozen=True, eq=False, repr=False)
+
+@dataclass(frozen=True, eq=False, repr=False, init=False)
 class PeriodicModel:
     """Each period: see the stock, order, receive what is due, meet demand, pay, and maybe die.
 
-    `demand` is a whole number, `{units: probability}`, a SciPy distribution, or a list with one of
-    these per period. `lifetime` is a `Lifetime` with a whole horizon, or the probabilities that the
-    life ends with each period. Each of the first four costs is a number or a list per period.
+    With α the discount times the chance of going on, and L the period's expected stock costs:
+
+        G(y) = L(y) + α·E f_next(y − demand)
+        f(x) = min( G(x),  least over allowed q of  K + a(q)·q + G(x + q) )
+
+    Args:
+        demand: A whole number, `{units: probability}`, a SciPy distribution, a list with one of these for
+            each period, or a `MarkovDemand`. A continuous distribution is rounded to whole units.
+        lifetime: A `Lifetime` with a whole horizon, or the probabilities that the life ends with each period.
+        setup_cost: K, for each order. This and the next three are numbers, or lists by period.
+        unit_cost: a, for each unit ordered.
+        holding_cost: h, for each unit left at the end of a period.
+        backlog_cost: b, for each unit short then. Infinity forbids shortage.
+        salvage_value: Earned by each unit on hand when the life ends.
+        final_backlog_cost: For each unit still owed then.
+        discount: What next period's money is worth now.
+        capacity: The largest order.
+        lead_time: Whole periods until an order arrives.
+        lost_sales: Unmet demand costs b once, and vanishes.
+        min_order: The smallest order.
+        pack_size: Every order is a multiple of this.
+        price_breaks: `{quantity: price}`. An order of at least that many pays that price for all its units.
+        last_order: The last period in which an order can be placed. 0 makes today's the last.
+
+    >>> model = PeriodicModel({0: 0.5, 2: 0.5}, [0, 1], setup_cost=1, unit_cost=2, holding_cost=0, backlog_cost=9)
+    >>> model.solve().order(stock=0)
+    2
     """
 
-    demand: Any
-    lifetime: Any
-    _: KW_ONLY
-    setup_cost: Any  # K, for each order
-    unit_cost: Any  # a, for each unit ordered
-    holding_cost: Any  # h, for each unit left at the end of a period
-    backlog_cost: Any  # b, for each unit short then; infinity forbids shortage
-    salvage_value: float = 0  # earned by each unit on hand when the life ends
-    final_backlog_cost: float = 0  # for each unit still owed then
+    demand: Demand | tuple[Demand, ...] | MarkovDemand
+    lifetime: Lifetime | tuple[float, ...]
+    setup_cost: Cost
+    unit_cost: Cost
+    holding_cost: Cost
+    backlog_cost: Cost
+    salvage_value: float = 0
+    final_backlog_cost: float = 0
     discount: float = 1
     capacity: int | None = None
     lead_time: int = 0
     lost_sales: bool = False
+    min_order: int = 1
+    pack_size: int = 1
+    price_breaks: Mapping[int, float] | None = None
+    last_order: int | None = None
     _stages: Stages = field(init=False)
 
-    def __post_init__(self) -> None:
-        ends_with = self._read_lifetime()
-        periods = len(ends_with)
-        costs = [self._read_cost(name, periods) for name in COSTS]
-        _, prices, holdings, backlogs = (cost if isinstance(cost, tuple) else (cost,) for cost in costs)
-        self._read_options(cheapest=min(prices))
-        settle(self, demand=read_demand(self.demand, periods))
-
-        rates = (*prices, *holdings, *backlogs, abs(self.salvage_value), self.final_backlog_cost)
-        demands = Demands(self.demand, periods, negligible_share(rates, periods))
-        settle(self, _stages=self._lay_out(demands, ends_with))
-
-    def _lay_out(self, demands: Demands, ends_with: Floats) -> Stages:
-        periods = len(ends_with)
-        setup, unit, holding, backlog = np.empty((len(COSTS), periods))
-        setup[:], unit[:], holding[:], backlog[:] = (getattr(self, name) for name in COSTS)
-        # An item that is somehow alive in a period that it cannot reach ends with that period.
-        alive, ending, going_on = ends_with[::-1].cumsum()[::-1], np.ones(periods), np.zeros(periods)
-        last = np.count_nonzero(alive) - 1
-        ending[:last], going_on[:last] = ends_with[:last] / alive[:last], alive[1 : last + 1] / alive[:last]
-        if self.salvage_value:
-            holding -= ending * self.salvage_value
-        if self.final_backlog_cost and not self.lost_sales:
-            backlog += ending * self.final_backlog_cost
-        return Stages(
-            *(demands, ending, going_on, setup, unit, holding, backlog),
-            discount=self.discount,
-            capacity=self.capacity or UNLIMITED,
-            lead_time=self.lead_time,
-            lost_sales=self.lost_sales,
+    def __init__(
+        self,
+        demand: DemandLike | MarkovDemand,
+        lifetime: Lifetime | Numbers,
+        *,
+        setup_cost: float | Numbers,
+        unit_cost: float | Numbers,
+        holding_cost: float | Numbers,
+        backlog_cost: float | Numbers,
+        salvage_value: float = 0,
+        final_backlog_cost: float = 0,
+        discount: float = 1,
+        capacity: int | None = None,
+        lead_time: int = 0,
+        lost_sales: bool = False,
+        min_order: int = 1,
+        pack_size: int = 1,
+        price_breaks: Mapping[int, float] | None = None,
+        last_order: int | None = None,
+    ) -> None:
+        ends_with = _ends_with(lifetime)
+        breaks = {} if price_breaks is None else checked("price_breaks", price_breaks)
+        vars(self).update(
+            lifetime=lifetime if isinstance(lifetime, Lifetime) else tuple(ends_with.tolist()),
+            setup_cost=_cost("setup_cost", setup_cost, len(ends_with)),
+            unit_cost=_cost("unit_cost", unit_cost, len(ends_with)),
+            holding_cost=_cost("holding_cost", holding_cost, len(ends_with)),
+            backlog_cost=_cost("backlog_cost", backlog_cost, len(ends_with)),
+            salvage_value=checked("salvage_value", salvage_value),
+            final_backlog_cost=checked("final_backlog_cost", final_backlog_cost),
+            discount=checked("discount", discount),
+            capacity=_limit("capacity", capacity),
+            lead_time=int(checked("lead_time", lead_time)),
+            lost_sales=checked("lost_sales", lost_sales),
+            min_order=int(checked("min_order", min_order)),
+            pack_size=int(checked("pack_size", pack_size)),
+            price_breaks={int(quantity): price for quantity, price in breaks.items()} or None,
+            last_order=_limit("last_order", last_order),
+            demand=demand if isinstance(demand, MarkovDemand) else read_demand("demand", demand),
         )
+        _check_together(self)
+        vars(self).update(_stages=_lay_out(self, ends_with))
 
     def solve(self) -> Policy:
         """The optimal policy."""
-        return Policy(self._stages, recursion.solve(self._stages))
+        return Policy(Solver(self._stages))
 
-    def evaluate(self, policy: Policy | tuple[Any, Any], stock: int = 0) -> Outcome:
-        """The exact outcome of a `Policy`, or of a pair (s, S). Orders are cut to the capacity."""
+    def evaluate(self, policy: PolicyLike, stock: int = 0) -> Outcome:
+        """The exact outcome of a policy, from `stock` on hand and nothing on order.
+
+        `policy` is a `Policy` of any model with as many periods, or a pair (s, S) of numbers or of lists by
+        period, in which an s of None never orders. Each order is raised to the next quantity that the
+        terms allow, or cut to the largest.
+        """
         stages = self._stages
-        return evaluation.evaluate(stages, orders_of(policy, len(stages)), whole_stock(stages, stock))
+        return evaluation.evaluate(stages, read_policy(policy, stages), whole_stock(stages, stock))
 
-    def simulate(self, policy: Policy | tuple[Any, Any], stock: int = 0, *, runs: int, seed: int) -> Floats:
-        """The total cost of each of `runs` random lives."""
-        orders, stock = orders_of(policy, len(self._stages)), whole_stock(self._stages, stock)
+    def simulate(self, policy: PolicyLike, stock: int = 0, *, runs: int, seed: int) -> Floats:
+        """The total cost of each of `runs` random lives, under a policy as `evaluate` takes it."""
+        stages = self._stages
+        orders, stock = evaluation.orders_of(stages, read_policy(policy, stages)), whole_stock(stages, stock)
         # A seed may have more digits than a float.
         seed = seed if type(seed) is int and seed >= 0 else int(NATURAL.check("seed", seed))
         return simulation.simulate(self, orders, stock, int(RUNS.check("runs", runs)), seed)
+
+    def for_service(self, target: float, stock: int = 0) -> "PeriodicModel":
+        """The same model, with the lowest `backlog_cost` whose optimal policy reaches a `service_level`.
+
+        `target` is a share, such as 0.95. The cost reaches it from `stock`, and 0.1% less does not.
+        """
+        target, stock = checked("service_target", target), whole_stock(self._stages, stock)
+        # The tails are cut for the dearest shortage that the search is likely to try.
+        dear = replace(self, backlog_cost=1e3 * service.usual_backlog_cost(self._stages, target))
+        return replace(self, backlog_cost=service.backlog_cost_for(dear._stages, target, stock))
+
+    def demand_moments(self) -> tuple[Floats, Floats]:
+        """Each period's mean demand and its sd, in whole units, with the state known only by its `start`."""
+        return self._stages.demands.moments(self._stages.start)
 
     def __repr__(self) -> str:
         given = [(f.name, getattr(self, f.name), f.default) for f in fields(self) if f.init]
@@ -116,60 +177,97 @@ class PeriodicModel:
         )
         return f"PeriodicModel({', '.join(shown)})"
 
-    def _read_lifetime(self) -> Floats:
-        """The probability that the life ends with each period."""
-        life = self.lifetime
-        if isinstance(life, Lifetime):
-            periods = int(COUNT.check("horizon", life.horizon))
-            within_limit(periods, MAX_PERIODS, "periods", "horizon")
-            return endings(life.survival(np.arange(periods)), periods)
-        if not is_list(life):
-            raise InputError(f"lifetime must be a Lifetime or a list of probabilities; got {show(life)}")
-        within_limit(len(life), MAX_PERIODS, "periods", "lifetime")
-        ends_with = probabilities("lifetime", life)
-        settle(self, lifetime=tuple(ends_with.tolist()))
-        return ends_with
 
-    def _read_cost(self, name: str, periods: int) -> float | tuple[float, ...]:
-        given = getattr(self, name)
-        cost: float | tuple[float, ...]
-        if is_list(given):
-            per_period(name, given, periods)
-            cost = tuple(numbers(name, given, DOMAINS[name]).tolist())
-        else:
-            cost = checked(name, given)
-        settle(self, **{name: cost})
-        return cost
+def stages_of(model: PeriodicModel) -> Stages:
+    return model._stages
 
-    def _read_options(self, cheapest: float) -> None:
-        capacity = math.inf if self.capacity is None else checked("capacity", self.capacity)
-        settle(
-            self,
-            salvage_value=checked("salvage_value", self.salvage_value),
-            final_backlog_cost=checked("final_backlog_cost", self.final_backlog_cost),
-            discount=checked("discount", self.discount),
-            capacity=None if capacity == math.inf else int(capacity),
-            lead_time=int(checked("lead_time", self.lead_time)),
-            lost_sales=flag("lost_sales", self.lost_sales),
+
+def _ends_with(life: Any) -> Floats:
+    """The probability that the life ends with each period."""
+    if isinstance(life, Lifetime):
+        periods = int(checked("horizon", life.horizon, PERIODIC))
+        within_limit(periods, MAX_PERIODS, "periods", "horizon")
+        return endings(life.survival(np.arange(periods)), periods)
+    if not is_list(life):
+        raise InputError(f"lifetime must be a Lifetime or a list of probabilities; got {show(life)}")
+    within_limit(len(life), MAX_PERIODS, "periods", "lifetime")
+    return probabilities("lifetime", life)
+
+
+def _cost(name: str, given: Any, periods: int) -> Cost:
+    if not is_list(given):
+        return float(checked(name, given))
+    per_period(name, given, periods)
+    return tuple(numbers(name, given, PARAMETERS[name].domain()).tolist())
+
+
+def _limit(name: str, given: Any) -> int | None:
+    number = math.inf if given is None else checked(name, given)
+    return None if number == math.inf else int(number)
+
+
+def _each(cost: Cost) -> tuple[float, ...]:
+    return cost if isinstance(cost, tuple) else (cost,)
+
+
+def _check_together(model: PeriodicModel) -> None:
+    prices, breaks = _each(model.unit_cost), (model.price_breaks or {}).values()
+    if model.salvage_value > min(prices):
+        raise InputError(
+            f"salvage_value {show(model.salvage_value)} may not exceed unit_cost {show(min(prices))}, "
+            "or buying to scrap could earn without limit",
+            "salvage_value",
         )
-        if self.salvage_value > cheapest:
-            raise InputError(
-                f"salvage_value {show(self.salvage_value)} may not exceed unit_cost {show(cheapest)}, "
-                "or buying to scrap could earn without limit",
-                "salvage_value",
-            )
-        if self.lost_sales and self.lead_time:
-            raise InputError(
-                f"lost_sales cannot go with a lead_time of {self.lead_time}: the best order would depend "
-                "on each open order, not on one stock level",
-                "lead_time",
-            )
+    if breaks and min(prices) < max(prices):
+        raise InputError("price_breaks cannot go with a unit_cost that varies by period", "price_breaks")
+    if breaks and min(breaks) < model.salvage_value:
+        raise InputError(
+            f"price_breaks has the price {show(min(breaks))}, which is below the salvage_value of "
+            f"{show(model.salvage_value)}: buying to scrap could earn without limit",
+            "price_breaks",
+        )
+    if model.lost_sales and model.lead_time:
+        raise InputError(
+            f"lost_sales cannot go with a lead_time of {model.lead_time}: the best order would depend "
+            "on each open order, not on one stock level. The nearest that works is to keep the lead_time, "
+            "leave lost_sales out, and set a service_target or a backlog_cost at which shortage is rare",
+            "lead_time",
+        )
 
 
-def endings(alive: Floats, periods: int) -> Floats:
-    """The probability that the life ends with each period, from the share alive as each begins."""
-    shares = np.zeros(periods + 1)
-    shares[: len(alive)] = np.minimum.accumulate(alive)
-    if np.isnan(shares).any():
-        raise InputError("the lifetime's survival function is not a number in some period", "lifetime")
-    return shares[:-1] - shares[1:]
+def _lay_out(model: PeriodicModel, ends_with: Floats) -> Stages:
+    periods = len(ends_with)
+    setup, unit, holding, backlog = np.empty((len(COSTS), periods))
+    setup[:], unit[:], holding[:], backlog[:] = (getattr(model, name) for name in COSTS)
+    terms = terms_of(
+        min_order=model.min_order,
+        pack_size=model.pack_size,
+        capacity=model.capacity,
+        price_breaks=model.price_breaks,
+        last_order=model.last_order,
+        unit_cost=float(unit[0]),
+    )
+    rates = [rate for name in COSTS[1:] for rate in _each(getattr(model, name))]
+    rates += [*(model.price_breaks or {}).values(), abs(model.salvage_value), model.final_backlog_cost]
+
+    states, moves, start = (model.demand,), np.ones((1, 1)), np.ones(1)
+    if isinstance(chain := model.demand, MarkovDemand):
+        states, staying = chain.states, np.eye(len(chain.states))
+        moves = staying if chain.transitions is None else np.array(chain.transitions)
+        start = np.array(chain.start) if isinstance(chain.start, tuple) else staying[chain.start].copy()
+    stride = 1 if model.lost_sales else model.pack_size
+    return Stages(
+        Demands.of(states, moves, periods, negligible_share(rates, periods), stride),
+        start,
+        terms,
+        *hazards(ends_with),
+        setup=setup,
+        unit=unit,
+        holding=holding,
+        backlog=backlog,
+        salvage_value=model.salvage_value,
+        final_backlog_cost=model.final_backlog_cost,
+        discount=model.discount,
+        lead_time=model.lead_time,
+        lost_sales=model.lost_sales,
+    )

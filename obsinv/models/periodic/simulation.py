@@ -5,19 +5,21 @@ none of their tables, cuts or shifted costs.
 """
 
 from collections import deque
-from typing import TYPE_CHECKING
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
-from obsinv.models.checks import Floats
+from obsinv.models.checks import Floats, Ints
+from obsinv.models.distributions.demand import MarkovDemand
 from obsinv.models.distributions.lifetime import Lifetime
-from obsinv.models.periodic.evaluation import Orders
 
-if TYPE_CHECKING:
-    from obsinv.models.periodic.model import PeriodicModel
+# What a policy would order at some stocks, in a period and a state. None is a state that is not yet seen.
+Orders = Callable[[Ints, int, int | None], Ints]
 
 
-def simulate(model: "PeriodicModel", orders: Orders, stock: int, runs: int, seed: int) -> Floats:
+def simulate(model: Any, orders: Orders, stock: int, runs: int, seed: int) -> Floats:
+    """`model` is a `PeriodicModel`, of which only the public fields are read."""
     rng = np.random.default_rng(seed)
     if isinstance(model.lifetime, Lifetime):
         periods = round(model.lifetime.horizon)
@@ -29,21 +31,41 @@ def simulate(model: "PeriodicModel", orders: Orders, stock: int, runs: int, seed
         np.broadcast_to(cost, periods)
         for cost in (model.setup_cost, model.unit_cost, model.holding_cost, model.backlog_cost)
     )
+    chain = model.demand if isinstance(model.demand, MarkovDemand) else MarkovDemand([model.demand])
+    state = (
+        rng.choice(len(chain.start), runs, p=chain.start)
+        if isinstance(chain.start, tuple)
+        else np.full(runs, chain.start)
+    )
+    starts_blind = isinstance(chain.start, tuple) and np.count_nonzero(chain.start) > 1
 
     net = np.full(runs, stock)
     on_order = np.zeros_like(net)
-    shipments: deque[np.ndarray] = deque()
+    shipments: deque[Ints] = deque()
     totals = np.zeros(runs)
     for period in range(last_period.max() + 1):
-        quantity = orders(net + on_order, period).clip(0, model.capacity)
+        wanted, units, following = np.zeros_like(net), np.zeros_like(net), state.copy()
+        for now in np.unique(state).tolist():
+            here, demand = np.flatnonzero(state == now), chain.states[now]
+            seen = None if starts_blind and period == 0 else now
+            wanted[here] = orders(net[here] + on_order[here], period, seen)
+            demand = demand[period] if isinstance(demand, tuple) else demand
+            units[here] = np.rint(demand.sample(len(here), rng)).clip(0)
+            if chain.transitions:
+                following[here] = rng.choice(len(chain.states), len(here), p=chain.transitions[now])
+        state = following
+
+        quantity = _allowed(model, wanted, period)
+        price = np.full(runs, unit[period])
+        for least, lower_price in (model.price_breaks or {}).items():
+            price[quantity >= least] = lower_price
         shipments.append(quantity)
         delivery = shipments.popleft() if len(shipments) > model.lead_time else 0
         on_order += quantity - delivery
-        demand = model.demand[period] if isinstance(model.demand, tuple) else model.demand
-        net += delivery - np.rint(demand.sample(runs, rng)).clip(0).astype(int)
+        net += delivery - units
 
         on_hand, short = net.clip(0), (-net).clip(0)
-        cost = setup[period] * (quantity > 0) + unit[period] * quantity + holding[period] * on_hand
+        cost = setup[period] * (quantity > 0) + price * quantity + holding[period] * on_hand
         cost[short > 0] += backlog[period] * short[short > 0]
         if model.lost_sales:
             net = on_hand
@@ -51,3 +73,12 @@ def simulate(model: "PeriodicModel", orders: Orders, stock: int, runs: int, seed
         cost += np.where(last_period == period, closing, 0)
         totals += model.discount**period * np.where(period <= last_period, cost, 0)
     return totals
+
+
+def _allowed(model: Any, wanted: Ints, period: int) -> Ints:
+    if model.last_order is not None and period > model.last_order:
+        return np.zeros_like(wanted)
+    packs = -(-np.maximum(wanted, model.min_order) // model.pack_size)
+    if model.capacity is not None:
+        packs = np.minimum(packs, model.capacity // model.pack_size)
+    return np.where(wanted > 0, packs * model.pack_size, 0)

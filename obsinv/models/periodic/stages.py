@@ -1,28 +1,81 @@
 """A periodic model laid out as arrays, one entry to a period."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import cached_property
 
+import numpy as np
+
+from obsinv.errors import InputError
 from obsinv.models.checks import Floats
-from obsinv.models.distributions.demand import Demands
-
-UNLIMITED = 2**60  # a capacity that no order reaches, and a level that no stock falls to
+from obsinv.models.periodic.demands import Demands
+from obsinv.models.periodic.layout import Periods, Start, Totals
+from obsinv.models.periodic.terms import Terms
 
 
 @dataclass(frozen=True, eq=False)
 class Stages:
-    """`holding` and `backlog` include what the end of life adds, weighted by its chance."""
-
     demands: Demands
+    start: Floats  # the chance of each first state
+    terms: Terms
     ending: Floats  # the chance that the life ends with this period, given that it began
     going_on: Floats  # 1 − ending, with its own digits
     setup: Floats
     unit: Floats
     holding: Floats
     backlog: Floats
+    salvage_value: float
+    final_backlog_cost: float
     discount: float
-    capacity: int
     lead_time: int
     lost_sales: bool
+    # What the periods that no order can reach come to, by where they start. It is the same for any policy.
+    unreached: dict[Start, Totals] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
         return len(self.ending)
+
+    @cached_property
+    def first_state(self) -> int | None:
+        """The state of period 0, or None if it is not known."""
+        return int(self.start.argmax()) if np.count_nonzero(self.start) == 1 else None
+
+    @cached_property
+    def periods(self) -> Periods:
+        return self.seen_from_ordering(self.lead_time)
+
+    def seen_from_ordering(self, lead_time: int) -> Periods:
+        """Move each period's stock costs to the period whose order is the last to arrive by then."""
+        from obsinv.models.periodic.kernels.shifting import shifted
+
+        holding = self.holding - self.ending * self.salvage_value if self.salvage_value else self.holding
+        backlog = self.backlog
+        if self.final_backlog_cost and not self.lost_sales:
+            backlog = backlog + self.ending * self.final_backlog_cost
+        return Periods(
+            self.setup,
+            self.unit,
+            *shifted(holding, backlog, self.going_on, self.ending, self.discount, lead_time),
+            useful=max(len(self) - lead_time, 0),
+            lost_sales=self.lost_sales,
+        )
+
+
+def endings(alive: Floats, periods: int) -> Floats:
+    """The probability that the life ends with each period, from the share alive as each begins."""
+    shares = np.zeros(periods + 1)
+    shares[: len(alive)] = np.minimum.accumulate(alive)
+    if not shares[len(alive) - 1] >= 0:
+        raise InputError("the lifetime's survival function is not a number in some period", "lifetime")
+    return shares[:-1] - shares[1:]
+
+
+def hazards(ends_with: Floats) -> tuple[Floats, Floats]:
+    """`ending` and `going_on`. An item that is somehow alive in a period that it cannot reach ends there."""
+    alive, ending, going_on = (
+        ends_with[::-1].cumsum()[::-1],
+        np.ones(len(ends_with)),
+        np.zeros(len(ends_with)),
+    )
+    last = np.count_nonzero(alive) - 1
+    ending[:last], going_on[:last] = ends_with[:last] / alive[:last], alive[1 : last + 1] / alive[:last]
+    return ending, going_on

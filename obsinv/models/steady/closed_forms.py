@@ -46,7 +46,7 @@ def exponential_life(rate: float, setup: Floats, buying: Floats, holding: Floats
 def exponential_rate(life: Lifetime, far: float) -> float | None:
     """The rate at which a life ends, if it is exponential and a share under `far` reaches the horizon."""
     distribution = life.distribution
-    if getattr(distribution, "family", None) != "expon" or distribution.low > life.age:
+    if getattr(distribution, "family", None) != "expon" or distribution.low > life.age or life.drops:
         return None
-    rate = 1 / float(distribution.parameters.get("scale", 1))
+    rate = 1 / float(getattr(distribution, "parameters", {}).get("scale", 1))
     return rate if math.exp(-rate * life.horizon) < far else None

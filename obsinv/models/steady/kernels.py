@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from obsinv.models.checks import Floats, Ints
-from obsinv.models.compiling import kernel
-from obsinv.models.distributions.curve import Curve
+from obsinv.models.compiling import kernel, lean_part
+from obsinv.models.distributions.curve import REACHED, Curve
 
 TIE = 1e-13
 
@@ -66,7 +66,7 @@ def survival(curve: Curve, times: Floats) -> tuple[Floats, Floats]:
     return alive, remaining
 
 
-@kernel
+@lean_part
 def _fill_survival(curve: Curve, times: Floats, alive: Floats, remaining: Floats) -> None:
     edges, powers, integral_powers = curve.edges, curve.powers, curve.integral_powers
     piece, share, life = 0, 1.0, math.inf
@@ -74,9 +74,9 @@ def _fill_survival(curve: Curve, times: Floats, alive: Floats, remaining: Floats
         if times[at] > edges[-1]:
             alive[at] = remaining[at] = 0.0
             continue
-        while times[at] > edges[piece + 1]:
+        while piece < len(powers) - 1 and times[at] * REACHED >= edges[piece + 1]:
             piece += 1
-        left = (edges[piece + 1] - times[at]) / (edges[piece + 1] - edges[piece])
+        left = min((edges[piece + 1] - times[at]) / (edges[piece + 1] - edges[piece]), 1.0)
         height = area = 0.0
         for power in range(powers.shape[1] - 1, -1, -1):
             height = height * left + powers[piece, power]
@@ -100,7 +100,7 @@ def plan_cost(curve: Curve, times: Floats, setup: float, buying: float, holding:
     return float(total)
 
 
-@kernel
+@lean_part
 def periods_reached(curve: Curve, horizon: float, periods: int) -> int:
     return math.ceil(periods * float(curve.edges[-1]) / horizon * (1 - 1e-12))
 
@@ -135,24 +135,27 @@ def scheme_times(
 def scheme_costs(
     curve: Curve, horizon: float, periods: Ints, setup: Floats, buying: Floats, holding: Floats, work: Floats
 ) -> Floats:
-    """The true cost of the scheme's plan, for many instances that share a lifetime."""
-    costs = np.empty(len(periods))
+    """The true cost of the scheme's plan, for many instances that share a lifetime, and a row of periods each."""
+    costs = np.empty(periods.shape)
     for at in range(len(periods)):
-        times = scheme_times(curve, horizon, periods[at], setup[at], buying[at], holding[at], work)
-        costs[at] = plan_cost(curve, times, setup[at], buying[at], holding[at])
+        for scheme in range(periods.shape[1]):
+            times = scheme_times(
+                curve, horizon, periods[at, scheme], setup[at], buying[at], holding[at], work
+            )
+            costs[at, scheme] = plan_cost(curve, times, setup[at], buying[at], holding[at])
     return costs
 
 
 @kernel
 def even_plan_costs(
-    curve: Curve, start: float, horizon: float, orders: Ints, setup: Floats, buying: Floats, holding: Floats
+    curve: Curve, horizon: float, orders: Ints, setup: Floats, buying: Floats, holding: Floats
 ) -> Floats:
-    """The true cost of equal orders from `start` to the horizon, for many such instances."""
+    """The true cost of equal orders up to the horizon, for many such instances."""
     costs = np.empty(len(orders))
     for at in range(len(orders)):
         times = np.empty(orders[at] + 1)
         for order in range(len(times)):
-            times[order] = start + order * (horizon - start) / max(orders[at], 1)
+            times[order] = order * horizon / orders[at]
         costs[at] = plan_cost(curve, times, setup[at], buying[at], holding[at])
     return costs
 
@@ -177,7 +180,7 @@ def density(curve: Curve, times: Floats) -> tuple[Floats, Floats]:
     height, slope = np.empty(len(times)), np.empty(len(times))
     piece = 0
     for at in range(len(times)):
-        while piece < len(curve.powers) - 1 and times[at] > curve.edges[piece + 1]:
+        while piece < len(curve.powers) - 1 and times[at] >= curve.edges[piece + 1]:
             piece += 1
         width = curve.edges[piece + 1] - curve.edges[piece]
         left, first, second = (curve.edges[piece + 1] - times[at]) / width, 0.0, 0.0

@@ -185,3 +185,12 @@ class Relaxation:
         pieces = np.ones(len(self.stops) - 2, np.int64)
         pieces[cells] = np.clip(np.ceil(weight * split), 1, max(room, 1))
         return pieces
+
+
+def optimal_plan(
+    curve: Curve, start: float, setup: float, buying: float, holding: float, tolerance: float
+) -> tuple[Floats, float, float]:
+    """Its times, its cost, and a cost that no plan is below."""
+    search = Search(curve, start, setup, buying, holding)
+    plan, bound = search.run(tolerance)
+    return plan, search.cost(plan), bound

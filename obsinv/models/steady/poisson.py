@@ -7,7 +7,8 @@ import numpy as np
 from obsinv.models.checks import MAX_PERIODS, MAX_STATES, Floats, within_limit
 from obsinv.models.distributions.families import from_family
 from obsinv.models.distributions.lifetime import Lifetime
-from obsinv.models.periodic.model import PeriodicModel, endings
+from obsinv.models.periodic.model import PeriodicModel
+from obsinv.models.periodic.stages import endings
 from obsinv.models.steady.model import scheme_periods
 
 

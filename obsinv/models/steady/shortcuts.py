@@ -1,39 +1,47 @@
-"""What people do instead of modelling obsolescence, costed under the true lifetime.
-
-*Ignore* plans for an item that is sure to last until the horizon. *Surcharge* does the same with
-(a − salvage)·λ added to the holding cost, where λ = P(the life ends before the horizon) / E[life].
-"""
-
-from dataclasses import replace
+"""What people do instead of modelling obsolescence: equal orders, as if the life were certain."""
 
 import numpy as np
 
-from obsinv.models.checks import MAX_SCHEME_PERIODS, Floats, within_limit
-from obsinv.models.distributions.lifetime import Lifetime
-from obsinv.models.periodic.model import PeriodicModel
+from obsinv.models.checks import MAX_SCHEME_PERIODS, Floats, Ints, within_limit
+from obsinv.models.distributions.lifetime import Lifetime, curve_of
 from obsinv.models.steady.closed_forms import even_orders
+from obsinv.models.steady.model import ContinuousModel, Plan, plan_at, rates_of
 
 
-def steady_cost(
-    life: Lifetime, setup: Floats, buying: Floats, holding: Floats, *, surcharge: bool, start: float = 0.0
-) -> Floats:
-    """For instances that share a lifetime, and stock that lasts to `start`. Costs are K, a·μ and h·μ."""
-    from obsinv.models.steady import kernels as steady
+def ignore(model: ContinuousModel, stock: float = 0) -> Plan:
+    """The optimal plan for an item that is sure to last until the horizon."""
+    return _even_plan(model, stock / model.demand_rate, 0)
 
-    curve, span = life._curve, life.horizon - start
-    rate = (1 - curve.powers[-1, 0]) / curve.mean_life if surcharge else 0
-    orders = even_orders(np.array(span), setup, holding + rate * buying) * (span > 1e-14 * life.horizon)
+
+def surcharge(model: ContinuousModel) -> Plan:
+    """The same, with a·λ added to h, where λ = P(the life ends before the horizon) / E[life]."""
+    return _even_plan(model, 0, _ending_rate(model.lifetime))
+
+
+def costs_in_bulk(name: str, life: Lifetime, setup: Floats, buying: Floats, holding: Floats) -> Floats:
+    """What one of the two costs on many instances that share a lifetime. Costs are K, a·μ and h·μ."""
+    from obsinv.models.steady.kernels import even_plan_costs
+
+    rate = _ending_rate(life) if name == "surcharge" else 0
+    orders = _count_orders(life.horizon, setup, holding + rate * buying)
+    return even_plan_costs(curve_of(life), life.horizon, orders, setup, buying, holding)
+
+
+def _ending_rate(life: Lifetime) -> float:
+    curve = curve_of(life)
+    reaching = curve.powers[-1, 0] if curve.end == life.horizon else 0
+    return float(1 - reaching) / curve.mean_life
+
+
+def _count_orders(span: float, setup: Floats, holding: Floats) -> Ints:
+    orders = even_orders(np.array(span), setup, holding)
     within_limit(orders.max(), MAX_SCHEME_PERIODS, "orders in a plan that ignores obsolescence", "setup_cost")
-    return steady.even_plan_costs(curve, start, life.horizon, orders.astype(np.int64), setup, buying, holding)
+    return orders.astype(np.int64)
 
 
-def periodic_cost(model: PeriodicModel, stock: int, *, surcharge: bool) -> float:
-    stages = model._stages
-    alive = np.cumprod(np.append(1, stages.going_on[:-1]))
-    rate = (1 - alive[-1]) / alive.sum() if surcharge else 0
-    certain = replace(
-        model,
-        lifetime=[0.0] * (len(stages) - 1) + [1.0],
-        holding_cost=np.asarray(model.holding_cost) + rate * (stages.unit - model.salvage_value),
-    )
-    return model.evaluate(certain.solve(), stock).cost
+def _even_plan(model: ContinuousModel, start: float, rate: float) -> Plan:
+    horizon, (setup, buying, holding) = model.lifetime.horizon, rates_of(model)
+    if horizon - start <= 1e-14 * horizon:
+        return plan_at(model, np.array([start]))
+    orders = int(_count_orders(horizon - start, np.array(setup), np.array(holding + rate * buying)))
+    return plan_at(model, np.minimum(start + np.arange(orders + 1) * (horizon - start) / orders, horizon))

@@ -1,242 +1,231 @@
-"""The periodic-review recursion, for every combination of options.
+"""The periodic-review recursion, for every combination of options. In each state w:
 
-    G(y) = a·y + L(y) + α·E f_next(y − demand)
-    f(x) = min(G(x), K + min of G over x < y ≤ x + capacity) − a·x
+    G_w(y) = L_w(y) + α·E_w Σ_v P[w, v]·f_next,v(y − demand)
+    f_w(x) = min( G_w(x),  least over allowed q of  K + a(q)·q + G_w(x + q) )
 
-f is a table from some lowest level up to `top`. Below the table it is a straight line, and the table
-reaches down until that is so, or else to the period's floor, beneath which f is left unknown.
+`band.py` has the reasons why a table of finite width is exact.
 """
 
 import math
+from typing import NamedTuple
 
-import numba
 import numpy as np
 
-from obsinv.models.checks import Floats, Ints
-from obsinv.models.compiling import kernel
-from obsinv.models.distributions.pmf import FFT_FROM, fft_convolve
-from obsinv.models.periodic.stages import UNLIMITED
+from obsinv.models.checks import UNLIMITED, Floats, Ints
+from obsinv.models.compiling import kernel, lean_part, part
+from obsinv.models.periodic.kernels.band import far_reorder_point, has_settled, is_proved, straight_rows
+from obsinv.models.periodic.kernels.deciding import add_rules, decide
+from obsinv.models.periodic.kernels.expecting import expect, extend, highest_demand, lowest_demand
+from obsinv.models.periodic.layout import MAX_TABLE, NEVER, TIE, Band, Cover, Periods, Tables, Values
+from obsinv.models.periodic.terms import Terms
 
-TIE = 1e-13
+SOLVED, TOP_TOO_LOW, TOO_WIDE = 0, 1, 2
+
+
+class Sweep(NamedTuple):
+    """The fields of `Rules`, with levels and targets interleaved, and the first period's f for each row."""
+
+    status: int
+    width: int  # of the table that was TOO_WIDE
+    spans: Ints
+    rules: Ints
+    repeats_from: Ints
+    known_from: Ints
+    first: Values
+    misses_a_reorder_point: bool  # some period orders only beneath the floor
+
+
+class Choice(NamedTuple):
+    """One period's decisions, on a band from `low` up."""
+
+    g: Floats
+    f: Floats
+    orders: Ints
+    low: int
+    settled: bool  # the lowest stocks order as all lower ones do
 
 
 @kernel
 def backward(
-    setups: Floats,
-    units: Floats,
-    holding: Floats,
-    backlog: Floats,
-    carries: Floats,
-    covered: Ints,
-    lows: Ints,
-    offsets: Ints,
-    mass: Floats,
-    demand: Ints,
-    top: int,
-    floor: int,
-    capacity: int,
-    lost_sales: bool,
-) -> tuple[Ints, Ints, Floats, int, float, bool]:
-    """Solve from the last period to the first, for every stock that can follow one of `floor` or more.
+    periods: Periods, terms: Terms, tables: Tables, cover: Cover, start: Floats, band: Band
+) -> Sweep:
+    """Solve from the last period to the first. `start` is empty if the first state is known."""
+    count, states, stride, top = len(periods.setup), len(tables.moves), tables.stride, band.top
+    spans, rules = np.zeros((count, states + 1, 2), np.int64), [NEVER, NEVER]
+    repeats_from, known_from = np.full(count, NEVER), np.full(count, NEVER)
+    nothing = Values(np.zeros((states + 1, stride)), top + 1 - stride, 0.0)
+    is_plain = terms.least[-1] == 1 and terms.most == UNLIMITED
+    ahead, known, k_convex, misses, status, width = nothing, NEVER, True, False, SOLVED, 0
 
-    The first five arrays are K, a, h, b and α by period. Table t has probabilities from `lows[t]` up, in
-    `mass[offsets[t]:offsets[t + 1]]`. `demand` names each period's table, and `covered` the one that L is
-    charged on: the demand through the lead time.
+    for period in range(periods.useful - 1, -1, -1):
+        setup, unit, carry = periods.setup[period], periods.unit[period], periods.carry[period]
+        if carry == 0 or period + 1 == periods.useful:
+            ahead, carry, known, k_convex = nothing, 0.0, NEVER, True
+        if known > NEVER:
+            known += highest_demand(tables, period)
+        spare = setup - carry * periods.setup[period + 1] if carry and period < terms.last_order else setup
+        k_convex = k_convex and spare >= 0 and periods.holding[period] + periods.backlog[period] >= 0
 
-    Returns the rules, the level that each period's rules hold from, and the first period's f. A rule
-    (period, level, target) orders towards the target at that level and below, until the next. f comes as
-    its table, its lowest level, and the slope below or NaN. Last, whether a period orders only further down.
-    """
-    rules = [0][:0]
-    known_from = np.empty(len(setups), np.int64)
-    free = capacity == UNLIMITED
-    highs, left, short = _losses(lows, offsets, mass)
-    for j in range(0 if lost_sales else len(setups)):
-        floor -= highs[demand[j]]
-    f, f_low, f_slope = np.zeros(1), 0, 0.0
-    straight, k_convex, too_shallow = True, True, False
+        # G, from where it stops being straight.
+        row = min(period, len(cover.lows) - 1)
+        low = (
+            0
+            if periods.lost_sales
+            else min(cover.lows[row], ahead.low + lowest_demand(tables, period), nothing.low)
+        )
+        width = top + 1 - low
+        if width > tables.reach or states * width > MAX_TABLE:
+            status = TOO_WIDE
+            break
+        table = (
+            expect(ahead, tables, period, low, width, setup + unit) if carry else np.zeros((states, width))
+        )
+        _add_own_costs(table, low, carry, periods.holding[period], periods.backlog[period], cover, row)
+        if period == 0 and len(start):
+            table = _with_mix(table, start)
+        g = Values(table, low, periods.backlog[period] + (carry * ahead.slope if carry else 0.0))
+        if period > terms.last_order:
+            ahead, known_from[period] = Values(table, low, 0.0 if periods.lost_sales else g.slope), NEVER
+            continue
 
-    for j in range(len(setups) - 1, -1, -1):
-        setup, unit, carry, own, cover = setups[j], units[j], carries[j], demand[j], covered[j]
-        floor += 0 if lost_sales else highs[own]
-        if carry == 0:
-            straight, k_convex, f_slope = True, True, 0.0
-        elif setup < carry * setups[j + 1]:
-            k_convex = False
-        k_convex = k_convex and free and holding[j] + backlog[j] >= 0
+        # f, from where its orders have settled.
+        price = unit - terms.rebate[-1]
+        gain = 0.0 if abs(g.slope - price) <= TIE * unit else g.slope - price
+        deepest = (
+            low if periods.lost_sales or known > NEVER else max(band.floor, top - MAX_TABLE // len(table))
+        )
+        choice = _choose(g, setup, unit, gain, terms, deepest)
+        low = choice.low
+        if band.ample[period] > NEVER:
+            for state in range(len(table)):
+                if not is_proved(
+                    choice.g[state], choice.f[state], band.ample[period] - low, unit, spare, terms
+                ):
+                    status = TOP_TOO_LOW
+        is_cut = not (choice.settled or periods.lost_sales or known > NEVER)
+        if is_cut and low > band.floor:
+            status, width = TOO_WIDE, top + 2 - low
+        if status != SOLVED:
+            break
 
-        # Below `start`, G is infinite, or climbs by the same amount with each unit less, or is not needed.
-        climb = backlog[j] + carry * f_slope - unit
-        climb = 0.0 if abs(climb) <= TIE * unit else climb
-        start = floor
-        if climb == math.inf:
-            start, straight = highs[cover] if backlog[j] == math.inf else -UNLIMITED, True
-            start = max(start, f_low + highs[own]) if f_slope == math.inf else start
-        elif straight and not lost_sales:
-            start = min(lows[cover], f_low + lows[own] if carry else top, top)
+        # Where the floor has cut the table, what is exact may still show how all lower stocks order.
+        exact_at = max(known - low, 0)
+        orders_far_down = is_plain and gain > 0
+        has_found_all = known > NEVER and orders_far_down and k_convex and _all_order(choice.orders, exact_at)
+        for state in range(len(table)):
+            spans[period, state, 0] = len(rules) // 2
+            add_rules(choice.orders[state, exact_at:], low + exact_at, terms, rules)
+            if is_cut and orders_far_down and choice.orders[state, 0] == 0:
+                point, target = far_reorder_point(choice.g[state], low, setup, unit, gain)
+                rules.append(point)
+                rules.append(target)
+            spans[period, state, 1] = len(rules) // 2
+            is_empty = spans[period, state, 0] == len(rules) // 2
+            misses |= is_empty and gain > 0 and terms.most == UNLIMITED and (is_cut or known > NEVER)
+        if has_found_all:
+            known = NEVER
+        elif is_cut:
+            known = low
+        known_from[period] = NEVER if is_cut and orders_far_down else known
+        refills = terms.most == UNLIMITED and gain >= 0
+        if refills and stride > 1 and known == NEVER:
+            repeats_from[period] = low
 
-        g = np.zeros(top - start + 1)
-        if carry:
-            below = f_low - (start - highs[own])
-            ahead = _extended(f, below, f_slope) if below > 0 else f[-below:]
-            _add_expected(g, ahead, mass[offsets[own] : offsets[own + 1]], setup + unit)
-        rows = slice(offsets[cover], offsets[cover + 1])
-        _add_own_costs(g, start, carry, unit, holding[j], backlog[j], lows[cover], left[rows], short[rows])
+        slope = 0.0 if periods.lost_sales else price if refills else g.slope
+        skipped = exact_at if has_found_all else 0
+        if known == NEVER and not periods.lost_sales:
+            skipped += straight_rows(choice.f[:, skipped:], low + skipped, slope, stride)
+        ahead = Values(_without_lowest(choice.f, skipped), low + skipped, slope)
 
-        depth = _depth(g, setup, climb, capacity, lost_sales) if straight else 0
-        low = min(start, max(start - depth, floor))
-        tabled = straight and low == start - depth
-        before = len(rules)
-        f = _extended(g, start - low, climb) if low < start else g
-        target = _decide(f, low, setup, unit, capacity, j, rules)
-        orders_at_low = len(rules) > before and rules[-1] > low
-
-        orders_far_down = free and climb > 0
-        known = tabled or lost_sales or (orders_far_down and (straight or (k_convex and orders_at_low)))
-        if known and not (tabled or orders_at_low or lost_sales):
-            # The reorder point lies beneath the floor, on the straight part of G.
-            rules.extend((j, start - depth + 1, target))
-        too_shallow = too_shallow or (orders_far_down and not known and len(rules) == before)
-        known_from[j] = -UNLIMITED if known else low
-
-        f_low, f_slope = low, unit + (min(climb, 0.0) if free else climb)
-        straight = tabled or (known and orders_at_low)
-        if lost_sales:
-            f_slope, straight = (math.inf if low > 0 else 0.0), True
-        elif free and straight and orders_at_low:
-            f, f_low = f[rules[-2] - low :], rules[-2]
-
-    return np.array(rules), known_from, f, f_low, f_slope if straight else math.nan, too_shallow
-
-
-@kernel
-def _losses(lows: Ints, offsets: Ints, mass: Floats) -> tuple[Ints, Floats, Floats]:
-    """Each table's highest value, and E(y − D)⁺ and E(D − y)⁺ at each of its values."""
-    highs, left, short = np.empty(len(lows), np.int64), np.zeros(len(mass)), np.zeros(len(mass))
-    for table in range(len(lows)):
-        first, last = offsets[table], offsets[table + 1] - 1
-        highs[table], under, over = lows[table] + last - first, 0.0, 0.0
-        for step in range(last - first):
-            under, over = under + mass[first + step], over + mass[last - step]
-            left[first + step + 1], short[last - step - 1] = (
-                left[first + step] + under,
-                short[last - step] + over,
-            )
-    return highs, left, short
+    first = Values(ahead.table, ahead.low, ahead.slope if known == NEVER else math.nan)
+    if known > ahead.low:
+        first = Values(_without_lowest(ahead.table, known - ahead.low), known, math.nan)
+    return Sweep(status, width, spans, _as_array(rules), repeats_from, known_from, first, misses)
 
 
-@kernel
+@lean_part
 def _add_own_costs(
-    g: Floats,
-    start: int,
-    carry: float,
-    unit: float,
-    holding: float,
-    backlog: float,
-    lowest: int,
-    left: Floats,
-    short: Floats,
+    g: Floats, low: int, carry: float, holding: float, backlog: float, cover: Cover, row: int
 ) -> None:
-    """Turn E f_next into G."""
-    backlog = 0.0 if backlog == math.inf else backlog  # no level from `start` up can run short
-    for at in range(len(g)):
-        offset = start + at - lowest
-        inside = min(max(offset, 0), len(left) - 1)
-        stock_cost = holding * (left[inside] + max(offset - inside, 0))
-        stock_cost += backlog * (short[inside] + max(inside - offset, 0))
-        g[at] = unit * (start + at) + stock_cost + carry * g[at]
+    """Turn E f_next into G, with L(y) = h·E(y − T)⁺ + b·E(T − y)⁺ on the total T through the lead time."""
+    rate, shift = (0.0 if backlog == math.inf else backlog), low - cover.lows[row]
+    for state in range(len(g)):
+        values, short, mean = g[state], cover.short[row, state], cover.means[row, state]
+        tabled_from = min(max(1 - shift, 0), len(values))
+        tabled_to = max(min(len(short) - shift, len(values)), tabled_from)
+        for at in range(tabled_from):
+            values[at] = carry * values[at] + rate * (mean - (low + at))
+        tabled, lacking = values[tabled_from:tabled_to], short[tabled_from + shift :]
+        for at in range(len(tabled)):
+            left = max(low + tabled_from + at - mean + lacking[at], 0.0)
+            tabled[at] = carry * tabled[at] + holding * left + rate * lacking[at]
+        ample = values[tabled_to:]
+        for at in range(len(ample)):
+            ample[at] = carry * ample[at] + holding * (low + tabled_to + at - mean)
+        if backlog == math.inf:
+            for at in range(min(cover.highs[row, state] - low, len(values))):
+                values[at] = math.inf
 
 
-@kernel
-def _add_expected(total: Floats, ahead: Floats, mass: Floats, scale: float) -> None:
-    """Add the convolution of `ahead` and `mass`, from where they first overlap in full."""
-    taps, size = len(mass), len(total)
-    ahead = ahead[: size + taps - 1]
-    if min(taps, size) >= FFT_FROM:
-        # The FFT errs in proportion to the largest value, which must not drown the smallest.
-        largest, smallest = 0.0, math.inf
-        for value in ahead:
-            largest, smallest = max(largest, abs(value)), min(smallest, abs(value))
-        if largest <= 1e6 * (smallest + scale) or taps * size > 1e10:
-            with numba.objmode(full="float64[::1]"):
-                full = fft_convolve(ahead, mass, len(ahead))
-            for at in range(size):
-                total[at] += full[taps - 1 + at]
-            return
-
-    # Eight taps to a pass keep the loop in registers and let it vectorize.
-    whole = taps - taps % 8
-    for tap in range(0, whole, 8):
-        m0, m1, m2, m3, m4, m5, m6, m7 = mass[tap : tap + 8]
-        v = ahead[taps - 8 - tap :]
-        for at in range(size):
-            total[at] += (m0 * v[at + 7] + m1 * v[at + 6] + m2 * v[at + 5] + m3 * v[at + 4]) + (
-                m4 * v[at + 3] + m5 * v[at + 2] + m6 * v[at + 1] + m7 * v[at]
-            )
-    for tap in range(whole, taps):
-        m0, v = mass[tap], ahead[taps - 1 - tap :]
-        for at in range(size):
-            total[at] += m0 * v[at]
+@part
+def _with_mix(g: Floats, start: Floats) -> Floats:
+    """G with a last row for a state that is not yet seen."""
+    rows = np.zeros((len(g) + 1, g.shape[1]))
+    for state in range(len(g)):
+        for at in range(g.shape[1]):
+            rows[state, at] = g[state, at]
+            rows[-1, at] += start[state] * g[state, at] if start[state] else 0.0
+    return rows
 
 
-@kernel
-def _extended(table: Floats, count: int, climb: float) -> Floats:
-    """The table with `count` more entries below, on a straight line."""
-    longer = np.empty(count + len(table))
-    for at in range(count):
-        longer[at] = table[0] + climb * (count - at)
-    tail = longer[count:]
-    for at in range(len(table)):
-        tail[at] = table[at]
-    return longer
+@part
+def _choose(g: Values, setup: float, unit: float, gain: float, terms: Terms, deepest: int) -> Choice:
+    """Decide on an ever deeper band, until the orders settle or it reaches `deepest`."""
+    rows, width = g.table.shape
+    enough = terms.most + terms.pack  # from this far down, no order gets off the straight part
+    depth = enough if gain > 0 and terms.most < UNLIMITED else terms.least[-1] + terms.pack + width // 16
+    while True:
+        wanted, depth = depth, max(min(depth, g.low - deepest), 0)
+        extended, f = np.empty((rows, depth + width)), np.empty((rows, depth + width))
+        orders, window = np.empty((rows, depth + width), np.int64), np.empty(depth + width, np.int64)
+        for row in range(rows):
+            source, into = g.table[row], extended[row, depth:]
+            for at in range(width):
+                into[at] = source[at]
+            extend(extended[row], depth, g.slope, terms.pack)
+            decide(extended[row], g.low - depth, setup, unit, terms, f[row], orders[row], window)
+        can_settle = depth >= terms.least[-1] + terms.pack and (terms.most == UNLIMITED or gain <= 0)
+        settled = depth >= enough or (
+            can_settle and has_settled(orders, gain if terms.most == UNLIMITED else -1.0, terms)
+        )
+        if settled or depth < wanted:
+            return Choice(extended, f, orders, g.low - depth, settled)
+        depth = min(4 * depth + width // 2, enough)
 
 
-@kernel
-def _depth(g: Floats, setup: float, climb: float, capacity: int, lost_sales: bool) -> int:
-    """How far below the start of `g` the decision can still change."""
-    if lost_sales or (climb == math.inf and capacity < UNLIMITED):
-        return capacity
-    least = math.inf
-    for value in g:
-        least = min(least, value)
-    margin = setup + least - g[0]  # what ordering from the start loses
-    slack = TIE * (abs(least) + setup)
-    if capacity < UNLIMITED:
-        return capacity if climb > 0 or margin <= slack else 1
-    if climb == 0 or (margin - slack) / climb <= 0:
-        return 1
-    return math.ceil(min((margin - slack) / climb, UNLIMITED / 2)) + 1
+@lean_part
+def _all_order(orders: Ints, at: int) -> bool:
+    for row in range(len(orders)):
+        if orders[row, at] == 0:
+            return False
+    return True
 
 
-@kernel
-def _decide(
-    g: Floats, low: int, setup: float, unit: float, capacity: int, period: int, rules: list[int]
-) -> int:
-    """Turn G into f, append the period's rules from the top down, and return the best level of all."""
-    # Under a capacity: the levels within reach that no lower one matches, the cheapest first.
-    room = len(g) if capacity < len(g) else 0
-    window, window_costs = np.empty(room, np.int64), np.empty(room)
-    first = stop = 0
-    best, best_level, target = math.inf, low, -UNLIMITED
-    for at in range(len(g) - 1, -1, -1):
-        level, stay = low + at, g[at]
-        tie = TIE * (abs(stay) + abs(unit * level)) if stay < math.inf else 0.0
-        quantity, cost = 0, stay
-        if setup + best <= stay + tie and best < stay - tie:
-            quantity, cost = best_level - level, setup + best
-        g[at] = cost - unit * level
-        if quantity != min(max(target - level, 0), capacity):
-            target = level + quantity if quantity else -UNLIMITED
-            rules.extend((period, level, target))
+@part
+def _without_lowest(table: Floats, count: int) -> Floats:
+    if count == 0:
+        return table
+    kept = np.empty((len(table), table.shape[1] - count))
+    for row in range(len(table)):
+        source, into = table[row, count:], kept[row]
+        for at in range(len(into)):
+            into[at] = source[at]
+    return kept
 
-        if room:
-            while first < stop and window_costs[stop - 1] >= stay - tie:
-                stop -= 1
-            window[stop], window_costs[stop] = level, stay
-            stop += 1
-            if window[first] - level >= capacity:
-                first += 1
-            best, best_level = window_costs[first], window[first]
-        elif best >= stay - tie:
-            best, best_level = stay, level
-    return best_level
+
+@part
+def _as_array(numbers: list[int]) -> Ints:
+    array = np.empty(len(numbers), np.int64)
+    for at in range(len(numbers)):
+        array[at] = numbers[at]
+    return array

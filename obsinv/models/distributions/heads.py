@@ -1,0 +1,220 @@
+"""A demand's probabilities as far up as they are needed, and its tail as two numbers."""
+
+import math
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from obsinv.errors import InputError
+from obsinv.models.checks import MAX_DEMAND, UNLIMITED, Floats, within_limit
+from obsinv.models.distributions.demand import Demand, Listed
+from obsinv.models.distributions.distribution import Distribution
+from obsinv.models.distributions.formulas import Counting, from_ratios
+
+# A discrete family's tail is found by subtraction, which needs a long head to leave it any digits.
+LONG_HEAD = 2**15
+# So many units past its head, a rounded continuous tail is smooth enough to integrate.
+SUMMED_TAIL = 2048
+
+
+class Head(NamedTuple):
+    """`mass[i]` is the probability of `low + i`. A head with nothing `beyond` it is the whole demand."""
+
+    low: int
+    mass: Floats
+    beyond: float = 0  # P(D > high)
+    excess: float = 0  # E(D − high)⁺
+
+    @property
+    def high(self) -> int:
+        return self.low + len(self.mass) - 1
+
+    @property
+    def mean(self) -> float:
+        steps = len(self.mass)
+        return self.low + float(self.mass @ np.arange(steps)) + (steps - 1) * self.beyond + self.excess
+
+
+def tabulate(demand: Demand, reach: int, negligible: float) -> Head:
+    """At least `reach` probabilities, or else all but those that hold a `negligible` share of the mean."""
+    if isinstance(demand, Listed):
+        return Head(
+            demand.units[0],
+            np.bincount(np.array(demand.units) - demand.units[0], demand.shares).astype(float),
+        )
+    if not negligible and demand.high == math.inf:
+        raise InputError(
+            f"an infinite backlog_cost needs bounded demand, and {demand} is not", "backlog_cost"
+        )
+    if not negligible:
+        within_limit(demand.high, MAX_DEMAND, "units of demand in a period", "demand")
+    if demand.discrete and demand.low % 1:
+        raise _not_whole(demand)
+
+    if demand.high <= MAX_DEMAND:
+        head = _bounded(demand)
+    elif demand.discrete and demand.source is None:
+        head = _counted(Counting.of(**demand.parameters), reach, negligible)
+    else:
+        head = (_discrete if demand.discrete else _rounded)(demand, reach, negligible)
+    if math.isnan(head.excess) or head.excess == math.inf:
+        raise InputError(f"demand {demand} has no finite mean; give it a lighter tail", "demand")
+    if head.beyond:
+        _check_mean(head.mean)
+        return head
+    return _cut(head, negligible)
+
+
+def variance(demand: Demand, head: Head) -> float:
+    if not head.beyond or isinstance(demand, Listed):
+        return float(head.mass @ (np.arange(head.low, head.high + 1) - head.mean) ** 2)
+    if demand.discrete:
+        return Counting.of(**demand.parameters).variance if demand.source is None else demand.moments()[1]
+    # E(D²) is the sum of (2k + 1)·P(D > k).
+    above = np.append(head.mass[:0:-1].cumsum()[::-1], 0)[:-1] + head.beyond
+    squares = head.low**2 + (2 * np.arange(head.low, head.high) + 1) @ above
+    return float(squares + 2 * _tail_sum(demand, head.high, power=1) - head.mean**2)
+
+
+def highest(demand: Demand, head: Head, negligible: float) -> int:
+    """A level past which lies a negligible share of the mean, or UNLIMITED if none is cheap to find."""
+    if not head.beyond or isinstance(demand, Listed):
+        return head.high
+    levels = (head.high << step for step in range(1, 50 - head.high.bit_length()))
+    if demand.discrete and demand.source is not None:
+        return UNLIMITED
+    for level in levels:
+        if demand.discrete:
+            beyond = Counting.of(**demand.parameters).tail(level)[0]
+        else:
+            beyond = float(demand.sf(np.array(level + 0.5)))
+        if beyond * level <= negligible * head.mean:
+            return level
+    return UNLIMITED
+
+
+def _check_mean(mean: float) -> None:
+    within_limit(mean, MAX_DEMAND, "units of demand in a period", "demand")
+
+
+def _not_whole(demand: Distribution) -> InputError:
+    return InputError(f"demand must have probabilities on whole units, and {demand} has not", "demand")
+
+
+def _lowest(demand: Distribution) -> int:
+    return math.floor(demand.low + 0.5) if demand.low > 0 else 0
+
+
+def _masses(demand: Distribution, size: int) -> tuple[Floats, float]:
+    """The first probabilities, and what they leave over."""
+    units = np.arange(_lowest(demand), _lowest(demand) + size, dtype=float)
+    if demand.discrete:
+        mass = demand.pmf(units)
+        beyond = 1 - mass.sum()
+    else:
+        above = np.append(1.0, demand.sf(units + 0.5))
+        mass, beyond = np.maximum(above[:-1] - above[1:], 0), above[-1]
+    if math.isnan(beyond + mass.sum()):
+        raise _not_whole(demand)
+    return mass, float(beyond)
+
+
+def _bounded(demand: Distribution) -> Head:
+    mass, beyond = _masses(demand, max(0, math.ceil(demand.high - 0.5) - _lowest(demand)) + 1)
+    if abs(beyond) > 1e-6:
+        raise _not_whole(demand)
+    return Head(_lowest(demand), mass / mass.sum())
+
+
+def _counted(count: Counting, reach: int, negligible: float) -> Head:
+    _check_mean(count.mean)
+    sd = math.sqrt(count.variance)
+    low = max(0, math.floor(count.mean - 40 * sd))
+    size = math.ceil(count.mean - low + min(10 * sd, reach + count.mean)) + 24
+    while True:
+        beyond, excess = count.tail(low + size - 1)
+        whole = excess <= negligible * count.mean / 100
+        if whole or size >= reach:
+            mass = from_ratios(count.ratios(np.arange(low + 1, low + size, dtype=float)))
+            return Head(low, mass) if whole else Head(low, mass * (1 - beyond), beyond, excess)
+        size = min(4 * size, reach)
+
+
+def _discrete(demand: Distribution, reach: int, negligible: float) -> Head:
+    low, size = _lowest(demand), 64
+    while True:
+        mass, beyond = _masses(demand, size)
+        head = Head(low, mass)
+        # A sum of SciPy's probabilities has few digits, so the tail must die out well inside the table.
+        if beyond < 1e-8 and mass[size // 2 :] @ np.arange(size - size // 2) <= negligible * head.mean:
+            return Head(low, mass / mass.sum())
+        if size >= max(reach, LONG_HEAD):
+            mean = demand.moments()[0]
+            if not math.isfinite(mean):
+                return Head(low, mass, 1, math.inf)
+            _check_mean(mean)
+            if size > 4 * mean:
+                # The tail's mass may be mostly rounding, but what it adds to the mean stays right.
+                tail_mean = max(mean - mass @ np.arange(low, low + size), 1e-300)
+                beyond = min(max(beyond, 1e-300), tail_mean / (head.high + 1))
+                return Head(low, mass, beyond, tail_mean - head.high * beyond)
+        size *= 8
+
+
+def _rounded(demand: Distribution, reach: int, negligible: float) -> Head:
+    low, size = _lowest(demand), 256
+    while True:
+        mass, beyond = _masses(demand, size)
+        head = Head(low, mass)
+        if 1000 * size * beyond <= negligible * head.mean:
+            return Head(low, mass / mass.sum())
+        if size >= reach and beyond < 0.01:
+            return Head(low, mass, beyond, _tail_sum(demand, head.high, power=0))
+        if size >= reach and size > MAX_DEMAND:
+            raise InputError(
+                f"demand {demand} reaches past the limit of {MAX_DEMAND:,} units in a period; "
+                "count in larger units",
+                "demand",
+            )
+        size *= 4
+
+
+def _tail_sum(demand: Distribution, start: int, power: int) -> float:
+    """The sum of x^power·sf(x) over x = start + ½, start + 1½, …; infinite if it diverges."""
+
+    def term(x: Floats) -> Floats:
+        return x**power * demand.sf(x)
+
+    terms = term(start + 0.5 + np.arange(SUMMED_TAIL + 1))
+    # The rest is the midpoint rule for an integral, whose error the slope at its start gives.
+    summed = terms[:-1].sum() + (terms[-1] - terms[-2]) / 24
+    nodes, weights = _doubling_panels()
+    panels = (np.nan_to_num(term(start + SUMMED_TAIL + nodes)) * weights).sum(axis=1)
+    ratio = panels[-1] / panels[-2] if panels[-2] else 0
+    if ratio > 1 - 1e-6:
+        return math.inf
+    return float(summed + panels.sum() + panels[-1] * ratio / (1 - ratio))  # a power tail is geometric here
+
+
+@cache
+def _doubling_panels() -> tuple[Floats, Floats]:
+    """Gauss's nodes and weights on [0, 1], [1, 2], [2, 4] and so on."""
+    nodes, weights = np.polynomial.legendre.leggauss(12)
+    edges = np.append(0, 2.0 ** np.arange(80))
+    halves = np.diff(edges)[:, None] / 2
+    return edges[:-1, None] + halves * (1 + nodes), halves * weights
+
+
+def _cut(head: Head, negligible: float) -> Head:
+    """Demand capped where what lies above is negligible, and without its negligible lowest values."""
+    mass, size = head.mass, len(head.mass)
+    excess = mass[:0:-1].cumsum().cumsum()  # E(D − y)⁺, from the highest y down
+    mean = head.low + (excess[-1] if size > 1 else 0)
+    _check_mean(mean)
+    cut = size - int(excess.searchsorted(negligible * mean, "right" if negligible else "left"))
+    first = int(mass.cumsum().searchsorted(1e-3 * negligible))
+    # A few units more cost next to nothing, and keep the digits of costs that are near 0.
+    cut = min(size, cut + (cut - first) // 16 + 4)
+    mass[cut - 1] += mass[cut:].sum()
+    return Head(head.low + first, mass[first:cut])

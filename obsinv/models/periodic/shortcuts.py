@@ -1,0 +1,36 @@
+"""What people do instead of modelling obsolescence: plan as if the life were certain and no state moved."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from obsinv.models.checks import Floats
+from obsinv.models.periodic.model import PeriodicModel, stages_of
+from obsinv.models.periodic.policy import Policy
+from obsinv.models.periodic.recursion import Solver
+from obsinv.models.periodic.stages import Stages
+
+
+def ignore(model: PeriodicModel) -> Policy:
+    """The optimal policy for an item that is sure to last until the horizon."""
+    stages = stages_of(model)
+    return _as_if_certain(stages, stages.holding)
+
+
+def surcharge(model: PeriodicModel) -> Policy:
+    """The same, with (a − salvage)·λ added to h, where λ = P(the life ends before the last period) / E[life]."""
+    stages = stages_of(model)
+    alive = stages.going_on[:-1].cumprod()
+    rate = (1 - alive[-1]) / (1 + alive.sum()) if len(alive) else 0
+    return _as_if_certain(stages, stages.holding + rate * (stages.unit - stages.salvage_value))
+
+
+def _as_if_certain(stages: Stages, holding: Floats) -> Policy:
+    ending = np.zeros(len(stages))
+    ending[-1] = 1
+    demands = stages.demands
+    if demands.states > 1:
+        demands = demands.changed(moves=np.eye(demands.states))
+    return Policy(
+        Solver(replace(stages, demands=demands, ending=ending, going_on=1 - ending, holding=holding))
+    )

@@ -1,0 +1,62 @@
+"""A supplier's terms: which quantities may be ordered, at what price, and until when."""
+
+from collections.abc import Mapping
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+
+from obsinv.errors import InputError
+from obsinv.models.checks import UNLIMITED, Floats, Ints, show
+
+
+class Terms(NamedTuple):
+    """An order is 0, or a multiple of `pack` from `least[0]` to `most`.
+
+    One of at least `least[t]` units is in tier t, and pays `rebate[t]` less than the unit cost for each.
+    """
+
+    pack: int
+    least: Ints
+    rebate: Floats
+    most: int
+    last_order: int
+
+
+def terms_of(
+    *,
+    min_order: int = 1,
+    pack_size: int = 1,
+    capacity: int | None = None,
+    price_breaks: Mapping[int, float] | None = None,
+    last_order: int | None = None,
+    unit_cost: float = 0,
+) -> Terms:
+    def in_packs(quantity: int) -> int:
+        return -(-quantity // pack_size) * pack_size
+
+    most = UNLIMITED if capacity is None else capacity // pack_size * pack_size
+    if in_packs(min_order) > most:
+        raise InputError(
+            f"these terms allow no order: no multiple of pack_size {pack_size} lies between "
+            f"min_order {min_order} and capacity {capacity}",
+            "min_order" if min_order > pack_size else "pack_size",
+        )
+    prices = {0: unit_cost, **(price_breaks or {})}
+    for (_, dearer), (quantity, price) in pairwise(prices.items()):
+        if price > dearer:
+            raise InputError(
+                f"price_breaks cannot rise with the quantity: from {quantity} units the price is {show(price)}, "
+                f"and below that {show(dearer)}",
+                "price_breaks",
+            )
+    # Breaks that the same order is the first to reach are one tier, at the last of their prices.
+    tiers = {in_packs(max(quantity, min_order)): unit_cost - price for quantity, price in prices.items()}
+    least = [quantity for quantity in tiers if quantity <= most]
+    return Terms(
+        pack=pack_size,
+        least=np.array(least),
+        rebate=np.array([tiers[quantity] for quantity in least], dtype=float),
+        most=most,
+        last_order=UNLIMITED if last_order is None else last_order,
+    )
