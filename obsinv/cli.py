@@ -1,6 +1,8 @@
 """The `obsinv` command: its arguments and its help."""
 
+import os
 import sys
+import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, datetime
@@ -10,6 +12,7 @@ from typing import Annotated, Literal
 import typer
 
 from obsinv.errors import InputError
+from obsinv.models.parameters import PARAMETERS, PERIODIC, REQUIRED, STEADY, STEADY_PLAN
 
 app = typer.Typer(
     help="How much to stock of something that can become worthless overnight.",
@@ -19,6 +22,13 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+
+
+@app.callback()
+def _one_thread() -> None:
+    # The work is shared out by process, and threads within each would only fight over the cores.
+    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
 
 
 @contextmanager
@@ -46,52 +56,95 @@ def run(context: typer.Context) -> None:
     FILE is a config, which is merged over the paper's. Results go to results/ in this folder, on all
     cores unless you pass --cores. Any other option or target goes to Snakemake, such as --dry-run, or
     --profile slurm for a cluster. After an interruption, the same command finishes the work.
+    Snakemake's own output goes to .snakemake/log/, and to the screen with --verbose.
     """
     from obsinv.commands.run import run
 
     with _plain_errors():
-        run(context.args)
+        raise typer.Exit(run(context.args))
 
 
-@app.command()
+def _plan_help() -> str:
+    def lines(names: list[str]) -> str:
+        return "\n".join(
+            textwrap.fill(
+                PARAMETERS[name].meaning.replace("`", ""),
+                78,
+                initial_indent=f"  {name:<20}",
+                subsequent_indent=" " * 22,
+            )
+            for name in names
+        )
+
+    for_all = [name for name, one in PARAMETERS.items() if STEADY in one.takers or STEADY_PLAN in one.takers]
+    needed = [name for name in for_all if PARAMETERS[name].default is REQUIRED]
+    return f"""Say what to order now for each item of a table.
+
+\b
+Every row needs an item, a lifetime (deterministic, uniform, or a family such
+as weibull with lifetime_mean and lifetime_sd), and:
+{lines(needed)}
+
+\b
+Its demand is a demand_rate; or random, by demand_mean with a demand_sd and a
+demand family if you like; or it is learnt from sales. Any row may have:
+{lines([name for name in for_all if name not in needed])}
+
+\b
+Random demand needs one of backlog_cost and service_target. Any of these makes
+a row one that is planned period by period:
+{lines([name for name, one in PARAMETERS.items() if name not in for_all and PERIODIC in one.takers])}
+
+Use one unit of time throughout, or state the units in a settings file. If the horizon is in months, then so are the
+lifetime, the age and the lead time, and demand, holding_cost and backlog_cost are per month. With random demand,
+that unit is also the period between orders.
+"""
+
+
+Settings = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="A YAML file that says what the headings mean, and more.")
+]
+
+
+@app.command(help=_plan_help())
 def plan(
     items: Annotated[
-        Path, typer.Argument(metavar="ITEMS", help="The item table: CSV, TSV, xlsx or Parquet.")
+        Path, typer.Argument(metavar="ITEMS", help="The item table: CSV, a workbook or Parquet.")
     ],
+    settings: Settings = None,
+    sales: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Past sales: a column for each period, or invoice lines."),
+    ] = None,
+    as_of: Annotated[
+        datetime | None,
+        typer.Option(
+            formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The last day of the sales to learn from."
+        ),
+    ] = None,
+    keep_going: Annotated[
+        bool, typer.Option("--keep-going", help="Plan the sound rows, give the others' causes, and exit 1.")
+    ] = False,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write a .csv, .xlsx or .parquet file."),
+        typer.Option("--output", "-o", metavar="FILE", help="Write a .csv, .xlsx, .parquet or .html file."),
     ] = None,
     schedule: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write every order, or every period's levels.")
     ] = None,
 ) -> None:
-    """Say what to order now for each item of a table.
-
-    \b
-    Every row:      item, horizon, setup_cost, unit_cost, holding_cost, lifetime
-    Its lifetime:   deterministic, uniform, or a family such as weibull, with
-                    lifetime_mean and lifetime_sd
-    Steady demand:  demand_rate
-    Random demand:  demand (a family such as poisson), demand_mean, demand_sd if
-                    the family has one, and backlog_cost
-    Optional:       stock, age; for random demand also lead_time, capacity,
-                    lost_sales, salvage_value, final_backlog_cost, discount
-
-    Use one unit of time throughout a row. If the horizon is in months, then so are the lifetime, the
-    age and the lead time, and demand, holding_cost and backlog_cost are per month. Holding cost is money
-    per unit held, not a percentage. With random demand, that unit is also the period between orders.
-    """
     from obsinv.commands.plan import plan
+    from obsinv.items.table import Sources
 
     with _plain_errors():
-        plan(items, output, schedule)
+        sources = Sources(items, settings, sales, as_of.date() if as_of else None)
+        raise typer.Exit(plan(sources, output, schedule, keep_going))
 
 
 @app.command()
 def fit(
     history: Annotated[
-        Path, typer.Argument(metavar="HISTORY", help="Past items: CSV, TSV, xlsx or Parquet.")
+        Path, typer.Argument(metavar="HISTORY", help="Past items: CSV, a workbook or Parquet.")
     ],
     as_of: Annotated[
         datetime | None,
@@ -109,11 +162,13 @@ def fit(
         Path | None, typer.Option(metavar="FILE", help="Draw the fits over the Kaplan–Meier curve.")
     ] = None,
     json: Annotated[bool, typer.Option("--json", help="Print the fits as JSON, the best first.")] = False,
+    settings: Settings = None,
 ) -> None:
     """Estimate a lifetime from past items.
 
     HISTORY has the columns start and end, with end empty for an item that is still alive; or the
-    columns duration and ended. Choose the --unit that your item table uses.
+    columns duration and ended. A row may have a count of such items, and an entry_age at which they came
+    under watch. Choose the --unit that your item table uses.
     """
     from obsinv.commands.fit import fit
     from obsinv.files.dates import DAY_FIRST, MONTH_FIRST
@@ -122,4 +177,4 @@ def fit(
         if day_first and month_first:
             raise InputError("pass --day-first or --month-first, not both")
         order = DAY_FIRST if day_first else MONTH_FIRST if month_first else None
-        fit(history, as_of.date() if as_of else date.today(), unit, order, plot, json)
+        fit(history, as_of.date() if as_of else date.today(), unit, order, plot, json, settings)

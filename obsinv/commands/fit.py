@@ -1,18 +1,17 @@
 """`obsinv fit`: from the lives of past items to a lifetime that is ready to paste."""
 
 import json
-from collections.abc import Mapping
 from datetime import date
 from pathlib import Path
-
-import pandas as pd
 
 from obsinv.commands.terminal import check_outputs, print_table
 from obsinv.errors import InputError, gathered, print_notes
 from obsinv.items.history import read_history
+from obsinv.items.settings import HISTORY_COLUMNS, read_settings
 from obsinv.models.distributions.families import BY_MEAN_ALONE, EVERYDAY
 from obsinv.models.distributions.fit import FAMILIES, Fit, misfit, ranked_fits, settles_mean
 from obsinv.models.distributions.lives import Lives
+from obsinv.reporting.tables import cell_text
 
 FIGURE_FORMATS = (".png", ".svg", ".pdf", ".jpg")
 FEW_ENDED = 10
@@ -25,9 +24,14 @@ def fit(
     date_order: str | None,
     plot: Path | None,
     as_json: bool,
-    columns: Mapping[str, str] | None = None,
+    settings: Path | None,
 ) -> None:
-    check_outputs(path, [plot], FIGURE_FORMATS)
+    check_outputs([path], [(plot, FIGURE_FORMATS)])
+    notes: list[str] = []
+    mapped = read_settings(settings, notes).columns
+    columns = {
+        name: heading for name, heading in mapped.items() if heading and name in ("item", *HISTORY_COLUMNS)
+    }
     history = read_history(path, as_of, unit, date_order, columns)
     try:
         lives = Lives.of(history.durations, history.ended, history.counts, history.entry_ages)
@@ -41,14 +45,14 @@ def fit(
         with canvas(plot) as figure:
             draw_fits(figure, fits, lives, unit)
 
-    print_notes(history.notes + _doubts(fits, lives, unit))
+    print_notes(notes + history.notes + _doubts(fits, lives, unit))
     ranking = [{"family": one.family, "mean": one.mean, "sd": one.sd, "aic": one.aic} for one in fits]
     if as_json:
         print(json.dumps(ranking, indent=2))
         return
     alive = lives.items - lives.ends
     print(f"{lives.items} items: {lives.ends} ended, {alive} still alive. Times are in {unit}.\n")
-    print_table(pd.DataFrame(ranking))
+    print_table(list(ranking[0]), [[cell_text(value) for value in row.values()] for row in ranking])
     print(_ready_to_paste(fits[0], lives, unit))
 
 

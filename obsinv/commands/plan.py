@@ -1,101 +1,81 @@
 """`obsinv plan`: from a table of items to today's orders."""
 
-import math
-import multiprocessing
-import os
 import sys
-from collections.abc import Iterator
-from concurrent.futures import ProcessPoolExecutor
+from collections.abc import Callable, Iterable
 from contextlib import ExitStack
 from pathlib import Path
+from typing import Any
 
-import pandas as pd
-import pyarrow as pa
-from rich.console import Console
-from rich.progress import track
-
-from obsinv.commands.terminal import check_outputs, print_table
-from obsinv.errors import InputError, print_notes
+from obsinv.commands.terminal import check_outputs, print_table, printable
+from obsinv.errors import print_notes
 from obsinv.files.atomic import replacing
-from obsinv.files.output import WRITERS, as_csv
-from obsinv.files.table import Table
-from obsinv.items.table import blame, check_models, read_items
-from obsinv.studies.kinds import plan as kind
-from obsinv.studies.study import Row
+from obsinv.files.output import Columns, Rows, rows_as_csv, write_csv, write_parquet
+from obsinv.items.planning import COLUMNS, SCHEDULE_COLUMNS, Planned, plan_items
+from obsinv.items.table import Sources
+from obsinv.reporting.orders import looks_of, write_orders_page, write_orders_workbook
 
-PARALLEL_FROM = 300  # items; fewer are done before more processes would have started
-
-
-def plan(items: Path, output: Path | None, schedule: Path | None) -> None:
-    check_outputs(items, [output, schedule], WRITERS)
-    table, rows = read_items(items, lambda row: kind.KIND.complete(row, ()))
-    advice, orders = _advise_all(table, rows, with_schedule=schedule is not None)
-    if irregular := [row["item"] for row in advice if row.get("is_min_max") is False]:
-        table.notes.append(
-            f"for {_some(irregular)} the best order is not always up to one level; "
-            "order_now is exact, so plan again each period"
-        )
-    if hopeless := [row["item"] for row in advice if math.isinf(row["expected_cost"])]:
-        table.notes.append(
-            f"{_some(hopeless)} cannot avoid a shortage, and an infinite backlog_cost forbids one"
-        )
-
-    frame = _frame(advice, kind.ADVICE)
-    with ExitStack() as drafts:  # neither file is replaced until both are written
-        for path, content in ((output, frame), (schedule, _frame(orders, kind.SCHEDULE))):
-            if path is not None:
-                WRITERS[path.suffix.lower()](content, drafts.enter_context(replacing(path)))
-    print_notes(table.notes)
-    if output is not None:
-        print(f"Wrote the plan for {len(frame):,} items to {output}", file=sys.stderr)
-    elif sys.stdout.isatty():
-        print_table(frame)
-    else:
-        sys.stdout.buffer.write(as_csv(frame).encode())
+TABLE_WRITERS: dict[str, Callable[[Planned, Rows, Columns, Path], None]] = {
+    ".csv": lambda _, rows, columns, path: write_csv(rows, columns, path),
+    ".xlsx": write_orders_workbook,
+    ".parquet": lambda _, rows, columns, path: write_parquet(rows, columns, path),
+}
+WRITERS = TABLE_WRITERS | {".html": write_orders_page}
+# What fits on a screen. A file has all the columns.
+ON_SCREEN = (
+    *("item", "order_now", "next_order_time", "reorder_point", "order_up_to"),
+    *("expected_cost", "write_off", "saving", "service_level"),
+)
 
 
-def _some(names: list[str]) -> str:
-    return ", ".join(map(repr, names[:5])) + (f" and {len(names) - 5} more" if len(names) > 5 else "")
-
-
-def _advise_all(table: Table, rows: list[Row], with_schedule: bool) -> tuple[list[Row], list[Row]]:
-    """Every row is checked before any is solved, so that faults come together, and soon."""
-    check_models(table, enumerate(rows), kind.build)
-
-    advice, orders = [], []
-    screen = Console(stderr=True)
-    results = track(
-        _results(rows), "Planning", len(rows), console=screen, transient=True, disable=not sys.stderr.isatty()
+def plan(sources: Sources, output: Path | None, schedule: Path | None, keep_going: bool) -> int:
+    """Returns the exit code."""
+    inputs = [path for path in (sources.items, sources.settings, sources.sales) if path]
+    check_outputs(inputs, [(output, WRITERS), (schedule, TABLE_WRITERS)])
+    progress = _with_a_bar if sys.stderr.isatty() else None
+    planned = plan_items(
+        sources, keep_going=keep_going, with_schedule=schedule is not None, progress=progress
     )
-    for at, result in enumerate(results):
-        if isinstance(result, InputError):
-            blame(table, at, result)
-            continue
-        name = {"item": rows[at]["item"]}
-        advice.append(name | result[0])
-        orders += [name | order for order in result[1]] if with_schedule else []
-    table.refuse_faults()
-    return advice, orders
+
+    with ExitStack() as drafts:  # neither file is replaced until both are written
+        for path, rows, columns in (
+            (output, planned.advice, COLUMNS),
+            (schedule, planned.schedule, SCHEDULE_COLUMNS),
+        ):
+            if path is not None:
+                WRITERS[path.suffix.lower()](planned, rows, columns, drafts.enter_context(replacing(path)))
+    print_notes(planned.notes)
+    if output is not None:
+        print(
+            f"Wrote the plan for {len(planned.advice) - planned.failed:,} items to {output}", file=sys.stderr
+        )
+    elif sys.stdout.isatty():
+        _show(planned)
+    else:
+        sys.stdout.buffer.write(rows_as_csv(planned.advice, COLUMNS).encode())
+    return 1 if planned.failed else 0
 
 
-def _results(rows: list[Row]) -> Iterator[tuple[Row, list[Row]] | InputError]:
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-    if len(rows) < PARALLEL_FROM or cores == 1:
-        yield from map(_advise, rows)
-        return
-    os.environ |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    workers = min(cores, 2 * len(rows) // PARALLEL_FROM)
-    with ProcessPoolExecutor(workers, multiprocessing.get_context("spawn")) as pool:
-        yield from pool.map(_advise, rows, chunksize=25)
+def _with_a_bar(results: Iterable[Any], count: int) -> Iterable[Any]:
+    from rich.console import Console
+    from rich.progress import track
+
+    return track(results, "Planning", count, console=Console(stderr=True), transient=True)
 
 
-def _advise(row: Row) -> tuple[Row, list[Row]] | InputError:
-    try:
-        return kind.advise(row)
-    except InputError as error:
-        return error
-
-
-def _frame(rows: list[Row], columns: dict[str, pa.DataType]) -> pd.DataFrame:
-    table = pa.Table.from_pylist(rows, pa.schema({"item": pa.string()} | columns))
-    return table.to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
+def _show(planned: Planned) -> None:
+    rows = planned.advice
+    used = {name: COLUMNS[name] for name in ON_SCREEN if any(row.get(name) is not None for row in rows)}
+    looks = looks_of(rows, used, planned.period)
+    headings = [f"{name} ({look.unit})" if look and look.unit else name for name, look in looks.items()]
+    cells = [
+        [
+            "" if row.get(name) is None else look.text(row[name]) if look else row[name]
+            for name, look in looks.items()
+        ]
+        for row in rows
+    ]
+    print_table(headings, cells)
+    for row in rows:
+        if row["warning"]:
+            print()
+            print(printable(f"{row['item']}: {row['warning']}"))

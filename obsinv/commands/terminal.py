@@ -1,23 +1,19 @@
 """What the commands share: checking where they will write, and printing."""
 
 import os
-from collections.abc import Collection, Iterable
+import re
+from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 
-import pandas as pd
-from rich import box
-from rich.console import Console
-from rich.table import Column, Table
-from rich.text import Text
-
 from obsinv.errors import InputError
-from obsinv.reporting.tables import cell_text
 
 
-def check_outputs(source: Path, outputs: Iterable[Path | None], suffixes: Collection[str]) -> None:
-    """Refuse now, rather than after the work."""
-    taken = {source: "is the input, which is never overwritten"}
-    for path in filter(None, outputs):
+def check_outputs(inputs: Iterable[Path], outputs: Iterable[tuple[Path | None, Collection[str]]]) -> None:
+    """Refuse now, rather than after the work. Each output comes with the suffixes that it may have."""
+    taken = dict.fromkeys(inputs, "is the input, which is never overwritten")
+    for path, suffixes in outputs:
+        if path is None:
+            continue
         for other, cause in taken.items():
             if path.resolve() == other.resolve() or (
                 path.exists() and other.exists() and path.samefile(other)
@@ -32,17 +28,26 @@ def check_outputs(source: Path, outputs: Iterable[Path | None], suffixes: Collec
         taken[path] = "is named for two outputs"
 
 
-def print_table(frame: pd.DataFrame) -> None:
-    """Names may wrap to fit the screen. Numbers are never cut."""
-    rows = [[cell_text(value) for value in row] for row in frame.itertuples(index=False)]
-    name, *measures = frame.columns
-    columns = [Column(name, overflow="fold")]
-    for at, measure in enumerate(measures, 1):
-        width = max(map(len, [*measure.split("_"), *(row[at] for row in rows)]))
-        columns.append(Column(measure.replace("_", " "), justify="right", width=width))
+def printable(text: str) -> str:
+    """Without the characters that would steer a terminal."""
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text)
+
+
+def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:
+    """The first column's names may wrap to fit the screen. The others are numbers, and are never cut."""
+    from rich import box
+    from rich.console import Console
+    from rich.table import Column, Table
+    from rich.text import Text
+
+    columns = [Column(headings[0], overflow="fold")]
+    for at, heading in enumerate(headings[1:], 1):
+        words = heading.replace("_", " ")
+        width = max(map(len, [*words.split(), *(row[at] for row in rows)]))
+        columns.append(Column(words, justify="right", width=width))
     table = Table(*columns, box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True)
     for row in rows:
-        table.add_row(*map(Text, row))
+        table.add_row(*(Text(printable(cell)) for cell in row))
     console = Console()
-    console.width = max(console.width, 12 + sum(2 + (column.width or 0) for column in columns))
+    console.width = max(console.width, 10 + sum(2 + (column.width or 0) for column in columns))
     console.print(table)

@@ -21,11 +21,14 @@ class Document:
     """Mappings merged as Snakemake merges configs: key by key, with lists replaced whole."""
 
     name_lists: tuple[str, ...]  # the keys whose lists hold names, in which 007 is not 7
+    text_mappings: tuple[str, ...] = ()  # the keys whose mappings' values are text, or else null
     content: dict[str, Any] = field(default_factory=dict)
     sources: dict[Keys, tuple[Path, int | None]] = field(default_factory=dict)
+    paths: list[Path] = field(default_factory=list)  # in the order of merging
     notes: list[str] = field(default_factory=list)
 
-    def read(self, path: Path) -> None:
+    def read(self, path: Path, expected: str) -> None:
+        self.paths.append(path)
         text = decode(path, read_bytes(path, MAX_MEGABYTES), self.notes)
         try:
             root = yaml.compose(text.expandtabs() if path.suffix == ".json" else text, yaml.SafeLoader)
@@ -36,11 +39,12 @@ class Document:
             raise InputError(f"{path}: this is not valid YAML: {error}") from None
         content = _Reader(path, self).value(root, ()) if root else None
         if not isinstance(content or {}, dict):
-            raise InputError(f"{path}: a config must be keys with values, such as `studies:`")
+            raise InputError(f"{path}: {expected}")
         _merge(self.content, content or {})
 
-    def override(self, values: dict[str, Any]) -> None:
-        """Merge in what `--config` gave, where nested numbers arrive as text."""
+    def override(self, values: dict[str, Any], source: str) -> None:
+        """Merge in what `--config` or another workflow gave, where numbers may arrive as text."""
+        self.paths.append(Path(source))
         _merge(self.content, self._typed(values, ()))
 
     def source(self, keys: Keys) -> tuple[Keys, Path, int | None] | None:
@@ -56,16 +60,17 @@ class Document:
         return f"{path}, line {line}: {dotted}" if line else f"{path}: {dotted}"
 
     def _typed(self, value: Any, keys: Keys) -> Any:
-        self.sources[keys] = Path("--config"), None
+        self.sources[keys] = self.paths[-1], None
         if isinstance(value, dict):
-            return {key: self._typed(entry, (*keys, key)) for key, entry in value.items()}
-        if isinstance(value, list):
+            return {str(key): self._typed(entry, (*keys, str(key))) for key, entry in value.items()}
+        if isinstance(value, list | tuple):
             return [self._typed(entry, (*keys, at)) for at, entry in enumerate(value)]
-        return self.plain(value, keys) if isinstance(value, str) else value
+        return self.plain(str(value), keys) if isinstance(value, str | Path) else value
 
     def plain(self, text: str, keys: Keys) -> Any:
         is_name = len(keys) > 1 and keys[-2] in self.name_lists and isinstance(keys[-1], int)
-        return text if is_name else scalar(text)
+        is_text = len(keys) > 1 and keys[-2] in self.text_mappings and scalar(text) is not None
+        return text if is_name or is_text else scalar(text)
 
 
 def scalar(text: str) -> Any:

@@ -1,60 +1,60 @@
-"""Frames as CSV, workbooks and Parquet, in which a user's text never becomes a formula."""
+"""Rows as CSV and Parquet, in which a user's text never becomes a formula or splits a row."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-import pandas as pd
+if TYPE_CHECKING:
+    import pandas as pd
+    import pyarrow as pa
 
-from obsinv.errors import InputError
-
-MAX_SHEET_ROWS = 2**20 - 1
-
-
-def as_csv(frame: pd.DataFrame) -> str:
-    guarded = frame.rename(columns=_guard)
-    for position, dtype in enumerate(frame.dtypes):
-        if not pd.api.types.is_numeric_dtype(dtype):
-            guarded.isetitem(position, guarded.iloc[:, position].map(_guard))
-    return str(guarded.to_csv(index=False, lineterminator="\n"))
+Rows = Sequence[Mapping[str, Any]]
+Columns = Mapping[str, str]  # each one's type, by Arrow's name for it
 
 
-def _guard(cell: Any) -> Any:
-    """An apostrophe makes a spreadsheet show the cell where it would have run it."""
-    runs = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
-    return f"'{cell}" if runs and not re.fullmatch(r"[+-][0-9.]*", cell) else cell
+def as_csv(headings: Iterable[str], rows: Iterable[Iterable[Any]]) -> str:
+    return "".join(",".join(map(_csv_cell, row)) + "\n" for row in (headings, *rows))
 
 
-def _write_workbook(frame: pd.DataFrame, path: Path) -> None:
-    from openpyxl import Workbook
-    from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE, WriteOnlyCell
-    from openpyxl.utils import get_column_letter
-
-    if len(frame) > MAX_SHEET_ROWS:
-        raise InputError(f"{len(frame):,} rows do not fit in a workbook; write .csv or .parquet")
-    book = Workbook(write_only=True)
-    sheet = book.create_sheet("obsinv")
-    sheet.freeze_panes = "A2"
-    for position in range(len(frame.columns)):
-        sheet.column_dimensions[get_column_letter(position + 1)].width = 17 if position else 28
-
-    def cell(value: Any) -> Any:
-        if pd.isna(value):
-            return None
-        if not isinstance(value, str):
-            return value if abs(value) < float("inf") else str(value)
-        text = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(lambda char: f"_x{ord(char[0]):04X}_", value))
-        text.data_type, text.quotePrefix = "s", _guard(value) != value
-        return text
-
-    for row in (frame.columns, *frame.itertuples(index=False)):
-        sheet.append([cell(value) for value in row])
-    book.save(path)
+def _csv_cell(value: Any) -> str:
+    if is_missing(value):
+        return ""
+    if not isinstance(value, str):
+        return str(value)
+    text = f"'{value}" if would_run(value) else value
+    return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text
 
 
-WRITERS: dict[str, Callable[[pd.DataFrame, Path], object]] = {
-    ".csv": lambda frame, path: path.write_text(as_csv(frame), encoding="utf-8", newline=""),
-    ".xlsx": _write_workbook,
-    ".parquet": lambda frame, path: frame.to_parquet(path, index=False),
-}
+def is_missing(value: Any) -> bool:
+    return value is None or type(value).__name__ == "NAType" or value != value
+
+
+def would_run(text: str) -> bool:
+    """Whether a spreadsheet would take it for a formula. An apostrophe in front makes it show the text."""
+    return text.startswith(("=", "+", "-", "@", "\t", "\r")) and not re.fullmatch(r"[+-][0-9.]*", text)
+
+
+def rows_as_csv(rows: Rows, columns: Columns) -> str:
+    return as_csv(columns, ([row.get(name) for name in columns] for row in rows))
+
+
+def as_arrow(rows: Rows, columns: Columns) -> "pa.Table":
+    import pyarrow as pa
+
+    return pa.Table.from_pylist(rows, pa.schema(columns))
+
+
+def as_frame(rows: Rows, columns: Columns) -> "pd.DataFrame":
+    import pandas as pd
+    import pyarrow as pa
+
+    return as_arrow(rows, columns).to_pandas(types_mapper={pa.int64(): pd.Int64Dtype()}.get)
+
+
+def write_csv(rows: Rows, columns: Columns, path: Path) -> None:
+    path.write_text(rows_as_csv(rows, columns), encoding="utf-8", newline="")
+
+
+def write_parquet(rows: Rows, columns: Columns, path: Path) -> None:
+    as_frame(rows, columns).to_parquet(path, index=False)

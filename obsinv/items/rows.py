@@ -1,160 +1,274 @@
-"""An instance is a flat row of named parameters. Here a row becomes a model."""
+"""An item is a flat row of named parameters. Here a row is checked, and given its model and its defaults."""
 
+import re
 from collections.abc import Mapping
-from dataclasses import MISSING, fields
 from functools import lru_cache
-from itertools import cycle, islice
-from typing import Any
+from typing import Any, NamedTuple
 
-from obsinv.errors import InputError
-from obsinv.models.checks import (
-    COUNT,
-    DOMAINS,
-    MAX_DEMAND,
-    MAX_PERIODS,
-    NON_NEGATIVE,
-    POSITIVE,
-    WHOLE,
-    show,
-    within_limit,
+from obsinv.errors import Faults, InputError, noting, unknown
+from obsinv.items.user_code import is_function
+from obsinv.models.checks import MAX_DEMAND, MAX_PERIODS, Domain, within_limit
+from obsinv.models.distributions.families import check_names
+from obsinv.models.parameters import (
+    PARAMETERS,
+    PERIODIC,
+    PERIODIC_PLAN,
+    POISSON,
+    REQUIRED,
+    STEADY,
+    STEADY_PLAN,
+    taken_by,
 )
-from obsinv.models.distributions.families import check_names, from_family
-from obsinv.models.distributions.lifetime import Lifetime
-from obsinv.models.periodic.model import COSTS, PeriodicModel
-from obsinv.models.steady.model import ContinuousModel
-from obsinv.studies.study import Row, ends
 
-REQUIRED = MISSING
-PAPER_LIFETIMES = {"deterministic": Lifetime.deterministic, "uniform": Lifetime.uniform}
+# A value is a number or text. Until it is drawn it may be [low, high], {"log": [low, high]} or
+# {"choice": [...]}; and a pattern is {"by_period": [...]} until then, and a list afterwards.
+Row = dict[str, Any]
+
 ROLES = ("lifetime", "demand")  # what a family can be given for
-PARAMETERS = [*DOMAINS, "lost_sales"]
+PAPER_LIFETIMES = ("deterministic", "uniform")
+# What stands in the `demand` column for a mean without a family, and for a steady rate by period.
+WHOLE_UNITS, CERTAIN = "whole_units", "certain"
+# Forms whose points or parts only a config can give. It has checked their parameters' names.
+CONFIG_FORMS = ("survival", "mixture", "pmf", "states")
+FORECAST = re.compile(r"demand_mean_([1-9][0-9]{0,5})")
+UNREADABLE = object()  # a cell that has been given as a fault already
 
 
-def _keywords(model: type) -> Row:
-    return {field.name: field.default for field in fields(model) if field.kw_only and field.init}
+class Taker(NamedTuple):
+    """What a row is for."""
+
+    model: str
+    what: str  # in a message
+    takes: Mapping[str, Any]  # the parameters with their defaults, in the order of their columns
 
 
-# What each model takes, with the defaults.
-STEADY = {"horizon": REQUIRED, **_keywords(ContinuousModel), "age": 0, "lifetime": REQUIRED}
-RANDOM = {
-    "horizon": REQUIRED,
-    **_keywords(PeriodicModel),
-    "stock": 0,
-    "age": 0,
-    "lifetime": REQUIRED,
-    "demand": REQUIRED,
+def _takes(first: str, *later: str) -> dict[str, Any]:
+    roles = dict.fromkeys(ROLES if first == PERIODIC else ROLES[:1], REQUIRED)
+    return (
+        taken_by(first)
+        | roles
+        | {name: default for taker in later for name, default in taken_by(taker).items()}
+    )
+
+
+TAKERS = {
+    "continuous": Taker(
+        STEADY, "a continuous study (steady demand; it starts with no stock)", _takes(STEADY)
+    ),
+    "poisson": Taker(POISSON, "a poisson study (it starts with no stock)", _takes(STEADY, POISSON)),
+    "periodic": Taker(PERIODIC, "a periodic study", _takes(PERIODIC)),
+    "steady item": Taker(STEADY_PLAN, "an item with steady demand", _takes(STEADY, STEADY_PLAN)),
+    "random item": Taker(PERIODIC, "an item with random demand", _takes(PERIODIC, PERIODIC_PLAN)),
+    "stepped item": Taker(
+        PERIODIC,
+        "an item that is planned period by period",
+        _takes(PERIODIC, PERIODIC_PLAN) | {"demand_rate": 1},
+    ),
 }
+PERIODIC_ONLY = TAKERS["random item"].takes.keys() - TAKERS["steady item"].takes.keys() - {"demand"}
+ALTERNATIVES = {name: record.instead_of for name, record in PARAMETERS.items() if record.instead_of}
+ALTERNATIVES |= {other: name for name, other in ALTERNATIVES.items()}
 
 
-def family_parameters(row: Row, role: str) -> Row:
+def ends(value: Any) -> list[Any]:
+    """The numbers that bound a value."""
+    if isinstance(value, dict):
+        return list(*value.values())
+    return value if isinstance(value, list) else [value]
+
+
+def is_pattern(value: Any) -> bool:
+    return isinstance(value, dict) and "by_period" in value
+
+
+def family_parameters(row: Mapping[str, Any], role: str) -> Row:
     """The row's `lifetime_<name>` or `demand_<name>` values, by name."""
+    prefix = f"{role}_"
     return {
-        key.removeprefix(f"{role}_"): value
+        key[len(prefix) :]: value
         for key, value in row.items()
-        if key.startswith(f"{role}_") and key != "demand_rate" and value is not None
+        if value is not None and key.startswith(prefix) and key not in PARAMETERS
     }
 
 
 def is_paper_lifetime(row: Row) -> bool:
-    return row["lifetime"] in PAPER_LIFETIMES and not family_parameters(row, "lifetime")
+    return (
+        row["lifetime"] in PAPER_LIFETIMES and not row.get("drops") and not family_parameters(row, "lifetime")
+    )
 
 
-def complete(row: Row, takes: Mapping[str, Any], what: str) -> Row:
-    """The row with its defaults, after checking its names and bounds. Values may still be intervals."""
-    roles = [role for role in ROLES if role in takes]
-    of_families = {
-        f"{role}_{name}": value for role in roles for name, value in family_parameters(row, role).items()
-    }
+def has_random_demand(row: Row) -> bool:
+    return "demand" in row or "demand_mean" in row or "demand_mean_1" in row
+
+
+def item_taker(row: Row) -> str:
+    """Which model plans a row. Steady demand is planned period by period if it has what that model lacks."""
+    if has_random_demand(row) == ("demand_rate" in row):
+        count = "both" if "demand_rate" in row else "neither"
+        raise InputError(
+            f"give a demand_rate for steady demand, or a demand_mean or a demand family for random; this has {count}",
+            "demand",
+        )
+    if "demand_rate" not in row:
+        return "random item"
+    return "stepped item" if is_stepped(row) else "steady item"
+
+
+def complete_item(row: Row) -> Row:
+    """For a plan. A row whose model cannot be told is checked as one with random demand, for its other faults."""
+    try:
+        taker = item_taker(row)
+    except InputError as error:
+        faults = [error]
+        with noting(faults):
+            rest = {name: value for name, value in row.items() if not name.startswith("demand")}
+            complete(overridden({"demand_mean": 0, "backlog_cost": 0}, rest), "random item")
+        raise Faults(faults) from None
+    return complete(row, taker)
+
+
+def is_stepped(row: Row) -> bool:
+    return any(not is_default(name, row[name]) for name in PERIODIC_ONLY & row.keys())
+
+
+def takes_of(kind: str) -> Mapping[str, Any]:
+    """All that any row can use in a kind of study."""
+    return TAKERS["stepped item" if kind == "plan" else kind].takes
+
+
+def overridden(row: Row, changes: Mapping[str, Any]) -> Row:
+    """A change also replaces what it stands in for, and a change to None restores the default."""
+    replaced = {ALTERNATIVES.get(name) for name, value in changes.items() if value is not None}
+    kept = {name: value for name, value in row.items() if name not in replaced}
+    return {name: value for name, value in (kept | dict(changes)).items() if value is not None}
+
+
+def complete(row: Row, taker_name: str) -> Row:
+    """The row with its defaults, after checking its names and bounds. All its faults are raised together."""
+    taker = TAKERS[taker_name]
+    if taker_name == "stepped item":
+        row = row | {"demand": CERTAIN}
+        if "backlog_cost" not in row:
+            row.setdefault("service_target", 1)
+    elif taker.model == PERIODIC and "demand" not in row and has_random_demand(row):
+        row = row | {"demand": WHOLE_UNITS}
+    form = _form(taker_name, tuple(row), row.get("lifetime"), row.get("demand"))
+
+    faults = list(form.faults)
+    completed = form.defaults | row
+    for name in form.strangers:
+        if completed.pop(name) is not UNREADABLE and not is_default(name, row[name]):
+            faults.append(InputError(f"{name} does not apply to {taker.what}; leave it out", name))
     for name, value in row.items():
-        if name not in takes and name not in of_families and value != RANDOM.get(name):
-            raise InputError(f"{name} does not apply to {what}; leave it out", name)
-    for name, default in takes.items():
-        if default is REQUIRED and name not in row:
-            raise InputError(f"{name} is missing, and {what} needs it", name)
-    for role in roles:
-        _check_family(role, row[role], family_parameters(row, role))
-    completed = {name: row.get(name, default) for name, default in takes.items()} | of_families
-    _check_bounds(completed)
+        if name in form.bounded or type(value) is dict:
+            try:
+                _check_value(name, value, taker.model)
+            except InputError as error:
+                faults.append(error)
+    if faults:
+        raise Faults(faults)
     return completed
 
 
-def _check_family(role: str, family: str, given: Row) -> None:
-    if family == "deterministic" and role == "lifetime" and given:
-        raise InputError("a deterministic lifetime has no parameters", f"lifetime_{next(iter(given))}")
-    if given or family not in (("survival", *PAPER_LIFETIMES) if role == "lifetime" else ("pmf",)):
+class _Form(NamedTuple):
+    """What follows from a row's names alone, which most rows of a table share."""
+
+    defaults: Row
+    strangers: list[str]
+    bounded: set[str]  # the names whose values need a check here
+    faults: list[InputError]
+
+
+@lru_cache(maxsize=1024)
+def _form(taker_name: str, names: tuple[str, ...], lifetime: Any, demand: Any) -> _Form:
+    taker, faults = TAKERS[taker_name], []
+    given = dict.fromkeys(names, True)
+    of_families = []
+    for role, family in zip(ROLES, (lifetime, demand), strict=True):
+        if role in taker.takes:
+            own = list(family_parameters(given, role))
+            of_families += [f"{role}_{name}" for name in own]
+            if isinstance(family, str):
+                with noting(faults):
+                    _check_family(role, family, own)
+
+    defaults = dict(taker.takes)
+    for name, default in taker.takes.items():
+        if default is not REQUIRED:
+            continue
+        other = ALTERNATIVES.get(name) if ALTERNATIVES.get(name) in taker.takes else None
+        if name in given and other in given:
+            faults.append(InputError(f"give {name} or {other}, not both", other))
+        elif other in given:
+            defaults[name] = None
+        elif name not in given:
+            instead = f", or a {other}" if other else ""
+            faults.append(InputError(f"{name} is missing, and {taker.what} needs it{instead}", name))
+    strangers = [name for name in names if name not in taker.takes and name not in of_families]
+    bounded = {name for name in names if name in PARAMETERS and taker.model in PARAMETERS[name].stricter}
+    bounded |= {name for name in of_families if name in ("demand_mean", "demand_mu", "demand_loc")}
+    return _Form(defaults, strangers, bounded - set(strangers), faults)
+
+
+def _check_family(role: str, family: str, given: list[str]) -> None:
+    steps = sorted(int(found[1]) for name in given if (found := FORECAST.fullmatch(f"{role}_{name}")))
+    if steps:
+        if "mean" in given:
+            raise InputError(
+                "give demand_mean or a forecast in demand_mean_1 and so on, not both", "demand_mean"
+            )
+        if steps[-1] > len(steps):
+            gap = f"demand_mean_{min(set(range(1, steps[-1])) - set(steps))}"
+            raise InputError(f"{gap} is missing, and a later period of the forecast is given", gap)
+        given = ["mean", *(name for name in given if not FORECAST.fullmatch(f"{role}_{name}"))]
+    if given and (role, family) in (("lifetime", "deterministic"), ("demand", CERTAIN)):
+        what = (
+            "a deterministic lifetime has no parameters" if role == "lifetime" else "a demand_rate is certain"
+        )
+        raise InputError(f"{what}; leave out {role}_{given[0]}", f"{role}_{given[0]}")
+    if (role, family) == ("demand", WHOLE_UNITS):
+        check_mean_names(given)
+    elif family in CONFIG_FORMS or is_function(family):
+        return
+    elif given or family not in (PAPER_LIFETIMES if role == "lifetime" else (CERTAIN,)):
         check_names(role, family, given)
 
 
-def _check_bounds(row: Row) -> None:
+def check_mean_names(given: list[str]) -> None:
+    """Of a demand that has no family."""
+    if strangers := [name for name in given if name not in ("mean", "sd")]:
+        cause = unknown("parameter", strangers[0], ("mean", "sd"))
+        raise InputError(f"for a demand with no family, {cause}", f"demand_{strangers[0]}")
+    if "mean" not in given:
+        raise InputError("a demand with no family needs a demand_mean", "demand_mean")
+
+
+def _check_value(name: str, value: Any, model: str) -> None:
     """What this row's model asks beyond the domain that each parameter has anywhere."""
-    periodic = "demand" in row
-    stricter = {"horizon": COUNT, "stock": WHOLE} if periodic else {"stock": NON_NEGATIVE}
-    if "backlog_cost" not in row:
-        stricter["setup_cost"] = POSITIVE
-    for name, value in row.items():
-        if isinstance(value, dict) and not (periodic and (name in COSTS or name.startswith("demand_"))):
-            raise InputError("by_period is for the four costs and the demand of a periodic model", name)
-        for number in ends(value) if name in stricter else ():
-            stricter[name].check(name, number)
-        if name in ("demand_mean", "demand_mu", "demand_loc"):
-            within_limit(max(ends(value)), MAX_DEMAND, "units of demand in a period", name)
-    if periodic:
-        within_limit(max(ends(row["horizon"])), MAX_PERIODS, "periods", "horizon")
+    record = PARAMETERS.get(name)
+    if value is UNREADABLE:
+        return
+    if is_pattern(value) and not (
+        model == PERIODIC and (record.by_period if record else name.startswith("demand_"))
+    ):
+        raise InputError("by_period is for the four costs and the demand of a periodic model", name)
+    for number in ends(value):
+        if record:
+            record.domain(model).check(name, number)
+        elif name in ("demand_mean", "demand_mu", "demand_loc"):
+            within_limit(number, MAX_DEMAND, "units of demand in a period", name)
+        if name == "horizon" and model == PERIODIC:
+            within_limit(number, MAX_PERIODS, "periods", name)
 
 
-def steady_model(row: Row) -> ContinuousModel:
-    return ContinuousModel(lifetime_of(row), **{name: row[name] for name in _keywords(ContinuousModel)})
+def is_default(name: str, value: Any) -> bool:
+    return name in PARAMETERS and name != "demand_rate" and value == PARAMETERS[name].default
 
 
-def periodic_model(row: Row) -> PeriodicModel:
-    life = lifetime_of(row)
-
-    def filled(value: Any) -> Any:
-        return list(islice(cycle(value), int(life.horizon))) if isinstance(value, list) else value
-
-    parameters = family_parameters(row, "demand")
-    if row["demand"] == "pmf":
-        demand: Any = dict(_listed(row, "pmf"))
-    elif any(isinstance(value, list) for value in parameters.values()):
-        columns = [filled(value if isinstance(value, list) else [value]) for value in parameters.values()]
-        periods = list(zip(*columns, strict=True))
-        made = {
-            one: from_family("demand", row["demand"], dict(zip(parameters, one, strict=True)))
-            for one in set(periods)
-        }
-        demand = [made[one] for one in periods]
-    else:
-        demand = from_family("demand", row["demand"], parameters)
-    return PeriodicModel(demand, life, **{name: filled(row.get(name)) for name in _keywords(PeriodicModel)})
-
-
-def lifetime_of(row: Row) -> Lifetime:
-    name, horizon = row["lifetime"], row["horizon"]
-    given = _listed(row, name) if name == "survival" else tuple(family_parameters(row, "lifetime").items())
-    stretch = horizon if row.get("unit") == "horizon" else 1
-    return _lifetime(name, given, horizon, row["age"], row.get("truncate", False), stretch)
-
-
-def _listed(row: Row, name: str) -> tuple[tuple[Any, Any], ...]:
-    if name not in row:
-        raise InputError(f"{show(name)} is no family: only a config can give its points")
-    return tuple(map(tuple, row[name]))
-
-
-@lru_cache(maxsize=64)
-def _lifetime(
-    name: str,
-    parameters: tuple[tuple[Any, float], ...],
-    horizon: float,
-    age: float,
-    truncate: bool,
-    stretch: float,
-) -> Lifetime:
-    """Kept, because instances often share a lifetime, and with it the curve that was fitted to it."""
-    if name in PAPER_LIFETIMES and not parameters:
-        return PAPER_LIFETIMES[name](horizon)
-    if name == "survival":
-        distribution: Any = {stretch * time: share for time, share in parameters}
-    else:
-        distribution = from_family("lifetime", name, dict(parameters), stretch)
-    return Lifetime(distribution, horizon, age=age, truncate=truncate)
+def is_whole(name: str, row: Row) -> bool:
+    """Whether a value counts things, so that it is drawn and stored as a whole number."""
+    record = PARAMETERS.get(name)
+    if record is None or not isinstance(record.values, Domain):
+        return False
+    counts = name == "horizon" or record.domain(PERIODIC if "demand" in row else None).whole
+    return counts and all(end is None or end % 1 == 0 for end in ends(row[name]))

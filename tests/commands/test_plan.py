@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 from support import BIN, ITEMS, call, invoke
 
-from obsinv.commands import plan
+from obsinv.items import workers
 
 NAN = math.nan
 # Found by enumeration and quadrature outside this library.
@@ -39,7 +39,7 @@ def items(tmp_path):
 def test_the_plan_is_the_reference_answer_in_every_format(items, suffix):
     output = items.with_name(f"plan{suffix}")
     assert invoke("plan", items, "-o", output).exit_code == 0
-    frame = READERS[suffix](output).set_index("item").astype(float)
+    frame = READERS[suffix](output).set_index("item").iloc[:, :7].astype(float)
     assert list(frame.index) == list(EXPECTED)
     assert frame.to_numpy().tolist() == [approx(row, rel=1e-5, nan_ok=True) for row in EXPECTED.values()]
 
@@ -85,8 +85,7 @@ def test_bad_input_leaves_every_file_as_it_was(items):
 
 def test_several_processes_give_what_one_gives(items, monkeypatch):
     alone = invoke("plan", items).stdout
-    monkeypatch.setattr(plan, "PARALLEL_FROM", 2)
-    monkeypatch.setattr(os, "environ", dict(os.environ))
+    monkeypatch.setattr(workers, "PARALLEL_FROM", 2)
     assert invoke("plan", items).stdout == alone
 
 
@@ -102,9 +101,11 @@ def test_a_terminal_gets_a_progress_bar_and_a_table(items):
     )
     os.close(terminal)
     shown = b""
-    while b"2.51811" not in shown:
+    while b"97.8%" not in shown:
         shown += os.read(screen, 4096)
-    assert all(text.encode() in shown for text in ("Planning", "[red]x", "13067.9", "──"))
+    assert all(
+        text.encode() in shown for text in ("Planning", "[red]x", "13,067.87", "(money)", "(units)", "──")
+    )
 
 
 def test_help_explains_units_and_loads_nothing_heavy(tmp_path):

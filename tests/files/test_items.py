@@ -117,14 +117,17 @@ SHORT = "item;horizon;demand_rate;setup_cost;unit_cost;holding_cost;lifetime\na;
         ),
         *(
             (ITEMS.replace("lead_time", typo), [f"'{typo}'", "Did you mean 'lead_time'"])
-            for typo in ("lead_tme", "Lead time (weeks)", "lead")
+            for typo in ("lead_tme", "Lead time (shifts)", "lead")
         ),
         (ITEMS.replace("age", "stock"), ["line 1, column stock", "two columns"]),
         (ITEMS.replace("4.5", "4,5").replace("400,", "400,7"), ["line 3", "no heading"]),
         (ITEMS.replace("4.5", '"4,5"'), ["line 3, column unit_cost", "decimal point"]),
         (ITEMS.replace("NA,", '"NA,'), ["line 5", "never closed"]),
         (ITEMS.replace("NA,", ","), ["line 5, column item", "no name"]),
-        (ITEMS.replace("1,400,", "1,400,2"), ["line 3, column lead_time", "does not apply"]),
+        (
+            SHORT.format("2;3").replace("rate", "rate;demand_sd"),
+            ["line 2, column demand_sd", "does not apply"],
+        ),
         (ITEMS.replace("12,,poisson", "12,3,poisson"), ["line 4", "both"]),
         (ITEMS.replace("12,,poisson", "12.5,,poisson"), ["line 4, column horizon", "whole"]),
         (ITEMS.replace("3,2.5,25", "3,1,25"), ["line 5, column demand_sd", "above"]),
@@ -144,7 +147,7 @@ SHORT = "item;horizon;demand_rate;setup_cost;unit_cost;holding_cost;lifetime\na;
             ITEMS.replace("unit_cost,holding_cost", "price,rent"),
             ["line 1", "'unit_cost' or 'holding_cost'", "'price'"],
         ),
-        (ITEMS.replace("stock", "Stock on hand"), ["Did you mean 'stock'"]),
+        (ITEMS.replace("stock", "Stock level"), ["Did you mean 'stock'"]),
         (workbook(lambda sheet: setattr(sheet["I5"], "number_format", "0%")), ["'90%'", "sheet 'Items'"]),
         ("", ["no header"]),
         (ITEMS.splitlines()[0], ["no rows"]),

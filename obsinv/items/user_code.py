@@ -1,0 +1,91 @@
+"""Functions in a user's own files, named as `FILE.py:FUNCTION`. Only a config can name one."""
+
+import importlib.util
+import re
+import sys
+import traceback
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+from obsinv.errors import InputError, unknown
+
+SPELLING = re.compile(r"(.+\.py):(\w+)", re.DOTALL)
+
+
+def is_function(name: str) -> bool:
+    return ".py:" in name and bool(SPELLING.fullmatch(name))
+
+
+def file_of(function: str) -> str:
+    return function.rpartition(":")[0]
+
+
+def name_of(function: str) -> str:
+    return function.rpartition(":")[2]
+
+
+def load(function: str) -> Callable[..., Any]:
+    module, name = _module(Path(file_of(function)).resolve()), name_of(function)
+    if not callable(found := getattr(module, name, None)):
+        own = [
+            key
+            for key, value in vars(module).items()
+            if getattr(value, "__module__", None) == module.__name__
+        ]
+        raise InputError(f"{file_of(function)}: {unknown('function', name, own)}")
+    return found
+
+
+def call(function: str, /, *arguments: Any, **keywords: Any) -> Any:
+    """Whatever goes wrong comes back as an InputError that shows the user's own line."""
+    loaded = load(function)
+    try:
+        return loaded(*arguments, **keywords)
+    except (Exception, SystemExit) as error:
+        raise _explained(error, Path(file_of(function)).resolve(), name_of(function)) from None
+
+
+def files_behind(path: Path) -> list[Path]:
+    """A file, and those beside it that it imports, however indirectly."""
+    found = [path]
+    for file in found:
+        text = file.read_text(encoding="utf-8", errors="replace")
+        for line in re.findall(r"^\s*(?:import|from)\s.*", text, re.MULTILINE):
+            for name in re.findall(r"\w+", line):
+                beside = [path.with_name(f"{name}.py"), *sorted(path.with_name(name).glob("**/*.py"))]
+                found += [other for other in beside if other.is_file() and other not in found]
+    return found
+
+
+@cache
+def _module(path: Path) -> ModuleType:
+    spec = importlib.util.spec_from_file_location(f"obsinv_user_{len(sys.modules)}_{path.stem}", path)
+    assert spec, "the path ends in .py"
+    module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
+    if str(path.parent) not in sys.path:
+        sys.path.append(str(path.parent))  # so that it can import the files beside it
+    try:
+        # Not by the loader, whose cached bytecode misses an edit that keeps the size within a second.
+        exec(compile(path.read_bytes(), path, "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        raise _explained(error, path, "loading it") from None
+    return module
+
+
+def _explained(error: BaseException, path: Path, doing: str) -> InputError:
+    frames = traceback.extract_tb(error.__traceback__)
+    own = [
+        (frame.filename, frame.lineno, frame.line)
+        for frame in frames
+        if Path(frame.filename) in files_behind(path)
+    ]
+    if isinstance(error, SyntaxError) and error.filename:
+        own.append((error.filename, error.lineno, (error.text or "").strip()))
+    cause = f"{type(error).__name__}: {error.msg if isinstance(error, SyntaxError) else error}"
+    if not own:
+        return InputError(f"{path.name}: {doing} raised {cause}")
+    file, number, line = own[-1]
+    return InputError(f"{Path(file).name}, line {number}, `{line}`: {doing} raised {cause}")
