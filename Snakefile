@@ -1,38 +1,48 @@
 # Every study, of whatever kind, runs through the same rules:
 #
-#   config ─ sample ─┬─ solve (a job per chunk) ───┬─ join ─┬─ summary ─ figure ───────────┬─ report
-#                    └─ optimum (a job per chunk) ─┘        └─ paper_tables ─ paper_figure ─┘
+#   config ─ sample ─ optimum (a job per chunk) ─ join ─┬─ summary, effects ─ figures ──┬─ report
+#                                                       └─ paper_tables ─ paper_figure ─┘
 #
-# The params decide what is redone: `study` is the rule's own study, and `code` a digest of all that
-# its script imports.
+# A rule's `task` is a file named for a digest of its study, the user's files and all the code that its
+# script imports. The job writes that digest to its stamp, the last output, and is redone if they differ.
 
 import re
 
 from obsinv.running.experiment import Experiment
+from obsinv.running.screen import say_goodbye
 
-experiment = Experiment.of(workflow)
+experiment = Experiment(workflow, config)
 STUDIES = list(experiment.studies)
+SWEEPS = [name for name, study in experiment.studies.items() if study.factors]
 FORMATS = [".csv", ".md", ".tex"]
 TABLES = [f"table{number}" for number in range(1, 7)]
 
+RUN = experiment.run_script
+FILES = " {params.task:q} {log:q} --inputs {input:q} --outputs {output:q}"
+
+
+def one_of(names):
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def stamp(job, folder="{study}"):
+    return f"results/{folder}/work/stamps/{job}"
+
+
+def more_each_try(amount):
+    return lambda wildcards, attempt: amount * attempt
+
 
 wildcard_constraints:
-    study="|".join(map(re.escape, STUDIES)),
-    figure="[a-z]+",
+    study=one_of(STUDIES),
     start=r"\d+",
     stop=r"\d+",
 
 
-localrules:
-    all,
-    example,
-    figure,
-    paper_figure,
-    report,
+if not experiment.is_module:
 
-
-onsuccess:
-    print(experiment.closing_words())
+    onsuccess:
+        say_goodbye(experiment.studies, experiment.has_paper)
 
 
 rule all:
@@ -40,187 +50,192 @@ rule all:
         "results/report.html",
         expand("results/{study}/results.parquet", study=STUDIES),
         expand("results/{study}/summary{format}", study=STUDIES, format=FORMATS),
+        expand("results/{study}/effects{format}", study=SWEEPS, format=FORMATS),
+        [f"results/{name}/{figure}.pdf" for name in STUDIES for figure in experiment.figures(name)],
         expand("results/paper/{table}{format}", table=TABLES, format=FORMATS) if experiment.has_paper else [],
-        ["results/paper/comparison.csv"] if experiment.has_paper else [],
+        ["results/paper/comparison.csv", "results/paper/comparison.pdf"] if experiment.has_paper else [],
+    localrule: True
 
 
 rule sample:
+    input:
+        experiment.check("sample", stamp("sample")),
     output:
-        "results/{study}/work/instances.parquet",
+        instances="results/{study}/work/instances.parquet",
+        stamp=stamp("sample"),
     log:
         "logs/{study}/sample.log",
     resources:
-        mem_mb=1000,
-        runtime=60,
+        mem_mb=more_each_try(1000),
+        runtime=more_each_try(60),
     params:
-        study=experiment.study,
-        table=experiment.table_digest,
-        code=experiment.code("sample"),
-    script:
-        "workflow/scripts/sample.py"
-
-
-rule solve:
-    input:
-        rules.sample.output,
-    output:
-        "results/{study}/work/solve/{start}-{stop}.parquet",
-    log:
-        "logs/{study}/solve/{start}-{stop}.log",
-    resources:
-        mem_mb=1000,
-        runtime=60,
-    params:
-        stage="solve",
-        study=experiment.study,
-        code=experiment.code("chunk"),
-    script:
-        "workflow/scripts/chunk.py"
+        task=experiment.job("sample"),
+    shell:
+        "{RUN}/sample.py" + FILES
 
 
 rule optimum:
     input:
-        rules.sample.output,
+        rules.sample.output.instances,
+        experiment.check("optimum", stamp("optimum/{start}-{stop}")),
     output:
         "results/{study}/work/optimum/{start}-{stop}.parquet",
+        stamp("optimum/{start}-{stop}"),
     log:
         "logs/{study}/optimum/{start}-{stop}.log",
     resources:
-        mem_mb=1000,
-        runtime=60,
+        mem_mb=more_each_try(1500),
+        runtime=more_each_try(60),
     params:
-        stage="optimum",
-        study=experiment.study,
-        code=experiment.code("chunk"),
-    script:
-        "workflow/scripts/chunk.py"
+        task=experiment.job("optimum"),
+    shell:
+        "{RUN}/optimum.py" + FILES
 
 
 rule join:
     input:
-        instances=rules.sample.output,
-        solved=experiment.chunks("solve"),
-        optima=experiment.chunks("optimum"),
+        experiment.chunks,
+        experiment.check("join", stamp("join")),
     output:
-        "results/{study}/results.parquet",
+        results="results/{study}/results.parquet",
+        stamp=stamp("join"),
     log:
         "logs/{study}/join.log",
     resources:
-        mem_mb=1000,
-        runtime=60,
+        mem_mb=more_each_try(1500),
+        runtime=more_each_try(60),
     params:
-        study=experiment.study,
-        code=experiment.code("join"),
-    script:
-        "workflow/scripts/join.py"
+        task=experiment.job("join"),
+    shell:
+        # The chunks may be too many for a command line, so the script finds them beside the first.
+        "{RUN}/join.py" + FILES.replace("{input:q}", "{input[0]:q}")
 
 
 rule summary:
     input:
-        rules.join.output,
+        rules.join.output.results,
+        experiment.check("summary", stamp("summary")),
     output:
         report("results/{study}/summary.csv", category="{study}"),
         "results/{study}/summary.md",
         "results/{study}/summary.tex",
         "results/{study}/work/summary.html",
         frame="results/{study}/work/summary.parquet",
+        stamp=stamp("summary"),
     log:
         "logs/{study}/summary.log",
     resources:
-        mem_mb=1000,
-        runtime=30,
+        mem_mb=more_each_try(1000),
+        runtime=more_each_try(30),
     params:
-        study=experiment.study,
-        code=experiment.code("summary"),
-    script:
-        "workflow/scripts/summary.py"
+        task=experiment.job("summary"),
+    shell:
+        "{RUN}/summary.py" + FILES
 
 
-rule example:
+rule effects:
     input:
-        rules.sample.output,
+        rules.join.output.results,
+        experiment.check("effects", stamp("effects")),
     output:
-        "results/{study}/work/example.parquet",
+        report("results/{study}/effects.csv", category="{study}"),
+        "results/{study}/effects.md",
+        "results/{study}/effects.tex",
+        "results/{study}/work/effects.html",
+        "results/{study}/work/effects.parquet",
+        stamp("effects"),
     log:
-        "logs/{study}/example.log",
+        "logs/{study}/effects.log",
+    wildcard_constraints:
+        study=one_of(SWEEPS),
     resources:
-        mem_mb=1000,
-        runtime=10,
+        mem_mb=more_each_try(1000),
+        runtime=more_each_try(30),
     params:
-        study=experiment.study,
-        code=experiment.code("example"),
-    script:
-        "workflow/scripts/example.py"
+        task=experiment.job("effects"),
+    shell:
+        "{RUN}/effects.py" + FILES
 
 
-rule figure:
-    input:
-        summary=rules.summary.output.frame,
-        example=lambda wildcards: rules.example.output if experiment.kind(wildcards.study).example else [],
-    output:
-        report("results/{study}/{figure}.png", category="{study}"),
-    log:
-        "logs/{study}/figure-{figure}.log",
-    resources:
-        mem_mb=500,
-        runtime=10,
-    params:
-        code=experiment.code("figure"),
-    script:
-        "workflow/scripts/figure.py"
+# One job draws all of a study's figures, since most of its time goes on starting Matplotlib.
+for figures, names in experiment.by_figures().items():
+
+    rule:
+        name:
+            "_".join(["figures", *figures])
+        input:
+            rules.join.output.results,
+            rules.summary.output.frame,
+            ["results/{study}/work/effects.parquet"] if "effects" in figures else [],
+            experiment.check("figures", stamp("figures")),
+        output:
+            [report(f"results/{{study}}/{figure}.png", category="{study}") for figure in figures],
+            [f"results/{{study}}/{figure}.pdf" for figure in figures],
+            stamp("figures"),
+        log:
+            "logs/{study}/figures.log",
+        wildcard_constraints:
+            study=one_of(names),
+        localrule: True
+        params:
+            task=experiment.job("figures"),
+        shell:
+            "{RUN}/figures.py" + FILES
 
 
 if experiment.has_paper:
 
     rule paper_tables:
         input:
-            example1="results/example1/results.parquet",
-            example2="results/example2/results.parquet",
+            "results/example1/results.parquet",
+            "results/example2/results.parquet",
+            experiment.check("paper_tables", stamp("tables", "paper")),
         output:
             [report(f"results/paper/{table}.csv", category="paper") for table in [*TABLES, "comparison"]],
             expand("results/paper/{table}{format}", table=TABLES, format=[".md", ".tex"]),
             html=expand("results/paper/work/{table}.html", table=[*TABLES, "comparison"]),
+            stamp=stamp("tables", "paper"),
         log:
             "logs/paper/tables.log",
         resources:
-            mem_mb=1000,
-            runtime=30,
+            mem_mb=more_each_try(1000),
+            runtime=more_each_try(30),
         params:
-            studies=lambda _: [experiment.studies[name].to_json() for name in ("example1", "example2")],
-            code=experiment.code("paper_tables"),
-        script:
-            "workflow/scripts/paper_tables.py"
+            task=experiment.job("paper_tables"),
+        shell:
+            "{RUN}/paper_tables.py" + FILES
 
     rule paper_figure:
         input:
             "results/paper/comparison.csv",
+            experiment.check("paper_figure", stamp("figure", "paper")),
         output:
-            report("results/paper/comparison.png", category="paper"),
+            png=report("results/paper/comparison.png", category="paper"),
+            pdf="results/paper/comparison.pdf",
+            stamp=stamp("figure", "paper"),
         log:
             "logs/paper/figure.log",
-        resources:
-            mem_mb=500,
-            runtime=10,
+        localrule: True
         params:
-            code=experiment.code("paper_figure"),
-        script:
-            "workflow/scripts/paper_figure.py"
+            task=experiment.job("paper_figure"),
+        shell:
+            "{RUN}/paper_figure.py" + FILES
 
 
 rule report:
     input:
-        tables=expand("results/{study}/work/summary.html", study=STUDIES),
-        figures=[path for name in STUDIES for path in experiment.figures(name)],
-        paper=[*rules.paper_tables.output.html, *rules.paper_figure.output] if experiment.has_paper else [],
+        expand("results/{study}/work/summary.html", study=STUDIES),
+        expand("results/{study}/work/effects.html", study=SWEEPS),
+        [f"results/{name}/{figure}.png" for name in STUDIES for figure in experiment.figures(name)],
+        [*rules.paper_tables.output.html, rules.paper_figure.output.png] if experiment.has_paper else [],
+        experiment.check("report", "results/.report-stamp"),
     output:
         "results/report.html",
+        "results/.report-stamp",
     log:
         "logs/report.log",
-    resources:
-        mem_mb=500,
-        runtime=10,
+    localrule: True
     params:
-        studies=lambda _: [study.to_json() for study in experiment.studies.values()],
-        code=experiment.code("report"),
-    script:
-        "workflow/scripts/report.py"
+        task=experiment.job("report"),
+    shell:
+        "{RUN}/report.py" + FILES

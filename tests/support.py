@@ -1,17 +1,19 @@
 """Ways to run the product, in this process and as users do."""
 
+import io
 import os
 import subprocess
 import sys
 from pathlib import Path
 
 import pandas as pd
+import pyarrow as pa
 from typer.testing import CliRunner
 
 from obsinv.cli import app
-from obsinv.studies import config, store
-from obsinv.studies.instances import instances_of
-from obsinv.studies.kinds import kind_named
+from obsinv.studies import config, trial
+from obsinv.studies.instances import drawn_instances
+from obsinv.studies.solving import solve_chunk
 
 ROOT = Path(__file__).resolve().parents[1]
 BIN = Path(sys.executable).parent
@@ -45,15 +47,21 @@ def load(folder, text):
     return config.load([ROOT / "config/config.yaml", folder / "mine.yaml"]).studies
 
 
-def results_of(study, folder):
+def instances_of(study):
+    return pa.concat_tables(drawn_instances(study)) if study.ranges else trial.tried_table(study, [])
+
+
+def results_of(study):
     """A study's results without Snakemake, as one chunk."""
-    paths = {name: str(folder / f"{name}.parquet") for name in ("instances", "solve", "optimum")}
-    store.write(paths["instances"], instances_of(study))
-    instances = store.read_rows(paths["instances"], 0, len(pd.read_parquet(paths["instances"])))
-    stages = kind_named(study.model).stages
-    for name, stage in stages.items():
-        store.write(paths[name], [stage(instances, study)])
-    (table,) = store.join(
-        study, paths["instances"], [paths["optimum"]], [paths["solve"]] * ("solve" in stages)
+    return solve_chunk(study, instances_of(study), 0).to_pandas()
+
+
+def plan_of(folder, items, *options, **files):
+    """The command's plan by item, and what it said. `files` are written first, and passed by their flags."""
+    for flag, text in {"items": items, **files}.items():
+        (folder / flag).write_text(text, encoding="utf-8")
+    done = invoke(
+        "plan", folder / "items", *options, *(word for flag in files for word in (f"--{flag}", folder / flag))
     )
-    return table.to_pandas()
+    text = {"dtype": {"item": str, "warning": str}, "keep_default_na": False, "na_values": [""]}
+    return (pd.read_csv(io.StringIO(done.stdout), index_col="item", **text) if done.stdout else None), done

@@ -28,7 +28,7 @@ FALLBACK_FONTS = [
 
 
 @contextmanager
-def canvas(path: str | Path, width: float = 7, height: float = 4.4) -> Iterator[Figure]:
+def canvas(*paths: str | Path, width: float = 7, height: float = 4.4) -> Iterator[Figure]:
     installed = set(fontManager.get_font_names())
     style: Any = {
         "font.family": ["DejaVu Sans", *(font for font in FALLBACK_FONTS if font in installed)],
@@ -37,14 +37,24 @@ def canvas(path: str | Path, width: float = 7, height: float = 4.4) -> Iterator[
         "axes.spines.right": False,
         "axes.titlesize": "medium",
         "legend.frameon": False,
+        "pdf.fonttype": 42,  # journals refuse the default, Type 3
         "text.usetex": False,
         "text.parse_math": True,
     }
     with mpl.rc_context(style):
-        figure = Figure(figsize=(width, height), layout="constrained")
+        figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
         yield figure
-        with replacing(path) as draft:
-            figure.savefig(draft, format=Path(path).suffix[1:].lower(), dpi=130, bbox_inches="tight")
+        # The layout is worked out once, and holds for every format.
+        figure.draw_without_rendering()
+        box = figure.get_tightbbox().padded(0.1)
+        figure.set_layout_engine("none")
+        for path in paths:
+            kind = Path(path).suffix[1:].lower()
+            with replacing(path) as draft:
+                metadata = (
+                    {"CreationDate": None} if kind == "pdf" else None
+                )  # so that reruns give the same bytes
+                figure.savefig(draft, format=kind, dpi=130, bbox_inches=box, metadata=metadata)
 
 
 def literal(text: str) -> str:

@@ -1,7 +1,7 @@
-"""A study's figures. Each takes its summary and one solved instance."""
+"""A study's figures."""
 
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -10,9 +10,23 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator, PercentFormatter
 
+from obsinv.models.checks import Floats
 from obsinv.reporting.canvas import BLUE, COLOURS, GREY, RED, legend, literal, remark
+from obsinv.reporting.words import level_words, share_text
+from obsinv.studies.study import Study
 
-MAX_RANGES = 2 * len(COLOURS)
+MAX_GROUPS = 2 * len(COLOURS)
+POLICY_WORDS = {"ignore": "ignore obsolescence", "surcharge": "add a surcharge to the holding cost"}
+
+
+class Material(NamedTuple):
+    """What the figures are drawn from."""
+
+    study: Study
+    summary: pd.DataFrame
+    effects: pd.DataFrame | None = None
+    example: Mapping[str, Floats] = {}  # a typical instance, solved
+    example_name: str = ""
 
 
 def order_of_convergence(n: pd.Series, deviation: pd.Series) -> float | None:
@@ -25,9 +39,9 @@ def order_of_convergence(n: pd.Series, deviation: pd.Series) -> float | None:
     )
 
 
-def convergence(figure: Figure, summary: pd.DataFrame, example: pd.DataFrame) -> None:
+def convergence(figure: Figure, material: Material) -> None:
     axes = figure.subplots()
-    summary, more = _first_ranges(summary)
+    summary, more = _first_groups(material)
     exact = summary.mean_deviation.notna().any()
     axes.set(xscale="log", xlabel="n, periods to a unit of time")
     axes.set_ylabel("mean deviation from the optimum" if exact else "mean cost")
@@ -35,7 +49,7 @@ def convergence(figure: Figure, summary: pd.DataFrame, example: pd.DataFrame) ->
         ("How the scheme converges" if exact else "The scheme's cost; no exact optimum is known") + more
     )
     entries = []
-    for at, (name, rows) in enumerate(summary.groupby("range", sort=False)):
+    for at, (name, rows) in enumerate(summary.groupby("group", sort=False)):
         values = rows.mean_deviation.abs() if exact else rows.mean_cost
         shown = (values > 0) | (not exact)
         (line,) = axes.plot(rows.n[shown], values[shown], "o-" if at < len(COLOURS) else "s--")
@@ -58,63 +72,99 @@ def convergence(figure: Figure, summary: pd.DataFrame, example: pd.DataFrame) ->
     ticks = ticks[:: 1 + len(ticks) // 12]
     axes.set_xticks(ticks, map(str, ticks))
     axes.xaxis.set_minor_locator(NullLocator())
+    figure.set_figheight(4.4 + 0.22 * max(len(entries) - 5, 0))
     legend(figure, entries)
 
 
-def shortcuts(figure: Figure, summary: pd.DataFrame, example: pd.DataFrame) -> None:
-    axes = figure.subplots()
-    ranges, more = _first_ranges(summary.drop_duplicates("range"))
-    places, entries = np.arange(len(ranges)), []
-    for shift, name, colour, label in (
-        (-0.19, "mean_ignore_excess", RED, "ignore obsolescence"),
-        (0.19, "mean_surcharge_excess", BLUE, "add a surcharge to the holding cost"),
-    ):
-        finite = ranges[name].where(np.isfinite(ranges[name]), 0)
-        margin = (ranges[f"{name}_high"] - finite).fillna(0)
-        bars = axes.barh(places + shift, finite, 0.36, xerr=margin, color=colour, error_kw={"linewidth": 1})
-        axes.bar_label(
-            bars,
-            [f"{share:.2%}" if np.isfinite(share) else "not finite" for share in ranges[name]],
-            padding=4,
-            fontsize="small",
+def shortcuts(figure: Figure, material: Material) -> None:
+    axes, names = figure.subplots(), material.study.policy_names
+    groups, more = _first_groups(material)
+    groups = groups.drop_duplicates("group")
+    figure.set_figheight(max(4.4, 1.6 + 0.2 * len(groups) * (len(names) + 0.6)))
+    places, entries, height = np.arange(len(groups)), [], 0.76 / max(len(names), 1)
+    colours = [RED, BLUE, *COLOURS[2:]]
+    for at, name in enumerate(names):
+        means = groups[f"mean_{name}_excess"]
+        finite = means.where(np.isfinite(means), 0)
+        margin = (groups[f"mean_{name}_excess_high"] - finite).fillna(0)
+        shift, colour = (at + 0.5) * height - 0.38, colours[at % len(colours)]
+        bars = axes.barh(
+            places + shift, finite, 0.95 * height, xerr=margin, color=colour, error_kw={"linewidth": 1}
         )
-        entries.append((bars, label))
-    if (ranges[["mean_ignore_excess", "mean_surcharge_excess"]] == 0).all(axis=None):
-        remark(axes, "Both shortcuts are optimal here.")
-    axes.set_yticks(places, map(literal, ranges["range"]))
-    axes.set_ylim(len(ranges) - 0.3, -0.7)
+        axes.bar_label(bars, list(map(share_text, means, margin)), padding=4, fontsize="small")
+        entries.append((bars, POLICY_WORDS.get(name) or literal(name)))
+    if (groups[[f"mean_{name}_excess" for name in names]] == 0).all(axis=None):
+        remark(axes, "Every policy is optimal here." if names else "This study costs no policy.")
+    axes.set_yticks(places, map(literal, groups.group))
+    axes.set_ylim(len(groups) - 0.3, -0.7)
     axes.set_xlim(0, max(1.15 * axes.get_xlim()[1], 1e-4))
     axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.xaxis.set_major_locator(MaxNLocator(5))
     axes.set(
-        xlabel="mean cost over the optimum, with its 95% interval", title=f"What the shortcuts cost{more}"
+        xlabel="mean cost over the optimum, with its 95% interval", title=f"What each policy costs{more}"
     )
-    legend(figure, entries)
+    if entries:
+        legend(figure, entries)
 
 
-def stock(figure: Figure, summary: pd.DataFrame, example: pd.DataFrame) -> None:
-    axes = figure.subplots()
-    shelf, life = example.dropna(subset="stock"), example.dropna(subset="survival")
-    (line,) = axes.plot(shelf.time, shelf.stock, color=BLUE)
-    axes.fill_between(shelf.time, shelf.stock, color=BLUE, alpha=0.12, linewidth=0)
-    axes.set(xlabel="time", ylabel="units", ylim=(0, None), xlim=(0, life.time.max()))
-    axes.set_title(f"The optimal stock for the first instance of {literal(summary['range'][0])}")
-    legend(figure, [(line, "stock, while the item lives"), _survival(axes, life.time, life.survival)])
+def effects(figure: Figure, material: Material) -> None:
+    assert material.effects is not None, "only a sweep has this figure"
+    axes, ranges = figure.subplots(), list(material.effects.groupby("range", sort=False))
+    levels = ranges[0][1]
+    # A gap parts the factors.
+    places = np.arange(len(levels)) + 0.6 * levels.factor.factorize()[0]
+    figure.set_figheight(min(1.8 + places[-1] * (0.26 + 0.05 * min(len(ranges), len(COLOURS))), 40))
+    shown, entries = ranges[: len(COLOURS)], []
+    for at, (name, rows) in enumerate(shown):
+        means = rows.mean_cost_change.where(np.isfinite(rows.mean_cost_change))
+        shifted = places + 0.6 * ((at + 0.5) / len(shown) - 0.5)
+        marks = axes.errorbar(
+            means, shifted, xerr=(rows.mean_cost_change_high - means).fillna(0), fmt="o", markersize=4
+        )
+        entries.append((marks, literal(name)))
+    axes.axvline(0, color=GREY, linewidth=0.6, zorder=0)
+    labels = [
+        f"{factor}: {level_words(factor, level)}"
+        for factor, level in zip(levels.factor, levels.level, strict=True)
+    ]
+    axes.set_yticks(places, map(literal, labels))
+    axes.set_ylim(places[-1] + 0.7, -0.7)
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.xaxis.set_major_locator(MaxNLocator(6))
+    more = f" (the first {len(shown)} of {len(ranges)} ranges)" if len(ranges) > len(shown) else ""
+    axes.set(
+        xlabel="change from the factor's first level, with its 95% interval", title=f"The optimal cost{more}"
+    )
+    if len(ranges) > 1:
+        legend(figure, entries)
 
 
-def levels(figure: Figure, summary: pd.DataFrame, example: pd.DataFrame) -> None:
-    axes = figure.subplots()
-    marker = "o" if len(example) <= 60 else ""
-    (top,) = axes.plot(example.period, example.S, marker=marker, color=BLUE)
-    (bottom,) = axes.plot(example.period, example.s, marker=marker, color=RED)
-    axes.set(xlabel="period (no point: it never orders)", ylabel="units", xlim=(0.5, len(example) + 0.5))
+def stock(figure: Figure, material: Material) -> None:
+    axes, example = figure.subplots(), material.example
+    (line,) = axes.plot(example["stock_time"], example["stock"], color=BLUE)
+    axes.fill_between(example["stock_time"], example["stock"], color=BLUE, alpha=0.12, linewidth=0)
+    axes.set(xlabel="time", ylabel="units", ylim=(0, None), xlim=(0, example["time"][-1]))
+    axes.set_title(f"The optimal stock of a typical instance\n{literal(material.example_name)}")
+    legend(
+        figure, [(line, "stock, while the item lives"), _survival(axes, example["time"], example["survival"])]
+    )
+
+
+def levels(figure: Figure, material: Material) -> None:
+    axes, example = figure.subplots(), material.example
+    periods = example["period"]
+    marker = "o" if len(periods) <= 60 else ""
+    (top,) = axes.plot(periods, example["S"], marker=marker, color=BLUE)
+    (bottom,) = axes.plot(periods, example["s"], marker=marker, color=RED)
+    axes.set(xlabel="period (no point: it never orders)", ylabel="units", xlim=(0.5, len(periods) + 0.5))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    axes.set_title(f"The optimal levels for the first instance of {literal(summary['range'][0])}")
-    survival = _survival(axes, example.period, example.survival)
+    axes.set_title(f"The optimal levels of a typical instance\n{literal(material.example_name)}")
+    survival = _survival(axes, periods, example["survival"])
     legend(figure, [(top, "S, order up to"), (bottom, "s, reorder point"), survival])
 
 
-def _survival(axes: Axes, times: pd.Series, shares: pd.Series) -> tuple[Line2D, str]:
+def _survival(axes: Axes, times: Floats, shares: Floats) -> tuple[Line2D, str]:
     twin = axes.twinx()
     (line,) = twin.plot(times, shares, "--", color=GREY)
     twin.set(ylim=(0, 1.03), ylabel="chance of being alive")
@@ -123,12 +173,25 @@ def _survival(axes: Axes, times: pd.Series, shares: pd.Series) -> tuple[Line2D, 
     return line, "survival (right axis)"
 
 
-def _first_ranges(summary: pd.DataFrame) -> tuple[pd.DataFrame, str]:
-    names = summary["range"].unique()
-    more = f" (the first {MAX_RANGES} of {len(names)} ranges)" if len(names) > MAX_RANGES else ""
-    return summary[summary["range"].isin(names[:MAX_RANGES])], more
+def _first_groups(material: Material) -> tuple[pd.DataFrame, str]:
+    """The summary's first ranges and combinations, each with a `group` that names it."""
+    summary, study = material.summary, material.study
+    parts = [list(summary["range"])] if summary["range"].nunique() > 1 or not study.factors else []
+    for factor in study.factors:
+        prefix = "" if factor in study.named_factors else f"{factor} "
+        parts.append([prefix + level_words(factor, level) for level in summary[factor]])
+    summary = pd.concat(
+        [
+            summary.drop(columns=list(study.factors)),
+            pd.Series(map(", ".join, zip(*parts, strict=True)), name="group"),
+        ],
+        axis=1,
+    )
+    names = summary.group.unique()
+    more = f" (the first {MAX_GROUPS} of {len(names)})" if len(names) > MAX_GROUPS else ""
+    return summary[summary.group.isin(names[:MAX_GROUPS])], more
 
 
-FIGURES: dict[str, Callable[[Figure, pd.DataFrame, pd.DataFrame], None]] = {
-    draw.__name__: draw for draw in (convergence, shortcuts, stock, levels)
+FIGURES: dict[str, Callable[[Figure, Material], None]] = {
+    draw.__name__: draw for draw in (convergence, shortcuts, effects, stock, levels)
 }

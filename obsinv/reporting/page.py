@@ -1,28 +1,23 @@
 """One page with every table and figure of a run, which needs no network."""
 
 import base64
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from jinja2 import Environment, StrictUndefined
 from markupsafe import Markup
 
+from obsinv.reporting.templates import render
 from obsinv.studies.published import TITLES
 
 
-def render(studies: Sequence[dict[str, Any]], paper: Sequence[str]) -> str:
-    """Each study has a `name`, an `about`, a `setup`, a `table` and `figures`.
+def report(studies: Sequence[Mapping[str, Any]], paper: Mapping[str, Path]) -> str:
+    """Each study has a `name`, an `about`, a `setup`, and `files` by their names. `paper` has its files, or none."""
 
-    `paper` is the six tables, the comparison and its figure, or nothing. Tables are files of HTML.
-    """
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters |= {
-        "table": lambda path: Markup(Path(path).read_text(encoding="utf-8")),
-        "image": lambda path: "data:image/png;base64," + base64.b64encode(Path(path).read_bytes()).decode(),
-        "stem": lambda path: Path(path).stem,
-    }
-    template = environment.from_string(Path(__file__).with_suffix(".html").read_text(encoding="utf-8"))
-    return template.render(studies=studies, paper=paper, titles=TITLES)
+    def table(path: Path) -> Markup:
+        return Markup(path.read_text(encoding="utf-8"))
+
+    def image(path: Path) -> str:
+        return "data:image/png;base64," + base64.b64encode(path.read_bytes()).decode()
+
+    return render(Path(__file__), studies=studies, paper=paper, titles=TITLES, table=table, image=image)

@@ -1,15 +1,16 @@
-"""A frame as a table in each format. A user's text stays text in all of them."""
+"""Cells of text as a table in each format. A user's text stays text in all of them."""
 
 import html
 import re
 from collections.abc import Iterable
 from pathlib import Path
-from typing import Any
-
-import pandas as pd
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from obsinv.files.atomic import replacing, write_text
-from obsinv.files.output import WRITERS
+from obsinv.files.output import as_csv, is_missing
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 LATEX = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
@@ -29,46 +30,47 @@ LATEX = {
 }
 
 
-def write_table(frame: pd.DataFrame, paths: Iterable[str]) -> None:
-    """Write the frame to each path, in the format that its suffix names."""
+class Printed(NamedTuple):
+    """A table for people: its heading and rows as text, and which columns are numbers."""
+
+    rows: list[list[str]]
+    numeric: list[bool]
+
+    @classmethod
+    def of(cls, columns: Iterable[tuple[str, list[str], bool]]) -> "Printed":
+        headings, cells, numeric = zip(*columns, strict=True)
+        return cls([list(map(cell_text, headings)), *map(list, zip(*cells, strict=True))], list(numeric))
+
+
+def write_table(frame: "pd.DataFrame", printed: Printed, paths: Iterable[str]) -> None:
+    """Write to each path in the format that its suffix names: the frame for programs, and `printed` for people."""
     for path in map(Path, paths):
-        if path.suffix in RENDERERS:
-            write_text(path, RENDERERS[path.suffix](frame))
-        else:
+        if path.suffix == ".parquet":
             with replacing(path) as draft:
-                WRITERS[path.suffix](frame, draft)
+                frame.to_parquet(draft, index=False)
+        elif path.suffix == ".csv":
+            write_text(path, as_csv(frame.columns, frame.itertuples(index=False)))
+        else:
+            write_text(path, RENDERERS[path.suffix](printed))
 
 
 def cell_text(value: Any) -> str:
-    if pd.isna(value):
+    if is_missing(value):
         return ""
     if isinstance(value, float):
         return f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
     return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", str(value))
 
 
-def _layout(frame: pd.DataFrame) -> tuple[list[list[str]], list[bool]]:
-    """The heading and the rows as text, with intervals as `mean ± margin`, and which columns are numbers."""
-    names = list(frame.columns)
-    means = {name for name in names if name.startswith("mean_") and f"{name}_high" in names}
-    columns, numeric = [], []
-    for name, values in frame.items():
-        if name.endswith(("_low", "_high")) and name.rpartition("_")[0] in means:
-            continue
-        cells = [cell_text(value) for value in values]
-        if name in means:
-            margins = frame[f"{name}_high"] - values
-            cells = [
-                f"{cell} ± {float(f'{margin:.2g}'):g}" if margin > 0 else cell
-                for cell, margin in zip(cells, margins, strict=True)
-            ]
-        columns.append([cell_text(name), *cells])
-        numeric.append(pd.api.types.is_numeric_dtype(values))
-    return [list(row) for row in zip(*columns, strict=True)], numeric
+def as_it_is(frame: "pd.DataFrame") -> Printed:
+    """With its own headings and six digits, which is how the paper prints its tables."""
+    return Printed.of(
+        (name, list(map(cell_text, values)), values.dtype.kind in "fiub") for name, values in frame.items()
+    )
 
 
-def as_markdown(frame: pd.DataFrame) -> str:
-    rows, numeric = _layout(frame)
+def as_markdown(table: Printed) -> str:
+    rows, numeric = table
     # An underscore between two letters is no emphasis, so column names stay legible.
     special = re.compile(r"[\\`*~<>\[\]|&$]|(?<![^\W_])_|_(?![^\W_])")
     heading, *body = ([special.sub(r"\\\g<0>", cell) for cell in row] for row in rows)
@@ -76,9 +78,9 @@ def as_markdown(frame: pd.DataFrame) -> str:
     return "".join(f"| {' | '.join(row)} |\n" for row in (heading, rule, *body))
 
 
-def as_latex(frame: pd.DataFrame) -> str:
+def as_latex(table: Printed) -> str:
     """A `tabular` that needs no package."""
-    rows, numeric = _layout(frame)
+    rows, numeric = table
     heading, *body = (
         " & ".join(cell.translate(str.maketrans(LATEX)) for cell in row).replace("--", "-{}-{}") + r" \\"
         for row in rows
@@ -96,8 +98,8 @@ def as_latex(frame: pd.DataFrame) -> str:
     return "\n".join(lines) + "\n"
 
 
-def as_html(frame: pd.DataFrame) -> str:
-    (heading, *body), numeric = _layout(frame)
+def as_html(table: Printed) -> str:
+    (heading, *body), numeric = table
 
     def line(tag: str, row: list[str]) -> str:
         classes = (' class="number"' if number else "" for number in numeric)

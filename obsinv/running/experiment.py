@@ -1,124 +1,145 @@
 """The studies of a run, as the Snakefile sees them."""
 
-import csv
-import hashlib
 import json
-import os
+import re
 import shlex
 import sys
-from collections.abc import Callable
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from functools import cache
 from pathlib import Path
 from typing import Any
 
+from obsinv.digest import code_digest
 from obsinv.errors import InputError, print_notes
-from obsinv.running import CONFIG_VARIABLE, locks
-from obsinv.running.chunks import spans
-from obsinv.running.digest import code_digest
-from obsinv.studies import config, published, trial
-from obsinv.studies.kinds import Kind, kind_named
-from obsinv.studies.study import Row, Study
+from obsinv.running import FILES_KEY, PIPELINE, chunks, locks, prepared, screen
+from obsinv.studies import config, published
+from obsinv.studies.kinds import figures_of
+from obsinv.studies.places import shortened
+from obsinv.studies.study import Study
+
+PYTHON = sys.executable
 
 
-@dataclass
 class Experiment:
-    root: Path
-    settings: config.Settings
-    _spans: dict[str, list[str]] = field(default_factory=dict)
-
-    @classmethod
-    def of(cls, workflow: Any) -> "Experiment":
-        """Read and check the config, or say what is wrong and stop."""
-        root, given = Path(workflow.basedir), workflow.config_settings
-        named = map(Path, json.loads(os.environ.get(CONFIG_VARIABLE, "[]")))
-        files = [config.shortened(path) for path in (root / "config/config.yaml", *named, *given.configfiles)]
+    def __init__(self, workflow: Any, given: Mapping[str, Any]) -> None:
+        """Read and check the config, or say what is wrong and stop. `given` is the Snakefile's `config`."""
+        self.workflow, self.modifier = workflow, workflow.modifier
+        self.is_module = not self.modifier.is_main_snakefile()
+        self.task = cache(self._task)
+        screen.quieten()
         try:
-            experiment = cls(root, config.load(files, given.config))
+            self.loaded = self._load(given)
+            self.studies = self.loaded.studies
             if workflow.is_main_process:
                 locks.hold(locks.RUNS)
-                experiment._try_out()
-        except InputError as error:
+            self.files = {name: prepared.files_digest(study) for name, study in self.studies.items()}
+            self.listings = {
+                name: prepared.listing_of(study, self.files[name])
+                for name, study in self.studies.items()
+                if study.instances
+            }
+            if workflow.is_main_process:
+                self._try_out()
+        except (InputError, OSError) as error:
             print(f"error: {error}", file=sys.stderr)
             sys.exit(2)
-        # Snakemake puts this path into shell commands without quotes.
-        sys.executable = shlex.quote(sys.executable) if Path(sys.executable).exists() else sys.executable
-        return experiment
-
-    @property
-    def studies(self) -> dict[str, Study]:
-        return self.settings.studies
+        # Snakemake puts this path into shell commands without quotes, and its folder into Slurm's within them.
+        sys.executable = re.sub(r"[^\w@%+=:,./-]", r"\\\g<0>", PYTHON)
 
     @property
     def has_paper(self) -> bool:
         examples = [self.studies.get(name) for name in published.EXAMPLES]
-        return all(study and study.model == "continuous" and study.ranges for study in examples)
+        return all(
+            study and study.model == "continuous" and study.ranges and not study.factors for study in examples
+        )
 
-    def kind(self, name: str) -> Kind:
-        return kind_named(self.studies[name].model)
+    def figures(self, name: str) -> tuple[str, ...]:
+        return figures_of(self.studies[name])
 
-    def study(self, wildcards: Any) -> str:
-        """A rule's own study and no other, so that an edit to one reruns one."""
-        return self.studies[wildcards.study].to_json()
+    def by_figures(self) -> dict[tuple[str, ...], list[str]]:
+        """The studies that have each set of figures."""
+        groups: dict[tuple[str, ...], list[str]] = {}
+        for name in self.studies:
+            groups.setdefault(self.figures(name), []).append(name)
+        return {figures: names for figures, names in groups.items() if figures}
 
-    def code(self, script: str) -> Callable[[Any], str]:
-        """A digest of a script and its imports, with the kinds of the studies that it works on."""
+    def chunks(self, wildcards: Any) -> list[str]:
+        name = wildcards.study
+        return [f"results/{name}/work/optimum/{span}.parquet" for span in chunks.spans(*self._chunking(name))]
 
-        def studies(wildcards: Any) -> list[str]:
-            if wildcards.get("study"):
-                return [wildcards.study]
-            return list(self.studies) if script == "report" else []
+    @property
+    def run_script(self) -> str:
+        """A shell command, but for the script's name. Snakemake's `script` would go by the file's time."""
+        return shlex.join([PYTHON, "-P", str(PIPELINE / "workflow/scripts")])
 
-        def digest(wildcards: Any) -> str:
-            kinds = [f"obsinv.studies.kinds.{self.studies[name].model}" for name in studies(wildcards)]
-            return code_digest(self.root / f"workflow/scripts/{script}.py", *kinds)
+    def job(self, script: str) -> Callable[[Any], str]:
+        """The file that tells a script its work. Its name is a digest of all that the work depends on."""
+        return lambda wildcards: self.task(script, wildcards.get("study"))
 
-        return digest
+    def check(self, script: str, stamp: str) -> Callable[[Any], list[str]]:
+        """An input function that gives no file, but has the job redone unless its stamp is today's.
 
-    def table_digest(self, wildcards: Any) -> str:
-        """By content: a table that is swapped for an older file has changed too."""
-        if not (path := self.studies[wildcards.study].instances):
-            return ""
-        with Path(path).open("rb") as table:
-            return hashlib.file_digest(table, "sha256").hexdigest()
+        Snakemake's own record is in `.snakemake/`, and is lost when `results/` is copied without it.
+        """
 
-    def chunks(self, stage: str) -> Callable[[Any], list[str]]:
-        def paths(wildcards: Any) -> list[str]:
-            name = wildcards.study
-            names = self._spans_of(name) if stage in self.kind(name).stages else []
-            return [f"results/{name}/work/{stage}/{span}.parquet" for span in names]
+        def no_files(wildcards: Any) -> list[str]:
+            path = self.modifier.modify_path(stamp, "output").format(**dict(wildcards.items()))
+            is_current = (
+                Path(path).is_file()
+                and Path(path).read_bytes() == Path(self.job(script)(wildcards)).stem.encode()
+            )
+            if not is_current and any(trigger.name == "PARAMS" for trigger in self.workflow.rerun_triggers):
+                self.workflow.dag.forcefiles.add(path)
+            return []
 
-        return paths
+        return no_files
 
-    def figures(self, name: str) -> list[str]:
-        return [f"results/{name}/{figure}.png" for figure in self.kind(name).figures]
-
-    def closing_words(self) -> str:
-        lines = [
-            f"{name}: results/{name}/summary.md"
-            for name in self.studies
-            if Path(f"results/{name}/summary.md").exists()
-        ]
-        if Path("results/report.html").exists():
-            lines.append("Every table and figure on one page: results/report.html")
-        if self.has_paper and (path := Path("results/paper/comparison.csv")).exists():
-            lines.append("The paper's tables are in results/paper/.")
-            if inside := [row["inside"] == "True" for row in csv.DictReader(path.read_text().splitlines())]:
-                repeats = min(self.studies[name].replicates for name in published.EXAMPLES)
-                doubt = " That is too few repeats to judge by." if repeats < 200 else ""
-                count = f"{sum(inside)} of {len(inside)} published cells agree"
-                lines.append(f"{count}: they lie in the central 99% of {repeats:,} repeats.{doubt}")
-        return "\n".join(lines)
+    def _load(self, given: Mapping[str, Any]) -> config.Loaded:
+        beside = Path(
+            str(self.workflow.current_basedir.get_path_or_uri(secret_free=True)), "config/config.yaml"
+        )
+        files = [beside if beside.is_file() else PIPELINE / "config/config.yaml"]
+        if self.is_module:
+            return config.load(files, given, "the module's config")
+        # Read again, for their lines and by stricter rules than Snakemake's.
+        overrides = dict(self.workflow.config_settings.config)
+        files += map(Path, json.loads(bytes.fromhex(overrides.pop(FILES_KEY, "x5b5d")[1:])))
+        files += self.workflow.config_settings.configfiles
+        return config.load(list(map(shortened, files)), overrides)
 
     def _try_out(self) -> None:
-        document = self.settings.document
-        for name, study in self.studies.items():
-            if study.instances:
-                self._spans_of(name, trial.try_table(study, document))
-            else:
-                trial.try_ranges(study, document)
-        print_notes(dict.fromkeys(document.notes))
+        from obsinv.studies import trial
 
-    def _spans_of(self, name: str, items: list[Row] | None = None) -> list[str]:
-        if name not in self._spans:
-            self._spans[name] = spans(self.studies[name], self.settings.chunk_sizes[name], items)
-        return self._spans[name]
+        document = self.loaded.document
+        for study in self.studies.values():
+            trial.try_ranges(study, document)
+        print_notes(
+            dict.fromkeys(document.notes + [note for one in self.listings.values() for note in one.notes])
+        )
+        prepared.forget_unused()
+
+    def _chunking(self, name: str) -> tuple[int, int]:
+        """How many instances a study has, and how many go into a job."""
+        study = self.studies[name]
+        if listing := self.listings.get(name):
+            count, seconds = listing.instances, listing.seconds
+        else:
+            rows = [row for case in study.cases for row in case.ranges.values()]
+            count, seconds = len(rows) * study.samples * study.replicates, chunks.work_of(study, rows)
+        return count, self.loaded.chunk_sizes[name] or chunks.chunk_size(study, count, seconds)
+
+    def _task(self, script: str, name: str | None) -> str:
+        """A rule's own studies and no other, so that an edit to one reruns one."""
+        names = [name] if name else list(self.studies if script == "report" else published.EXAMPLES)
+        studies: list[Study] = [self.studies[one] for one in names]
+        kinds = {f"obsinv.studies.kinds.{study.model}" for study in studies}
+        task = {
+            "studies": [study.as_dict() for study in studies],
+            "files": [self.files[one] for one in names],
+            "code": code_digest(*sorted(kinds), script=PIPELINE / f"workflow/scripts/{script}.py"),
+        }
+        if name in self.listings:
+            task["listed"] = self.listings[name].path
+        if name and script == "join":
+            task["chunking"] = self._chunking(name)
+        return prepared.saved(task)

@@ -14,11 +14,9 @@ def _open(folder: Path, name: str) -> int:
 
 
 def hold(name: str, folder: Path = Path()) -> None:
-    """Be counted among the living until this process ends, whatever program it has become."""
+    """Be counted among the living until this process ends."""
     with suppress(OSError):  # some cluster file systems have no locks
-        descriptor = _open(folder, name)
-        os.set_inheritable(descriptor, True)
-        fcntl.flock(descriptor, fcntl.LOCK_SH)
+        fcntl.flock(_open(folder, name), fcntl.LOCK_SH)
 
 
 def alone(folder: Path, name: str, *, wait: bool = False) -> bool | None:
@@ -33,3 +31,13 @@ def alone(folder: Path, name: str, *, wait: bool = False) -> bool | None:
     finally:
         os.close(descriptor)
     return True
+
+
+def lock_files(folder: Path) -> list[Path]:
+    """Snakemake's own locks, which are files that outlive it."""
+    return list((folder / ".snakemake/locks").glob("*.lock"))
+
+
+def clear_lock_files(folder: Path) -> None:
+    for path in lock_files(folder):
+        path.unlink(missing_ok=True)

@@ -1,112 +1,163 @@
 """A study's instances, drawn from its ranges or read from its item table."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from obsinv.errors import InputError
-from obsinv.files.table import Table
-from obsinv.items.rows import ROLES
-from obsinv.items.table import read_items
-from obsinv.models.checks import Ints
+from obsinv.items.rows import Row, ends, is_pattern, is_whole
+from obsinv.items.table import Items, Sources, read_items
+from obsinv.models.checks import Floats, Ints
+from obsinv.models.parameters import PARAMETERS, Pairs
 from obsinv.studies.draws import uniforms
-from obsinv.studies.kinds import kind_named
-from obsinv.studies.study import Row, Study, ends
+from obsinv.studies.study import Study
 
 BATCH = 2**16
+WHOLE, NUMBER, PATTERN, FLAG, TEXT = pa.int64(), pa.float64(), pa.list_(pa.float64()), pa.bool_(), pa.string()
+WIDENING = [WHOLE, NUMBER, PATTERN, FLAG, TEXT]
 
 
-def instances_of(study: Study) -> Iterator[pa.Table]:
-    """All the instances in their fixed order, in batches."""
-    if study.instances:
-        table, rows = table_rows(study)
-        table.refuse_faults()
-        yield listed(study, rows)
-        return
-    size = study.replicates * study.samples
+def drawn_instances(study: Study) -> Iterator[pa.Table]:
+    """All of them in their fixed order, in batches."""
+    size, step = study.replicates * study.samples, max(BATCH // len(study.cases), 1)
+    types = _types([row for case in study.cases for row in case.ranges.values()])
     for name in study.ranges:
-        for start in range(0, size, BATCH):
-            yield drawn(study, name, np.arange(start, min(start + BATCH, size)))
+        for start in range(0, size, step):
+            yield drawn(study, name, np.arange(start, min(start + step, size)), types)
 
 
-def drawn(study: Study, range_name: str, positions: Ints) -> pa.Table:
-    """A range's instances, numbered through its replicates."""
+def drawn(
+    study: Study, range_name: str, positions: Ints, types: dict[str, pa.DataType] | None = None
+) -> pa.Table:
+    """Some of a range's draws, numbered through its replicates, in every combination."""
     replicate, sample = np.divmod(positions, study.samples)
-    values, schema = study.ranges[range_name], _schema(study.ranges.values())
-    columns = {"range": pa.repeat(range_name, len(sample)), "replicate": replicate, "sample": sample}
-    for name, kind in schema.items():
-        value = values.get(name)
-        if not isinstance(value, list):
-            columns[name] = pa.repeat(pa.scalar(_cell(value, kind), kind), len(sample))
-        else:
-            numbers = _draw(study, range_name, name, values, replicate, sample)
-            columns[name] = pa.array(numbers[:, None].tolist() if pa.types.is_list(kind) else numbers).cast(
-                kind
-            )
-    return pa.table(columns)
+    types = types or _types([case.ranges[range_name] for case in study.cases])
+    shares: dict[str, Floats] = {}
+    tables = []
+    for case in study.cases:
+        values = case.ranges[range_name]
+        columns = {"range": pa.repeat(range_name, len(sample)), "replicate": replicate, "sample": sample}
+        for name, kind in types.items():
+            value = values.get(name)
+            if not _is_drawn(value):
+                columns[name] = pa.repeat(pa.scalar(_cell(value, kind), kind), len(sample))
+                continue
+            if name not in shares:
+                shares[name] = uniforms(study.seed, range_name, name, replicate, sample)
+            numbers = _draw(name, values, shares[name])
+            columns[name] = pa.array(numbers[:, None].tolist() if kind == PATTERN else numbers).cast(kind)
+        tables.append(pa.table(columns))
+    return _interleaved(study, tables)
 
 
-def table_rows(study: Study) -> tuple[Table, list[Row]]:
-    """The item table's rows under the study's overrides, which may still be intervals."""
-    kind = kind_named(study.model)
-
-    def complete(row: Row) -> Row:
-        for role in ROLES:
-            if role in row and role in study.parameters:
-                raise InputError(f"the study {study.name} gives a {role} too; keep one of them", role)
-        return kind.complete(row | study.parameters, study.n)
-
-    return read_items(Path(str(study.instances)), complete, study.parameters)
+def read_table_of(study: Study) -> Items:
+    paths = (Path(path) if path else None for path in (study.instances, study.settings, study.sales))
+    # The table need not have what every combination gives.
+    given = {
+        name: value
+        for name, value in study.parameters.items()
+        if all(case.parameters.get(name) is not None for case in study.cases)
+    }
+    return read_items(Sources(*paths), study.model, given)
 
 
-def listed(study: Study, rows: list[Row]) -> pa.Table:
-    """Instances from an item table's rows. An item's sample is its place in its range."""
-    schema = _schema(rows)
-    counts: Counter[str] = Counter()
-    samples = []
-    for row in rows:
-        samples.append(counts[row["range"]])
-        counts[row["range"]] += 1
-    columns = {"range": [row["range"] for row in rows], "replicate": [0] * len(rows), "sample": samples}
-    for name, kind in schema.items():
-        cells = (
-            _draw(study, row["range"], name, row, np.zeros(1, int), np.array([sample]))[0]
-            if isinstance(row.get(name), list)
-            else row.get(name)
-            for row, sample in zip(rows, samples, strict=True)
-        )
-        columns.setdefault(name, pa.array([_cell(cell, kind) for cell in cells], kind))
-    return pa.table(columns)
+def listed(study: Study, items: Items, rows_by_case: Sequence[Sequence[Row]]) -> pa.Table:
+    """Instances from the first rows of an item table. An item's sample is its place in its range."""
+    count = len(rows_by_case[0])
+    seen: Counter[str] = Counter()
+    ranges, samples = items.ranges[:count], []
+    for name in ranges:
+        samples.append(seen[name])
+        seen[name] += 1
+    labels = {
+        "range": ranges,
+        "replicate": np.zeros(count, int),
+        "sample": samples,
+        "item": items.names[:count],
+    }
+    types = _types(list(chain.from_iterable(rows_by_case)))
+
+    tables = []
+    for case, rows in zip(study.cases, rows_by_case, strict=True):
+        columns = dict(labels)
+        for name, kind in types.items():
+            cells = [row.get(name) for row in rows]
+            if _is_drawn(case.parameters.get(name)):
+                shares = {
+                    key: uniforms(study.seed, key, name, np.zeros(size, int), np.arange(size))
+                    for key, size in seen.items()
+                }
+                cells = [
+                    _draw(name, row, shares[key][sample : sample + 1])[0] if name in row else None
+                    for row, key, sample in zip(rows, ranges, samples, strict=True)
+                ]
+            if kind == PATTERN:
+                cells = [_cell(cell, kind) for cell in cells]
+            columns[name] = pa.array(cells, NUMBER).cast(kind) if kind == WHOLE else pa.array(cells, kind)
+        tables.append(pa.table(columns))
+    return _interleaved(study, tables)
 
 
-def _is_whole(name: str, values: Row) -> bool:
-    counted = name in ("horizon", "capacity", "lead_time") or (name == "stock" and "demand" in values)
-    return counted and all(end is None or end % 1 == 0 for end in ends(values[name]))
+def _interleaved(study: Study, tables: list[pa.Table]) -> pa.Table:
+    if not study.factors:
+        return tables[0]
+    for case, table in enumerate(tables):
+        levels = study.levels(case)
+        for factor in study.named_factors:
+            table = table.append_column(factor, pa.repeat(levels[factor], len(table)))
+        tables[case] = table
+    return pa.concat_tables(tables).take(
+        np.arange(len(tables) * len(tables[0])).reshape(len(tables), -1).T.ravel()
+    )
 
 
-def _draw(study: Study, range_name: str, name: str, values: Row, replicate: Ints, sample: Ints) -> Any:
-    (low, high), share = values[name], uniforms(study.seed, range_name, name, replicate, sample)
-    if _is_whole(name, values):
-        return low + np.floor(share * (high - low + 1))
-    return low + share * (high - low)
+def _is_drawn(value: Any) -> bool:
+    return isinstance(value, list | dict) and not is_pattern(value)
 
 
-def _schema(rows: Iterable[Row]) -> dict[str, pa.DataType]:
+def _draw(name: str, row: Row, shares: Floats) -> Floats:
+    value, whole = row[name], is_whole(name, row)
+    if isinstance(value, dict) and "choice" in value:
+        return np.array(value["choice"], dtype=float)[(shares * len(value["choice"])).astype(int)]
+    low, high = ends(value)
+    if isinstance(value, dict):
+        numbers = low * ((high + whole) / low) ** shares
+        return np.asarray(np.minimum(np.floor(numbers) if whole else numbers, high))
+    return np.asarray(low + np.floor(shares * (high - low + 1)) if whole else low + shares * (high - low))
+
+
+def _types(rows: Sequence[Row]) -> dict[str, pa.DataType]:
     """Each column's type: the narrowest that holds it in every row."""
-    widening = [pa.int64(), pa.float64(), pa.list_(pa.float64()), pa.bool_(), pa.string()]
-    widths: dict[str, int] = {}
-    for row in rows:
-        for name, value in row.items():
-            width = {dict: 2, bool: 3, str: 4}.get(type(value)) or (0 if _is_whole(name, row) else 1)
-            widths[name] = max(width, widths.get(name, 0))
-    return {name: widening[width] for name, width in widths.items()}
+    # Of many rows with the same names and kinds of value, one speaks for all but in which of them are whole.
+    unlike = (
+        {(*row, *map(type, row.values())): row for row in rows}
+        if len(rows) > BATCH // 8
+        else dict(enumerate(rows))
+    )
+    types: dict[str, pa.DataType] = {}
+    for row in unlike.values():
+        for name in row:
+            types[name] = max(types.get(name, WHOLE), _type(name, row), key=WIDENING.index)
+    for name in [name for name, kind in types.items() if kind == WHOLE]:
+        if any(type(value := row.get(name)) is float and value % 1 != 0 for row in rows):
+            types[name] = NUMBER
+    return types
+
+
+def _type(name: str, row: Row) -> pa.DataType:
+    value = row[name]
+    if isinstance(value, str) or (name in PARAMETERS and isinstance(PARAMETERS[name].values, Pairs)):
+        return TEXT
+    if isinstance(value, bool):
+        return FLAG
+    return PATTERN if is_pattern(value) else WHOLE if is_whole(name, row) else NUMBER
 
 
 def _cell(value: Any, kind: pa.DataType) -> Any:
-    if value is not None and pa.types.is_list(kind):
+    if value is not None and kind == PATTERN:
         return ends(value)
-    return int(value) if value is not None and kind == pa.int64() else value
+    return int(value) if value is not None and kind == WHOLE else value

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
+from obsinv.items.rows import TAKERS
 from obsinv.models.distributions.lifetime import Lifetime
 from obsinv.models.steady import closed_forms
 from obsinv.models.steady.model import ContinuousModel
@@ -13,6 +14,17 @@ from obsinv.studies.study import Study
 
 ROUNDING = 1e-12
 COLUMNS = ("range", "replicate", "n", "approx_cost", "deviation")
+COMPARISON_WORDS = {
+    "table": "Table",
+    "range": "Range",
+    "n": "n",
+    "published": "Published",
+    "reproduced": "Our first repeat",
+    "expected": "Mean of our repeats",
+    "low": "Central 99%, from",
+    "high": "to",
+    "inside": "Inside",
+}
 
 
 def tables(
@@ -68,6 +80,20 @@ def experiment_table(study: Study, means: pd.Series) -> pd.DataFrame:
     return pd.DataFrame(cells, columns=["n", *study.ranges])
 
 
+def for_the_report(name: str, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
+    """Tables 3 to 6 get the paper's figure after each of ours, where the set-up is the paper's."""
+    ours, compared = tables[name], tables["comparison"]
+    if name == "comparison":
+        return ours.rename(columns=COMPARISON_WORDS).replace({"Inside": {True: "yes", False: "no"}})
+    columns = [ours.iloc[:, 0]]
+    for range_name, values in list(ours.items())[1:]:
+        cells = compared[(compared.table == int(name[-1])) & (compared["range"] == range_name)]
+        columns.append(values)
+        if len(cells):
+            columns.append(columns[0].map(cells.set_index("n").published).rename(f"{range_name}, published"))
+    return pd.concat(columns, axis=1)
+
+
 def comparison(studies: Mapping[str, Study], means: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
     """Each published cell against the central 99% of its repeats, where the set-up is the paper's."""
     cells = []
@@ -79,10 +105,9 @@ def comparison(studies: Mapping[str, Study], means: Mapping[str, pd.DataFrame]) 
                     low, high = np.quantile(repeats, [0.005, 0.995])
                     inside = low - ROUNDING <= value <= high + ROUNDING
                     cells.append((table, range_name, n, value, repeats[0], repeats.mean(), low, high, inside))
-    names = "table", "range", "n", "published", "reproduced", "expected", "low", "high", "inside"
-    return pd.DataFrame(cells, columns=names)
+    return pd.DataFrame(cells, columns=list(COMPARISON_WORDS))
 
 
 def _is_as_published(study: Study, range_name: str, n: int) -> bool:
-    setup = published.RANGES[range_name] | {"demand_rate": 1, "age": 0} | published.EXAMPLES[study.name]
+    setup = dict(TAKERS["continuous"].takes) | published.RANGES[range_name] | published.EXAMPLES[study.name]
     return study.ranges.get(range_name) == setup and study.samples == published.SAMPLES and n in study.n

@@ -2,25 +2,27 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import asdict
 from importlib.metadata import version
-from itertools import accumulate, chain, pairwise
+from itertools import chain
+from pathlib import Path
+from typing import TYPE_CHECKING
 
-import numpy as np
-import pandas as pd
 import pyarrow as pa
 import pyarrow.parquet as pq
 
 from obsinv.files.atomic import replacing
-from obsinv.studies.kinds import excess, kind_named
+from obsinv.items.rows import Row
 from obsinv.studies.study import Study
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 FORMAT_VERSION = 1
 ROW_GROUP = 2**16
 PACKAGES = ("obsinv", "numpy", "scipy", "numba", "pandas", "pyarrow", "snakemake")
 
 
-def write(path: str, tables: Iterable[pa.Table], metadata: dict[str, str] | None = None) -> None:
+def write(path: str | Path, tables: Iterable[pa.Table], metadata: dict[str, str] | None = None) -> None:
     """Row groups have one size, so the file is the same however its rows were chunked."""
     tables = iter(tables)
     waiting = next(tables)
@@ -43,39 +45,37 @@ def read_rows(path: str, start: int, stop: int) -> pa.Table:
         return file.read_row_groups(groups, use_threads=False).slice(start % ROW_GROUP, stop - start)
 
 
-def frames(path: str, columns: Sequence[str]) -> Iterator[pd.DataFrame]:
+def frames(path: str, columns: Sequence[str]) -> Iterator["pd.DataFrame"]:
     with pq.ParquetFile(path) as file:
         for group in range(file.num_row_groups):
             yield file.read_row_group(group, columns, use_threads=False).to_pandas()
 
 
-def join(study: Study, instances: str, optima: Sequence[str], solved: Sequence[str]) -> Iterator[pa.Table]:
-    """Each chunk's instances beside their optima and, where the study has them, their other results."""
-    kind, repeats = kind_named(study.model), len(study.n) or 1
-    bounds = list(accumulate((pq.read_metadata(path).num_rows for path in optima), initial=0))
-    if bounds[-1] != pq.read_metadata(instances).num_rows:
-        raise RuntimeError(f"the chunks of {study.name} do not add up to its instances")
-    for chunk, (start, stop) in enumerate(pairwise(bounds)):
-        own = read_rows(instances, start, stop)
-        once = _columns(own) | _columns(pq.read_table(optima[chunk], use_threads=False))
-        columns = _columns(pa.table(once).take(np.arange(stop - start).repeat(repeats)))
-        if solved:
-            columns |= _columns(pq.read_table(solved[chunk], use_threads=False))
-        if kind.has_n:
-            columns["deviation"] = pa.array(
-                excess(columns["approx_cost"], columns["optimal_cost"]), from_pandas=True
-            )
-        yield pa.table({name: columns[name] for name in (*own.column_names, *kind.columns)})
+def batches(path: str | Path) -> Iterator[pa.Table]:
+    with pq.ParquetFile(path) as file:
+        for group in range(file.num_row_groups):
+            yield file.read_row_group(group, use_threads=False)
 
 
-def _columns(table: pa.Table) -> dict[str, pa.ChunkedArray]:
-    return dict(zip(table.column_names, table.columns, strict=True))
+def joined(chunks: Sequence[str], rows: int) -> Iterator[pa.Table]:
+    """The chunks' results, which must be `rows` in all."""
+    if sum(pq.read_metadata(path).num_rows for path in chunks) != rows:
+        raise RuntimeError("the chunks do not add up to the study's instances")
+    return chain.from_iterable(map(batches, chunks))
+
+
+def candidates(path: str, study: Study, count: int = 21) -> list[Row]:
+    """Some results of the first range and combination, from which to pick a typical one."""
+    step = len(study.cases) * (len(study.n) or 1)
+    first = next(batches(path))
+    rows = first.take(list(range(0, len(first), step))[:count]).to_pylist()
+    return [row | study.shared for row in rows if row["range"] == rows[0]["range"]]
 
 
 def provenance(study: Study) -> dict[str, str]:
     versions = {package: version(package) for package in PACKAGES}
     return {
         "obsinv": json.dumps(
-            {"format_version": FORMAT_VERSION, "config": asdict(study), "versions": versions}
+            {"format_version": FORMAT_VERSION, "config": study.as_dict(), "versions": versions}
         )
     }

@@ -1,19 +1,24 @@
 """A study with everything resolved, as jobs receive it and results record it."""
 
 import json
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import PurePath
 from typing import Any
 
-Row = dict[str, Any]
+from obsinv.items.rows import Row
+from obsinv.items.user_code import name_of
+
+SHORTCUTS = ("ignore", "surcharge")
 
 
 @dataclass(frozen=True)
 class Study:
-    """A value is a number, `[low, high]` for a draw, or `{"by_period": [...]}`.
+    """`ranges` hold every column of their instances, with the values still to be drawn.
 
-    `ranges` hold every column of their instances. A study of an item table has none, and its
-    `parameters` override the table's. `shared` is what all instances have and no column shows.
+    A study of an item table has none, and its `parameters` override the table's. `shared` is what all
+    instances have and no column shows. A sweep has each combination's own of these three in `combinations`,
+    with the last of its `factors` changing fastest.
     """
 
     name: str
@@ -26,30 +31,72 @@ class Study:
     instances: str | None = None
     parameters: Row = field(default_factory=dict)
     shared: Row = field(default_factory=dict)
+    policies: list[str] = field(default_factory=list)
+    settings: str | None = None
+    sales: str | None = None
+    factors: dict[str, list[Any]] = field(
+        default_factory=dict
+    )  # each one's levels: values, or variants' names
+    named_factors: list[str] = field(default_factory=list)  # those whose levels are variants
+    combinations: list[dict[str, Any]] = field(default_factory=list)
+
+    @cached_property
+    def cases(self) -> list["Study"]:
+        """A plain study for each combination. Instances are stored by draw, and within a draw by case."""
+        return [replace(self, combinations=[], **own) for own in self.combinations] or [self]
+
+    def levels(self, case: int) -> dict[str, Any]:
+        found = {}
+        for factor, levels in reversed(self.factors.items()):
+            case, at = divmod(case, len(levels))
+            found[factor] = levels[at]
+        return {factor: found[factor] for factor in self.factors}
+
+    @property
+    def policy_names(self) -> list[str]:
+        return [name_of(policy) for policy in self.policies]
+
+    @property
+    def functions(self) -> list[str]:
+        """All of the user's that it names."""
+        families = [function for case in self.cases for function in case.shared.get("functions", {}).values()]
+        return [*(policy for policy in self.policies if policy not in SHORTCUTS), *dict.fromkeys(families)]
 
     def describe(self) -> str:
         """The set-up in a few lines."""
 
         def listed(values: Row) -> str:
-            return ", ".join(f"{name} {value}" for name, value in values.items() if value is not None)
+            hidden = (*self.factors, "functions")
+            return ", ".join(
+                f"{name} {value}"
+                for name, value in values.items()
+                if value is not None and name not in hidden
+            )
 
         if self.instances:
-            lines = [f"items from {PurePath(self.instances).name}", listed(self.parameters)]
+            lines = [f"items from {PurePath(self.instances).name}"]
         else:
             lines = [f"seed {self.seed}, samples {self.samples}, replicates {self.replicates}"]
+        lines += [
+            f"{factor} is swept over {', '.join(map(level_text, levels))}"
+            for factor, levels in self.factors.items()
+        ]
+        lines += ["At the first levels:"] if self.factors else []
         lines += [f"{name}: {listed(values)}" for name, values in self.ranges.items()]
-        return "\n".join(filter(None, [*lines, listed(self.shared)]))
+        return "\n".join(filter(None, [*lines, listed(self.parameters), listed(self.shared)]))
+
+    def as_dict(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self.__dataclass_fields__}
 
     def to_json(self) -> str:
-        return json.dumps(asdict(self))
-
-    @classmethod
-    def from_json(cls, text: str) -> "Study":
-        return cls(**json.loads(text))
+        return json.dumps(self.as_dict())
 
 
-def ends(value: Any) -> list[Any]:
-    """The numbers that bound a value."""
-    return list(
-        value["by_period"] if isinstance(value, dict) else value if isinstance(value, list) else [value]
-    )
+def level_text(level: Any) -> str:
+    if level is None:
+        return "default"
+    return level if isinstance(level, str) else json.dumps(level).replace('"', "").replace("Infinity", "inf")
+
+
+def describe_levels(levels: dict[str, Any]) -> str:
+    return ", ".join(f"{factor} {level_text(level)}" for factor, level in levels.items())

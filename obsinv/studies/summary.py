@@ -1,37 +1,150 @@
-"""A study's results in a few rows, gathered one batch at a time."""
+"""A study's results in a few rows, gathered one batch at a time: its summary, and a sweep's effects."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
+from functools import partial
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from obsinv.studies.kinds import Kind
+from obsinv.studies.kinds import Measure, excess, kind_named
+from obsinv.studies.study import Study, level_text
 
 
-def summarize(kind: Kind, batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """A row for each range and n. Each mean has its 95% interval in `<name>_low` and `<name>_high`."""
-    keys = ["range", "n"] if kind.has_n else ["range"]
+def columns_needed(study: Study) -> list[str]:
+    kind = kind_named(study.model)
+    bulky = ("reorder_points", "order_up_to", "optimum_source", "warning")
+    return [
+        "range",
+        *(name for name in kind.all_columns if name not in bulky),
+        *(f"{name}_cost" for name in study.policy_names),
+    ]
+
+
+def summarize(study: Study, batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """A row for each range, combination and n. Each mean has its 95% interval in `<name>_low` and `<name>_high`."""
+    measures, repeats = _measures(study), len(study.n) or 1
+    keys = ["range", "case", "n"] if study.n else ["range", "case"]
+
+    def measured() -> Iterator[pd.DataFrame]:
+        start = 0
+        for batch in batches:
+            cases = (start + np.arange(len(batch))) // repeats % len(study.cases)
+            start += len(batch)
+            yield batch.assign(case=cases)[keys].assign(
+                **{name: of(batch) for name, (_, of) in measures.items()}
+            )
+
+    summary = _gathered(measured(), keys, {name: statistic for name, (statistic, _) in measures.items()})
+    levels = [study.levels(case) for case in summary.pop("case")]
+    for at, factor in enumerate(study.factors, 1):
+        summary.insert(at, factor, _level_column([own[factor] for own in levels]))
+    return summary
+
+
+def effects(study: Study, batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
+    """Each level's change in the optimal cost from its factor's first level, all else equal.
+
+    A draw's changes are averaged over the other factors' levels first, so that each draw counts once.
+    """
+    shape, repeats = [len(levels) for levels in study.factors.values()], len(study.n) or 1
+    labels = [(factor, level) for factor, levels in study.factors.items() for level in levels]
+
+    def changes() -> Iterator[pd.DataFrame]:
+        for batch in _whole_draws(batches, len(study.cases) * repeats):
+            finest = batch[repeats - 1 :: repeats]
+            costs = finest[kind_named(study.model).cost].to_numpy(float).reshape(-1, len(study.cases))
+            if study.n:  # where a draw has a combination with no known optimum, the finest scheme stands in
+                schemes = finest.approx_cost.to_numpy().reshape(costs.shape)
+                costs = np.where(np.isnan(costs).any(axis=1, keepdims=True), schemes, costs)
+            by_level = []
+            for axis, size in enumerate(shape, 1):
+                along = np.moveaxis(costs.reshape(-1, *shape), axis, 1).reshape(len(costs), size, -1)
+                with np.errstate(invalid="ignore"):
+                    by_level.append(excess(along, along[:, :1]).mean(axis=2))
+            ranges = finest["range"].to_numpy()[:: len(study.cases)]
+            yield pd.DataFrame(
+                {
+                    "range": ranges.repeat(len(labels)),
+                    "label": np.tile(np.arange(len(labels)), len(ranges)),
+                    "mean_cost_change": np.hstack(by_level).ravel(),
+                }
+            )
+
+    table = _gathered(changes(), ["range", "label"], {"mean_cost_change": "mean"}).drop(columns="instances")
+    own = [labels[at] for at in table.pop("label")]
+    table.insert(1, "factor", [factor for factor, _ in own])
+    table.insert(
+        2, "level", pd.Series([None if level is None else level_text(level) for _, level in own], dtype="str")
+    )
+    return table
+
+
+def _measures(study: Study) -> dict[str, Measure]:
+    kind = kind_named(study.model)
+
+    def of_policies(statistic: Any) -> dict[str, Measure]:
+        return {
+            f"{statistic}_{name}_excess": (statistic, partial(_excess_of, name))
+            for name in study.policy_names
+        }
+
+    measures: dict[str, Measure] = {}
+    for name, measure in kind.summary.items():
+        measures |= of_policies("mean") if name == "excess" else {name: measure}
+    return measures | of_policies("max") | dict(kind.later_summary)
+
+
+def _excess_of(policy: str, results: pd.DataFrame) -> Any:
+    return excess(results[f"{policy}_cost"], results.optimal_cost)
+
+
+def _level_column(levels: list[Any]) -> pd.Series:
+    """Numbers stay numbers, unless some level is more than that."""
+    if all(isinstance(level, int | float | None) for level in levels):
+        return (
+            pd.Series(levels).convert_dtypes()
+            if all(type(level) is not float for level in levels)
+            else pd.Series(levels, dtype=float)
+        )
+    return pd.Series([None if level is None else level_text(level) for level in levels], dtype="str")
+
+
+def _whole_draws(batches: Iterable[pd.DataFrame], size: int) -> Iterator[pd.DataFrame]:
+    waiting = None
+    for batch in batches:
+        waiting = pd.concat([waiting, batch])
+        if whole := len(waiting) // size * size:
+            yield waiting[:whole]
+            waiting = waiting[whole:]
+
+
+def _gathered(
+    batches: Iterable[pd.DataFrame], keys: list[str], statistics: Mapping[str, str]
+) -> pd.DataFrame:
     parts = []
     for batch in batches:
-        values = batch[keys].assign(**{name: measure(batch) for name, (_, measure) in kind.summary.items()})
-        groups = values.groupby(keys, sort=False)
-        parts.append(groups.agg(["size", "count", "sum", "var", "max"]))
+        groups = batch.groupby(keys, sort=False)
+        parts.append(
+            pd.concat({name: getattr(groups, name)() for name in ("count", "sum", "var", "max")}, axis=1)
+        )
+        parts[-1]["size", ""] = groups.size()
     stacked = pd.concat(parts)
 
     def total(values: pd.Series) -> pd.Series:
         return values.groupby(keys, sort=False).sum()
 
-    summary = pd.DataFrame({"instances": total(stacked.iloc[:, 0])})
-    for name, (statistic, _) in kind.summary.items():
-        part = stacked[name]
+    summary = {"instances": total(stacked["size", ""])}
+    for name, statistic in statistics.items():
         if statistic != "mean":
-            summary[name] = part[statistic].groupby(keys, sort=False).agg(statistic)
+            summary[name] = stacked[statistic, name].groupby(keys, sort=False).agg(statistic)
             continue
-        count = total(part["count"])
-        mean = total(part["sum"]) / count
-        offsets = part["sum"] / part["count"] - mean.reindex(part.index)
-        squares = total(part["var"] * (part["count"] - 1)) + total(part["count"] * offsets**2)
+        counts, sums = stacked["count", name], stacked["sum", name]
+        count = total(counts)
+        mean = total(sums) / count
+        offsets = sums / counts - mean.reindex(stacked.index)
+        squares = total(stacked["var", name] * (counts - 1)) + total(counts * offsets**2)
         margin = stdtrit(count - 1, 0.975) * np.sqrt(squares / (count - 1) / count)
-        summary[name], summary[f"{name}_low"], summary[f"{name}_high"] = mean, mean - margin, mean + margin
-    return summary.reset_index()
+        summary |= {name: mean, f"{name}_low": mean - margin, f"{name}_high": mean + margin}
+    return pd.DataFrame(summary).reset_index()

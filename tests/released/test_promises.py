@@ -71,7 +71,7 @@ def assert_extends(now, released):
 @pytest.mark.parametrize("name", STUDIES)
 def test_a_released_config_gives_the_released_results(name, tmp_path):
     study = config.load([ROOT / "config/config.yaml", *CONFIGS]).studies[name]
-    assert_extends(results_of(study, tmp_path), pd.read_parquet(HERE / "results" / name / "results.parquet"))
+    assert_extends(results_of(study), pd.read_parquet(HERE / "results" / name / "results.parquet"))
 
 
 def test_a_released_item_table_gives_the_released_plan(tmp_path):

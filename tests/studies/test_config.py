@@ -3,7 +3,7 @@ import json
 import jsonschema
 import pytest
 import yaml
-from support import ROOT, load
+from support import ROOT, load, results_of
 
 from obsinv import InputError
 from obsinv.studies import config
@@ -51,7 +51,7 @@ BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
         ),
         (study("model: periodic", "demand: {pmf: {1: 0.5}}"), ["demand.pmf", "sum to 0.5"]),
         (study(lifetime="unifrom"), ["line 3", "Did you mean 'uniform'"]),
-        (study(lifetime="{family: weibul}"), ["Did you mean 'weibull'", "weibull_min"]),
+        (study(lifetime="{family: weibul}"), ["Did you mean 'weibull'", "or a name in scipy.stats"]),
         (study(lifetime="{family: weibull_min, params: {k: 2}}"), ["params.k", "Valid: c, loc, scale"]),
         (study(lifetime="{family: weibull_min, params: {c: [-1, 2]}}"), ["invalid parameters"]),
         (study(lifetime="{family: gamma, params: {mean: 2}}"), ["needs the parameter 'sd'"]),
@@ -60,6 +60,27 @@ BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
         (study(lifetime="{survival: {1: 0.2, 1.0: 0.1}}"), ["repeated"]),
         (study().replace("mine", "paper"), ["not 'paper'"]),
         (study().replace("mine", "../up"), ["a folder's"]),
+        (study("parameters: {unit_cost: 5%}"), ["parameters.unit_cost", "no share"]),
+        (study("parameters: {unit_cost: {log: [0, 5]}}"), ["above 0"]),
+        (study("parameters: {holding_cost: 1, holding_rate: 2%}"), ["not both"]),
+        (study("sweep: {capcity: [1]}"), ["sweep.capcity", "Did you mean 'capacity'"]),
+        (study("sweep: {age: [1, 1]}"), ["sweep.age.1", "repeated"]),
+        (study("sweep: {age: [1, -1]}"), ["sweep.age.1", "got -1"]),
+        (study("sweep: {age: []}"), ["a factor is a list"]),
+        (study("sweep: {setup_cost: [1, 0]}"), ["sweep.setup_cost", "above 0", "at setup_cost 0"]),
+        (study("sweep: {lifetime: {a: {}}}"), ["another name"]),
+        (study("sweep: {risk: {a: {lifetme: uniform}}}"), ["sweep.risk.a", "Did you mean 'lifetime'"]),
+        (study("sweep: {age: [1], risk: {a: {parameters: {age: 2}}}}"), ["both set age"]),
+        (study("samples: 1e7", f"sweep: {{age: {list(range(11))}}}"), ["110,000,000 instances"]),
+        (study("policies: [ignor]"), ["Did you mean 'ignore'"]),
+        (study("policies: [rules.py:f]"), ["policies.0", "no 'rules.py'"]),
+        (study("settings: a.yaml"), ["goes with an item table"]),
+        (study(lifetime="{drops: {3: 120%}}"), ["lifetime.drops", "at most 1"]),
+        (study(lifetime="{mixture: {a: {family: gamma, params: {mean: 2}}}}"), ["needs the parameter 'sd'"]),
+        (
+            study("model: periodic", "demand: {states: {a: {pmf: {1: 1}}}, transitions: {a: {b: 0.1}}}"),
+            ["demand.transitions", "unknown state 'b'"],
+        ),
         ("a: [1", ["not valid YAML"]),
         ("- 1", ["keys with values"]),
         (BOMB, ["limit of 1 MB"]),
@@ -77,6 +98,18 @@ def test_a_file_is_merged_over_the_paper_s_and_exponents_are_numbers(tmp_path):
     assert list(studies) == ["example1", "example2", "mine"]
     assert studies["mine"].n == [2, 4]
     assert studies["mine"].ranges["I1"].items() >= {"holding_cost": 0.001, "horizon": [1, 10]}.items()
+
+
+def test_a_parameter_inherited_over_a_range_s_is_noted_and_null_clears_it(tmp_path):
+    text = (
+        "run: [example2]\nranges: {mine: {horizon: 8, setup_cost: 20, unit_cost: 6, holding_cost: 2}}\n"
+        "studies: {example2: {lifetime: deterministic, ranges: [mine], samples: 1, replicates: 1, parameters: {}}}"
+    )
+    load(tmp_path, text)
+    (note,) = config.load([ROOT / "config/config.yaml", tmp_path / "mine.yaml"]).document.notes
+    assert "holding_cost: 0 from config.yaml" in note and "holding_cost: null" in note
+    cleared = load(tmp_path, text.replace("parameters: {}", "parameters: {holding_cost: null}"))["example2"]
+    assert results_of(cleared).optimal_cost[0] == 2 * 20 + 6 * 8 + 2 * 8**2 / 4
 
 
 def test_names_that_yaml_might_take_for_something_else_stay_names(tmp_path):

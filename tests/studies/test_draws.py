@@ -5,16 +5,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
-from support import load
+from support import instances_of, load
 
 from obsinv.studies import instances
 from obsinv.studies.draws import uniforms
 
 
 def drawn(study):
-    return pd.concat(table.to_pandas() for table in instances.instances_of(study)).set_index(
-        ["range", "replicate", "sample"]
-    )
+    return instances_of(study).to_pandas().set_index(["range", "replicate", "sample"])
 
 
 @pytest.fixture
@@ -53,3 +51,19 @@ def test_draws_are_uniform_independent_and_whole_where_they_count_things(paper):
     assert stats.chisquare(frame.horizon.value_counts()).pvalue > 1e-3
     assert stats.kstest(frame.setup_cost, stats.uniform(5, 15).cdf).pvalue > 1e-3
     assert stats.pearsonr(frame.unit_cost, frame.holding_cost).pvalue > 1e-3
+
+
+def test_log_uniform_draws_and_choices_come_from_the_same_stream_as_uniform_ones(tmp_path):
+    def draws(cost, horizon):
+        body = f"lifetime: uniform, ranges: [I1], samples: 3000, parameters: {{unit_cost: {cost}, horizon: {horizon}}}"
+        return drawn(load(tmp_path, f"studies: {{mine: {{{body}}}}}")["mine"])
+
+    shares, logs, chosen = (
+        draws([0, 1], 1),
+        draws("{log: [1, 100]}", "{log: [1, 3]}"),
+        draws("{choice: [2, 5, 9]}", 1),
+    )
+    assert list(logs.unit_cost) == pytest.approx(list(100**shares.unit_cost))
+    assert list(chosen.unit_cost) == [(2, 5, 9)[int(3 * share)] for share in shares.unit_cost]
+    expected = 3000 * np.diff(np.log([1, 2, 3, 4])) / np.log(4)
+    assert stats.chisquare(logs.horizon.value_counts().sort_index(), expected).pvalue > 1e-3

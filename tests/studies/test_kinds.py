@@ -10,14 +10,14 @@ from scipy import stats
 from support import ITEMS, load, results_of
 
 from obsinv import InputError, Lifetime, Plan
-from obsinv.studies.kinds import kind_named
 from obsinv.studies.summary import summarize
 
 
 @pytest.fixture
 def results(tmp_path):
     def run(body, source="ranges: [I1], samples: 4"):
-        return results_of(load(tmp_path, f"studies: {{mine: {{{source}, {body}}}}}")["mine"], tmp_path)
+        run.study = load(tmp_path, f"studies: {{mine: {{{source}, {body}}}}}")["mine"]
+        return results_of(run.study)
 
     return run
 
@@ -151,7 +151,8 @@ def test_an_item_table_serves_any_study_under_its_overrides(results, tmp_path):
 
 def test_a_plan_study_sums_its_items(results, tmp_path):
     (tmp_path / "items.csv").write_text(ITEMS, encoding="utf-8")
-    summary = summarize(kind_named("plan"), [results("model: plan", "instances: items.csv")])
+    frame = results("model: plan", "instances: items.csv")
+    summary = summarize(results.study, [frame])
     assert summary.total_saving[0] == approx(5.35185 + 629.269 + 19.4488 + 2.51811, rel=1e-5)
 
 
@@ -167,9 +168,7 @@ def test_an_instance_that_cannot_be_solved_is_named(results, model):
 
 def test_a_summary_gathered_in_batches_has_the_textbook_interval(results):
     frame = results("lifetime: uniform, parameters: {holding_cost: 0}", "ranges: [I1, I2], samples: 30")
-    summary = summarize(
-        kind_named("continuous"), [frame[start : start + 37] for start in range(0, len(frame), 37)]
-    )
+    summary = summarize(results.study, [frame[start : start + 37] for start in range(0, len(frame), 37)])
     groups = frame.groupby(["range", "n"])
     pd.testing.assert_series_equal(
         summary.set_index(["range", "n"]).max_deviation, groups.deviation.max(), check_names=False

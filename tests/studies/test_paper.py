@@ -12,7 +12,7 @@ from obsinv.studies import paper, published
 def experiment(tmp_path_factory):
     folder = tmp_path_factory.mktemp("paper")
     studies = load(folder, "")
-    return studies, {name: results_of(study, folder)[list(paper.COLUMNS)] for name, study in studies.items()}
+    return studies, {name: results_of(study)[list(paper.COLUMNS)] for name, study in studies.items()}
 
 
 def test_table_1_matches_to_every_printed_digit():

@@ -23,7 +23,7 @@ TARGET = "results/mine/results.parquet"
 
 @pytest.mark.parametrize(("program", "kill"), [("obsinv", os.killpg), ("snakemake", os.kill)])
 def test_a_killed_run_is_finished_by_the_next_and_a_live_one_is_left_alone(tmp_path, program, kill):
-    whole = results_of(load(tmp_path, STUDY)["mine"], tmp_path)
+    whole = results_of(load(tmp_path, STUDY)["mine"])
     again = ("obsinv", "run", "mine.yaml", TARGET)
     first = (
         again

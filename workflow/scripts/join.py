@@ -1,14 +1,12 @@
-"""Put a study's instances and their chunks of results into one file."""
+"""Put a study's chunks of results into one file."""
 
-from typing import Any
+from pathlib import Path
 
-from obsinv.running.job import logged
+from obsinv.running.chunks import spans
+from obsinv.running.job import running
 from obsinv.studies import store
-from obsinv.studies.study import Study
 
-snakemake: Any
-
-with logged(snakemake):
-    study, inputs = Study.from_json(snakemake.params.study), snakemake.input
-    results = store.join(study, inputs.instances[0], inputs.optima, inputs.solved)
-    store.write(snakemake.output[0], results, store.provenance(study))
+with running() as job:
+    study, (count, size) = job.study, job.task["chunking"]
+    chunks = [str(Path(job.inputs[0]).with_stem(span)) for span in spans(count, size)]
+    store.write(job.outputs[0], store.joined(chunks, count * (len(study.n) or 1)), store.provenance(study))

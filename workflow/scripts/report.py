@@ -1,27 +1,23 @@
 """Put the run's tables and figures on one page."""
 
 from pathlib import Path
-from typing import Any
 
 from obsinv.files.atomic import write_text
-from obsinv.reporting.page import render
-from obsinv.running.job import logged
+from obsinv.reporting.page import report
+from obsinv.running.job import running
 from obsinv.studies.kinds import kind_named
-from obsinv.studies.study import Study
 
-snakemake: Any
-
-with logged(snakemake):
+with running() as job:
+    by_folder: dict[str, dict[str, Path]] = {}
+    for path in map(Path, job.inputs):
+        by_folder.setdefault(path.relative_to(Path(job.outputs[0]).parent).parts[0], {})[path.name] = path
     studies = [
         {
             "name": study.name,
             "about": kind_named(study.model).about,
             "setup": study.describe(),
-            "table": table,
-            "figures": [path for path in snakemake.input.figures if Path(path).parent.name == study.name],
+            "files": by_folder[study.name],
         }
-        for study, table in zip(
-            map(Study.from_json, snakemake.params.studies), snakemake.input.tables, strict=True
-        )
+        for study in job.studies
     ]
-    write_text(snakemake.output[0], render(studies, list(snakemake.input.paper)))
+    write_text(job.outputs[0], report(studies, by_folder.get("paper", {})))

@@ -1,13 +1,11 @@
-"""Draw a study's instances, or read them from its item table."""
+"""Draw a study's instances, or take those that were read from its item table."""
 
-from typing import Any
-
-from obsinv.running.job import logged
+from obsinv.running.job import running
 from obsinv.studies import store
-from obsinv.studies.instances import instances_of
-from obsinv.studies.study import Study
+from obsinv.studies.instances import drawn_instances
 
-snakemake: Any
-
-with logged(snakemake):
-    store.write(snakemake.output[0], instances_of(Study.from_json(snakemake.params.study)))
+with running() as job:
+    store.write(
+        job.outputs[0],
+        store.batches(job.task["listed"]) if job.study.instances else drawn_instances(job.study),
+    )

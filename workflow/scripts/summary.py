@@ -1,17 +1,17 @@
 """Summarize a study's results."""
 
-from typing import Any
+from pathlib import Path
 
 from obsinv.reporting.tables import write_table
-from obsinv.running.job import logged
+from obsinv.reporting.words import in_words
+from obsinv.running.job import running
 from obsinv.studies import store
-from obsinv.studies.kinds import kind_named
-from obsinv.studies.study import Study
-from obsinv.studies.summary import summarize
+from obsinv.studies.kinds import outdated_files
+from obsinv.studies.summary import columns_needed, summarize
 
-snakemake: Any
-
-with logged(snakemake):
-    kind = kind_named(Study.from_json(snakemake.params.study).model)
-    summary = summarize(kind, store.frames(snakemake.input[0], ["range", *kind.columns]))
-    write_table(summary, snakemake.output)
+with running() as job:
+    study = job.study
+    summary = summarize(study, store.frames(job.inputs[0], columns_needed(study)))
+    write_table(summary, in_words(summary, study.factors), job.outputs)
+    for name in outdated_files(study):
+        Path(job.outputs[0]).with_name(name).unlink(missing_ok=True)

@@ -5,22 +5,26 @@ import logging
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass
-from typing import Any, Literal, cast
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
 
 from obsinv.errors import InputError
 from obsinv.items import rows
+from obsinv.items.rows import Row, ends
 from obsinv.models.checks import MAX_SCHEME_PERIODS, Floats, show
 from obsinv.models.steady.model import scheme_periods
-from obsinv.studies.study import Row, Study, ends
+from obsinv.studies.study import Study
+
+if TYPE_CHECKING:
+    import pyarrow as pa
 
 ModelName = Literal["continuous", "periodic", "poisson", "plan"]
-# A summary column: how it is aggregated, and from which values.
-Measure = tuple[Literal["mean", "max", "sum"], Callable[[pd.DataFrame], Any]]
+# A summary column: how it is aggregated, and from which values of a frame of results.
+Measure = tuple[Literal["mean", "max", "sum"], Callable[[Any], Any]]
+Columns = Mapping[str, str]  # each one's type, by Arrow's name for it, or "levels" for a list of them
+Series = dict[str, Floats]
 
 PROGRESS_SECONDS = 30
 
@@ -29,33 +33,61 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Kind:
+    name: str
     about: str
-    # For a row: its parameters with their defaults, and what to call it in a message.
-    takes: Callable[[Row], tuple[Mapping[str, Any], str]]
     # Raises InputError if an instance makes no model. It solves nothing.
     build: Callable[[Row, Sequence[int]], object]
-    seconds: Callable[[Row, Sequence[int]], float]  # to solve one instance, roughly
-    # "optimum" gives a row to an instance; "solve" does too, or one for each n.
-    stages: Mapping[str, Callable[[pa.Table, Study], pa.Table]]
-    columns: Sequence[str]  # of the results, after the instance's own
-    summary: Mapping[str, Measure]
+    seconds: Callable[[Row, Study], float]  # to solve one instance, roughly
+    # The results of one combination's instances: a row for each, or for each and n.
+    solve: Callable[["pa.Table", Study], "pa.Table"]
+    columns: Sequence[str]  # of the results, after the instance's own and before the policies'
+    summary: Mapping[str, Measure]  # "excess" stands for the mean of each policy's
     figures: Sequence[str]
-    example: Callable[[Row], pd.DataFrame] | None = None
+    cost: str = "optimal_cost"  # the column whose changes are a sweep's effects
+    later_columns: Sequence[str] = ()
+    later_summary: Mapping[str, Measure] = field(default_factory=dict)
+    model: Callable[[Row], Any] | None = None  # what a policy is given
+    example: Callable[[Sequence[Row]], tuple[Row, Series]] | None = None  # picks and solves a typical one
     max_periods: int = MAX_SCHEME_PERIODS
 
     @property
     def has_n(self) -> bool:
         return "n" in self.columns
 
+    @property
+    def has_policies(self) -> bool:
+        return self.model is not None
+
+    @property
+    def all_columns(self) -> list[str]:
+        return [*self.columns, *self.later_columns]
+
+    def takes(self, row: Row) -> Mapping[str, Any]:
+        """The parameters that a row's model can use."""
+        return rows.TAKERS[rows.item_taker(row) if self.name == "plan" else self.name].takes
+
     def complete(self, row: Row, n: Sequence[int]) -> Row:
-        completed = rows.complete(row, *self.takes(row))
-        if self.has_n:
-            scheme_periods(max(ends(completed["horizon"])), max(n), self.max_periods)
+        completed = rows.complete_item(row) if self.name == "plan" else rows.complete(row, self.name)
+        if self.has_n and completed["horizon"] is not rows.UNREADABLE:
+            longest = max(ends(completed["horizon"]))
+            if longest * max(n) > self.max_periods:
+                scheme_periods(longest, max(n), self.max_periods)
         return completed
 
 
 def kind_named(model: str) -> Kind:
     return cast(Kind, importlib.import_module(f"{__name__}.{model}").KIND)
+
+
+def figures_of(study: Study) -> tuple[str, ...]:
+    return (*kind_named(study.model).figures, *(["effects"] if study.factors else []))
+
+
+def outdated_files(study: Study) -> list[str]:
+    """What the study may have had as another kind or as a sweep, and would pass for its results now."""
+    gone = {"convergence", "shortcuts", "stock", "levels", "effects"} - set(figures_of(study))
+    tables = ["effects.csv", "effects.md", "effects.tex"] if "effects" in gone else []
+    return [*(f"{figure}.{kind}" for figure in gone for kind in ("png", "pdf")), *tables]
 
 
 def excess(cost: Any, optimum: Any) -> Floats:
@@ -71,17 +103,17 @@ SCHEME_MEASURES: dict[str, Measure] = {
     "mean_deviation": ("mean", lambda results: results.deviation),
     "max_deviation": ("max", lambda results: results.deviation),
 }
-SHORTCUT_MEASURES: dict[str, Measure] = {
-    "mean_ignore_excess": ("mean", lambda results: excess(results.ignore_cost, results.optimal_cost)),
-    "mean_surcharge_excess": ("mean", lambda results: excess(results.surcharge_cost, results.optimal_cost)),
-}
+EXCESS: dict[str, Measure] = {"excess": ("mean", lambda results: results.optimal_cost)}
 
 
 def describe(row: Row) -> str:
     place = f"range {row['range']!r}, replicate {row['replicate']}, sample {row['sample']}"
-    hidden = ("range", "replicate", "sample")
     given = (
-        f"{name}={show(value)}" for name, value in row.items() if name not in hidden and value is not None
+        f"{name}={show(value)}"
+        for name, value in row.items()
+        if name not in ("range", "replicate", "sample")
+        and value is not None
+        and not rows.is_default(name, value)
     )
     return f"{place} ({', '.join(given)})"
 
@@ -92,21 +124,36 @@ def naming(row: Row) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"cannot solve {describe(row)}: {error}", error._argument) from None
+        raise InputError(f"cannot solve {describe(row)}: {error}", error.argument) from None
     except Exception as error:
         error.add_note(f"while solving {describe(row)}")
         raise
 
 
-def each(
-    instances: pa.Table, study: Study, solve: Callable[[Row], list[Row]], columns: Mapping[str, Any]
-) -> pa.Table:
-    """Solve instances one at a time, each to one or more rows of `columns`."""
-    results, reported = [], time.monotonic()
-    for done, row in enumerate(row for batch in instances.to_batches(1000) for row in batch.to_pylist()):
-        with naming(row):
-            results += solve(row | study.shared)
+def reporting(count: int, study: Study) -> Iterator[int]:
+    """Count up, and say now and then how far the job is."""
+    reported = time.monotonic()
+    for done in range(count):
         if time.monotonic() > reported + PROGRESS_SECONDS:
             reported = time.monotonic()
-            log.info("%s: this job has solved %d of %d instances", study.name, done + 1, len(instances))
-    return pa.Table.from_pylist(results, pa.schema(columns))
+            log.info("%s: this job is %d%% done", study.name, 100 * done // count)
+        yield done
+
+
+def each(
+    instances: "pa.Table", study: Study, solve: Callable[[Row], list[Row]], columns: Columns
+) -> "pa.Table":
+    """Solve instances one at a time, each to one or more rows of `columns`."""
+    import pyarrow as pa
+
+    schema = pa.schema(
+        {name: pa.list_(pa.int64()) if kind == "levels" else kind for name, kind in columns.items()}
+    )
+    progress, tables = reporting(len(instances), study), [schema.empty_table()]
+    for batch in instances.to_batches(1000):
+        results = []
+        for row, _ in zip(batch.to_pylist(), progress, strict=False):
+            with naming(row):
+                results += solve(row | study.shared)
+        tables.append(pa.Table.from_pylist(results, schema))
+    return pa.concat_tables(tables)

@@ -1,95 +1,96 @@
-"""Random demand: the optimal policy, and what the two shortcuts add to its cost."""
+"""Random demand: the optimal policy, and what other policies add to its cost."""
 
 from collections.abc import Sequence
-from functools import partial
+from operator import itemgetter
+from typing import TYPE_CHECKING
 
 import numpy as np
-import pandas as pd
-import pyarrow as pa
 
-from obsinv.items import rows
-from obsinv.models.periodic.model import PeriodicModel
-from obsinv.models.periodic.policy import whole_stock
-from obsinv.models.steady.shortcuts import periodic_cost
-from obsinv.studies.kinds import SHORTCUT_MEASURES, Kind, each
-from obsinv.studies.study import Row
+from obsinv.items.building import periodic_model, served_model
+from obsinv.items.lifetimes import lifetime_of
+from obsinv.items.rows import Row
+from obsinv.studies.kinds import EXCESS, Kind, Series, each
+from obsinv.studies.policies import cost_of
+from obsinv.studies.study import Study
 
-SHORTCUTS = {"ignore_cost": pa.float64(), "surcharge_cost": pa.float64()}
+if TYPE_CHECKING:
+    import pyarrow as pa
+
 OPTIMUM = {
-    "optimal_cost": pa.float64(),
-    "reorder_points": pa.list_(pa.int64()),
-    "order_up_to": pa.list_(pa.int64()),
-    "is_min_max": pa.bool_(),
-    "write_off": pa.float64(),
-    "fill_rate": pa.float64(),
+    "optimal_cost": "float64",
+    "reorder_points": "levels",
+    "order_up_to": "levels",
+    "is_min_max": "bool",
+    "write_off": "float64",
+    "fill_rate": "float64",
 }
 
 
-def build(row: Row, n: Sequence[int] = ()) -> PeriodicModel:
-    model = rows.periodic_model(row)
-    whole_stock(model._stages, row["stock"])
-    return model
+def solve(instances: "pa.Table", study: Study) -> "pa.Table":
+    policies = {
+        f"{name}_cost": policy for name, policy in zip(study.policy_names, study.policies, strict=True)
+    }
 
-
-def shortcuts(row: Row) -> list[Row]:
-    model = build(row)
-    return [
-        {name: periodic_cost(model, row["stock"], surcharge=name == "surcharge_cost") for name in SHORTCUTS}
-    ]
-
-
-def optimum(row: Row) -> list[Row]:
-    model = build(row)
-    policy = model.solve()
-    outcome = model.evaluate(policy, row["stock"])
-    return [
-        {
-            "optimal_cost": policy.cost(row["stock"]),
-            "reorder_points": policy.reorder_points,
-            "order_up_to": policy.order_up_to,
-            "is_min_max": policy.is_min_max,
+    def results(row: Row) -> list[Row]:
+        model, stock = served_model(row), row["stock"]
+        best = model.solve()
+        outcome = model.evaluate(best, stock)
+        found = {
+            "optimal_cost": outcome.cost,
+            "reorder_points": best.reorder_points,
+            "order_up_to": best.order_up_to,
+            "is_min_max": best.is_min_max,
             "write_off": outcome.write_off,
             "fill_rate": outcome.fill_rate,
+            "service_level": outcome.service_level,
+            "implied_backlog_cost": None if row["service_target"] is None else model.backlog_cost,
         }
-    ]
+        return [found | {column: cost_of(policy, model, stock) for column, policy in policies.items()}]
+
+    numbers = dict.fromkeys([*policies, "service_level", "implied_backlog_cost"], "float64")
+    return each(instances, study, results, OPTIMUM | numbers)
 
 
-def seconds(row: Row, n: Sequence[int]) -> float:
-    return float(2e-3 + 4e-4 * row["horizon"])
+def solves_seconds(row: Row, solves: int) -> float:
+    """A solve and its evaluation take as long as their periods, states and convolutions."""
+    mean = row.get("demand_mean") or row.get("demand_rate") or 5
+    band = 30 + 3 * (1 + (row.get("lead_time") or 0)) * mean + 10 * (row.get("demand_sd") or 0)
+    band *= 3 if row.get("capacity") or row.get("last_order") is not None else 1
+    states = (5 if row.get("demand_uncertainty") else 1) * (3 if row.get("demand") == "states" else 1)
+    solves += 10 if row.get("service_target") else 0
+    return float(2e-4 + solves * (1e-4 + row["horizon"] * states * (1e-6 + 5e-8 * band)))
 
 
-def example(row: Row) -> pd.DataFrame:
-    """The optimal levels by period, and the chance of reaching each."""
-    model = build(row)
-    policy, periods = model.solve(), np.arange(int(row["horizon"]))
-    return pd.DataFrame(
-        {
-            "period": periods + 1,
-            "s": np.array(policy.reorder_points, dtype=float),
-            "S": np.array(policy.order_up_to, dtype=float),
-            "survival": model.lifetime.survival(periods),
-        }
-    )
+def example(rows: Sequence[Row]) -> tuple[Row, Series]:
+    """The optimal levels by period, and the chance of reaching each, of the middle instance that orders."""
+    ordering = [row for row in rows if any(point is not None for point in row["reorder_points"])] or rows
+    row = sorted(ordering, key=itemgetter("optimal_cost"))[len(ordering) // 2]
+    periods = np.arange(int(row["horizon"]))
+    levels = {
+        "s": np.array(row["reorder_points"], dtype=float),
+        "S": np.array(row["order_up_to"], dtype=float),
+    }
+    return row, levels | {"period": periods + 1.0, "survival": lifetime_of(row).survival(periods)}
 
 
 KIND = Kind(
+    name="periodic",
     about="Random demand, reviewed each period. The cost is that of the optimal policy. "
-    "Excess is the share that a shortcut adds to it.",
-    takes=lambda row: (rows.RANDOM, "a periodic study"),
-    build=build,
-    seconds=seconds,
-    stages={
-        "solve": partial(each, solve=shortcuts, columns=SHORTCUTS),
-        "optimum": partial(each, solve=optimum, columns=OPTIMUM),
-    },
-    columns=(*OPTIMUM, *SHORTCUTS),
+    "A policy's excess is the share that it adds to that.",
+    build=lambda row, n: periodic_model(row),
+    seconds=lambda row, study: solves_seconds(row, 1 + len(study.policies)),
+    solve=solve,
+    columns=tuple(OPTIMUM),
+    later_columns=("service_level",),
     summary={
         "mean_cost": ("mean", lambda results: results.optimal_cost),
-        **SHORTCUT_MEASURES,
+        **EXCESS,
         "mean_write_off": ("mean", lambda results: results.write_off),
         "mean_fill_rate": ("mean", lambda results: results.fill_rate),
         "min_max_instances": ("sum", lambda results: results.is_min_max),
     },
+    later_summary={"mean_service_level": ("mean", lambda results: results.service_level)},
     figures=("shortcuts", "levels"),
+    model=served_model,
     example=example,
 )

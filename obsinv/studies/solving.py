@@ -1,0 +1,35 @@
+"""A chunk of instances into its rows of results."""
+
+import numpy as np
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from obsinv.models.parameters import PARAMETERS
+from obsinv.studies.kinds import kind_named
+from obsinv.studies.study import Study
+
+
+def solve_chunk(study: Study, instances: pa.Table, start: int) -> pa.Table:
+    """`start` is the place of the first of them in the study, which tells each one's combination."""
+    kind, count, repeats = kind_named(study.model), len(study.cases), len(study.n) or 1
+    solved, order = [], []
+    for first in range(min(count, len(instances))):
+        places = np.arange(first, len(instances), count)
+        solved.append(kind.solve(instances.take(places), study.cases[(start + first) % count]))
+        order.append((repeats * places[:, None] + np.arange(repeats)).ravel())
+    results = solved[0] if count == 1 else pa.concat_tables(solved).take(np.concatenate(order).argsort())
+    own = instances.take(np.arange(len(instances)).repeat(repeats))
+
+    columns = {name: table[name] for table in (own, results) for name in table.column_names}
+    given = columns.get("backlog_cost")
+    if "implied_backlog_cost" in columns and given is not None and pa.types.is_floating(given.type):
+        columns["backlog_cost"] = pc.coalesce(given, columns["implied_backlog_cost"])
+    appended = [name for name in own.column_names if name in PARAMETERS and PARAMETERS[name].appended]
+    costs = [f"{name}_cost" for name in study.policy_names]
+    first_columns = [name for name in own.column_names if name not in appended]
+    return pa.table(
+        {
+            name: columns[name]
+            for name in (*first_columns, *kind.columns, *costs, *kind.later_columns, *appended)
+        }
+    )

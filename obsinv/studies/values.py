@@ -1,0 +1,90 @@
+"""A config's values: a number, a way to draw one, or a pattern by period. Also their JSON schemas."""
+
+import math
+from typing import Any
+
+from obsinv.errors import InputError, unknown
+from obsinv.items.values import fixed_value
+from obsinv.models.checks import ANY, Domain, show
+from obsinv.models.parameters import PARAMETERS, Pairs
+
+FORMS = ("by_period", "log", "choice")
+
+
+def domain_of(name: str) -> Domain | None:
+    """None for a parameter that is no number."""
+    values = PARAMETERS[name].values if name in PARAMETERS else ANY
+    return values if isinstance(values, Domain) else None
+
+
+def read_value(name: str, given: Any) -> Any:
+    """None stays None: it takes back what an earlier config gave."""
+    if given is None:
+        return None
+    if domain_of(name) is None or not isinstance(given, list | dict):
+        return fixed_value(name, given)
+    if isinstance(given, list):
+        return _interval(name, given)
+    if strangers := [key for key in given if key not in FORMS]:
+        raise InputError(unknown("key", strangers[0], FORMS), strangers[0])
+    forms = [(form, entries) for form, entries in given.items() if entries is not None]
+    if len(forms) != 1:
+        raise InputError(
+            f"give just one of {', '.join(FORMS)}; null takes back one that an earlier config gave"
+        )
+    form, entries = forms[0]
+    if not isinstance(entries, list) or not entries:
+        raise InputError(f"{form} must be a list of numbers")
+    if form != "log":
+        return {form: [fixed_value(name, entry) for entry in entries]}
+    low, high = _interval(name, entries)
+    if low <= 0:
+        raise InputError(f"a log-uniform draw needs ends above 0; got {show(entries)}")
+    return {"log": [low, high]}
+
+
+def _interval(name: str, given: list[Any]) -> list[float]:
+    if len(given) != 2:
+        raise InputError(
+            f"an interval is [low, high]; got {show(given)}. For one of a list, write {{choice: [...]}}, "
+            "and for a pattern, {by_period: [...]}"
+        )
+    low, high = (fixed_value(name, end) for end in given)
+    ANY.check(name, high)
+    if low > high:
+        raise InputError(f"the interval {show(given)} is reversed; write [low, high]")
+    return [low, high]
+
+
+def number_schema(domain: Domain, share: bool = False) -> dict[str, Any]:
+    bounds = {"exclusiveMinimum" if domain.open_low else "minimum": domain.low, "maximum": domain.high}
+    kind = "integer" if domain.whole else "number"
+    schema = {"type": [kind, "string"], "pattern": "%$"} if share else {"type": kind}
+    return schema | {key: bound for key, bound in bounds.items() if math.isfinite(bound)}
+
+
+def value_schema(name: str) -> dict[str, Any]:
+    record = PARAMETERS.get(name)
+    values, share = (record.values, record.share) if record else (ANY, False)
+    if isinstance(values, Pairs):
+        return {
+            "type": ["object", "string", "null"],
+            "additionalProperties": number_schema(values.values, share),
+        }
+    if not isinstance(values, Domain):
+        return {"type": ["boolean", "null"]}
+    number = number_schema(values, share)
+    forms = {
+        "type": "object",
+        "propertyNames": {"enum": list(FORMS)},
+        "additionalProperties": {"type": "array", "items": number, "minItems": 1},
+        "minProperties": 1,
+    }
+    return {
+        "anyOf": [
+            number,
+            {"type": "array", "items": number, "minItems": 2, "maxItems": 2},
+            forms,
+            {"type": "null"},
+        ]
+    }
