@@ -1,5 +1,6 @@
 """The `obsinv` command: its arguments and its help."""
 
+import gc
 import os
 import sys
 import textwrap
@@ -25,7 +26,8 @@ app = typer.Typer(
 
 
 @app.callback()
-def _one_thread() -> None:
+def _set_up_the_process() -> None:
+    gc.set_threshold(200_000)  # imports and tables make many objects, and next to no garbage
     # The work is shared out by process, and threads within each would only fight over the cores.
     for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
         os.environ.setdefault(variable, "1")

@@ -9,7 +9,6 @@ from obsinv.files.table import Table
 from obsinv.items.rows import Row, ends
 from obsinv.items.sales import Sales
 from obsinv.models.checks import Floats
-from obsinv.models.distributions.forecast import backtest, forecast
 
 
 def histories_of(table: Table, names: list[str | None], sales: Sales) -> Floats:
@@ -36,6 +35,8 @@ def learn(
 
     `horizon` is a study's, if it gives one for all rows.
     """
+    from obsinv.models.distributions.forecast import backtest, forecast
+
     horizons = np.array([_longest(horizon or row.get("horizon"), histories.shape[1]) for row in rows])
     means, sds, uncertainties = (column.tolist() for column in forecast(histories, horizons))
     for at in learners:

@@ -27,7 +27,7 @@ def pairs_from_text(name: str, text: str) -> dict[float, float]:
         if is_percentage:
             sides[-1] = sides[-1].removesuffix("%").strip()
         meanings = [readings(side) for side in sides]
-        if len(sides) != 2 or not all(meanings):
+        if len(sides) != 2 or not all(meanings) or "%" in "".join(sides):
             raise InputError(
                 f"{name} must be written `{record.values.form}; {record.values.form}`; got {show(text)}", name
             )

@@ -79,7 +79,7 @@ def _follow_parent(parent: int) -> None:
 
 def _load_kernels(steadiness: Collection[bool]) -> None:
     """By planning a tiny item of each kind that is needed."""
-    for is_steady in steadiness:
+    for is_steady in sorted(steadiness):
         row = {"horizon": 2, "setup_cost": 1, "unit_cost": 1, "holding_cost": 9, "lifetime": "uniform"}
         row |= {"demand_rate": 1} if is_steady else {"demand_mean": 1, "backlog_cost": 9}
         advice.advise(complete_item(row))

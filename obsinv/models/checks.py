@@ -51,21 +51,17 @@ class Domain:
         return f"{noun}, {' and '.join(bounds)}" if bounds else noun
 
     def allows(self, number: float) -> bool:
-        if not abs(number) <= self.largest:
+        if not abs(number) <= (LARGEST_WHOLE if self.whole else LARGEST):
             return self.infinite and number == math.inf
         above = number > self.low if self.open_low else number >= self.low
         return above and number <= self.high and not (self.whole and number % 1)
-
-    @property
-    def largest(self) -> float:
-        return LARGEST_WHOLE if self.whole else LARGEST
 
     def check(self, name: str, value: Any) -> float:
         number = as_float(value)
         if self.allows(number):
             return number
-        if self.largest < abs(number) < math.inf:
-            raise InputError(f"{name} is {number:g}, past the limit of {self.largest:g} in size", name)
+        if (largest := LARGEST_WHOLE if self.whole else LARGEST) < abs(number) < math.inf:
+            raise InputError(f"{name} is {number:g}, past the limit of {largest:g} in size", name)
         raise InputError(f"{name} must be {self}; got {show(value)}", name)
 
 
@@ -91,7 +87,7 @@ def within_limit(size: float, limit: int, what: str, argument: str | None = None
 
 def as_float(value: Any) -> float:
     """The value as a float, or NaN if it is no number. Text and booleans are not numbers."""
-    if isinstance(value, float):
+    if isinstance(value, float) or (type(value) is int and abs(value) < LARGEST):
         return float(value)
     if type(value) is np.ndarray and value.ndim == 0:
         value = value[()]

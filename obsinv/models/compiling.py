@@ -8,6 +8,7 @@ import hashlib
 import logging
 import os
 import pickle
+import subprocess
 import sys
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
@@ -25,6 +26,7 @@ Function = TypeVar("Function", bound=Callable[..., object])
 
 OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 PART_OPTIONS = OPTIONS | {"no_cpython_wrapper": True}
+HELPER = "obsinv.models.steady.warming"
 
 
 def kernel(function: Function) -> Function:
@@ -63,10 +65,17 @@ def _one_at_a_time(files: "_Files", compile_for: Callable[[Any], Any]) -> Callab
 
 
 @cache
-def _announce() -> None:
+def _begin_compiling() -> object:
+    """Say so, and set a second core to work on the kernels that will be wanted last."""
     logging.getLogger("obsinv").warning(
         "note: compiling the solvers, once after an install; it takes seconds"
     )
+    if (os.cpu_count() or 1) > 1 and HELPER not in sys.orig_argv:
+        with suppress(OSError):
+            quiet = subprocess.DEVNULL
+            command = [sys.executable, "-P", "-m", HELPER]
+            return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet)
+    return None
 
 
 class _Files:
@@ -80,7 +89,7 @@ class _Files:
             content = self._path(key).read_bytes()
             if content[:32] == self._seal(content[32:]):
                 return pickle.loads(content[32:])
-        _announce()
+        _begin_compiling()
         return None
 
     def save(self, key: Any, compiled: Any) -> None:

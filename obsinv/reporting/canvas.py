@@ -9,6 +9,7 @@ import matplotlib as mpl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.font_manager import fontManager
+from matplotlib.layout_engine import ConstrainedLayoutEngine
 from matplotlib.rcsetup import cycler
 
 from obsinv.files.atomic import replacing
@@ -36,24 +37,25 @@ def canvas(*paths: str | Path, width: float = 7, height: float = 4.4) -> Iterato
         "axes.spines.top": False,
         "axes.spines.right": False,
         "axes.titlesize": "medium",
+        "figure.autolayout": False,
+        "figure.constrained_layout.use": False,
         "legend.frameon": False,
         "pdf.fonttype": 42,  # journals refuse the default, Type 3
         "text.usetex": False,
         "text.parse_math": True,
     }
     with mpl.rc_context(style):
-        figure = Figure(figsize=(width, height), dpi=130, layout="constrained")
+        layout = ConstrainedLayoutEngine()
+        figure = Figure(figsize=(width, height), dpi=130, layout=layout)
         yield figure
         # The layout is worked out once, and holds for every format.
-        figure.draw_without_rendering()
+        layout.execute(figure)
         box = figure.get_tightbbox().padded(0.1)
-        figure.set_layout_engine("none")
+        figure.set_layout_engine(None)
         for path in paths:
             kind = Path(path).suffix[1:].lower()
             with replacing(path) as draft:
-                metadata = (
-                    {"CreationDate": None} if kind == "pdf" else None
-                )  # so that reruns give the same bytes
+                metadata = {"CreationDate": None} if kind == "pdf" else None  # reruns give the same bytes
                 figure.savefig(draft, format=kind, dpi=130, bbox_inches=box, metadata=metadata)
 
 

@@ -70,7 +70,7 @@ class Experiment:
     @property
     def run_script(self) -> str:
         """A shell command, but for the script's name. Snakemake's `script` would go by the file's time."""
-        return shlex.join([PYTHON, "-P", str(PIPELINE / "workflow/scripts")])
+        return shlex.join([PYTHON, "-P", "-m", "obsinv.running", str(PIPELINE / "workflow/scripts")])
 
     def job(self, script: str) -> Callable[[Any], str]:
         """The file that tells a script its work. Its name is a digest of all that the work depends on."""

@@ -56,14 +56,14 @@ def test_a_config_keeps_its_keys():
         assert set(keys) <= set(blocks[block]["properties"])
 
 
-def assert_extends(now, released):
+def assert_extends(now, released, rel=1e-8):
     """The released columns come first, with their values."""
     assert list(now)[: released.shape[1]] == list(released)
     for name, column in released.items():
         if name == "lower_bound":  # any bound within the default tolerance is as good
             assert list(now[name]) == approx(list(column), rel=1e-4)
         elif column.dtype.kind == "f":
-            assert list(now[name]) == approx(list(column), rel=1e-8, abs=1e-10, nan_ok=True), name
+            assert list(now[name]) == approx(list(column), rel=rel, abs=1e-10, nan_ok=True), name
         else:
             pd.testing.assert_series_equal(now[name], column)
 
@@ -77,7 +77,8 @@ def test_a_released_config_gives_the_released_results(name, tmp_path):
 def test_a_released_item_table_gives_the_released_plan(tmp_path):
     invoke("plan", HERE / "config/items.csv", "-o", tmp_path / "plan.csv", "--schedule", tmp_path / "all.csv")
     assert_extends(pd.read_csv(tmp_path / "plan.csv"), pd.read_csv(HERE / "plan.csv"))
-    assert_extends(pd.read_csv(tmp_path / "all.csv"), pd.read_csv(HERE / "schedule.csv"))
+    # The release stopped with its times 1.3e-8 of a cycle from where the cost's gradient is 0.
+    assert_extends(pd.read_csv(tmp_path / "all.csv"), pd.read_csv(HERE / "schedule.csv"), rel=2e-8)
 
 
 def test_a_released_history_gives_the_released_fits():

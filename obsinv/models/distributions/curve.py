@@ -60,16 +60,13 @@ def fitted(survival: Survival, start: float, end: float, age: float) -> Curve:
     end = _extinction(survival, end)
     nodes, to_chebyshev, to_powers = _basis()
     # A density is most often infinite where its support begins or ends: crowd the first pieces there.
-    halves = 0.5 ** np.arange(1, 50)
     start = start if 0 < start < end else 0.0
-    closing = 1 - halves[: 30 if survival(np.array([end]))[0] == 0 else 1]
-    edges = np.unique(
-        [0, start, end, *(start + (end - start) * np.r_[halves, closing, 0.375, 0.625, 0.75, 0.875])]
-    )
+    shares = _first_cuts(closes=bool(survival(np.array([end]))[0] == 0))
+    edges = np.unique(np.concatenate([[0, start, end], start + (end - start) * shares]))
     left, right = edges[:-1], edges[1:]
 
     kept, sampled, scale = [], 0, 0.0
-    while len(left):
+    while True:
         width = right - left
         values = survival((right[:, None] - width[:, None] * nodes).ravel()).reshape(len(left), -1)
         _check_falling(values, right)
@@ -91,6 +88,8 @@ def fitted(survival: Survival, start: float, end: float, age: float) -> Curve:
         powers[:, 0] = low
         done = narrowest | (matches & gentle)
         kept.append((left[done], powers[done]))
+        if done.all():
+            break
         cuts = np.linspace(left[~done], right[~done], 5, axis=1)
         left, right = cuts[:, :-1].ravel(), cuts[:, 1:].ravel()
 
@@ -128,12 +127,19 @@ def _rescaled(powers: Floats, start: float, width: float) -> Floats:
 
 
 def _integrated(edges: Floats, powers: Floats) -> Curve:
-    width = np.diff(edges)
+    width = edges[1:] - edges[:-1]
     exponents = np.arange(1, powers.shape[1] + 1)
     integral_powers = width[:, None] * powers / exponents
     remaining = np.append(np.cumsum(integral_powers.sum(axis=1)[::-1])[::-1], 0)
     moment = (width * (remaining[1:] + (integral_powers / (exponents + 1)).sum(axis=1))).sum()
     return Curve(np.array(edges), powers, integral_powers, remaining, float(moment))
+
+
+@cache
+def _first_cuts(closes: bool) -> Floats:
+    """As shares of the span. They crowd at its start, and at its end if the curve `closes` to 0 there."""
+    halves = 0.5 ** np.arange(1, 50)
+    return np.concatenate([halves, 1 - halves[: 30 if closes else 1], [0.375, 0.625, 0.75, 0.875]])
 
 
 def _extinction(survival: Survival, end: float) -> float:
@@ -150,7 +156,7 @@ def _extinction(survival: Survival, end: float) -> float:
 
 def _check_falling(values: Floats, right: Floats) -> None:
     # Nodes run from a piece's right end to its left, so the values should not drop.
-    sound = (np.diff(values, axis=1) > -1e-6).all(axis=1)
+    sound = (values[:, 1:] - values[:, :-1] > -1e-6).all(axis=1)
     if not sound.all():
         raise InputError(
             f"the distribution's survival function rises or is not a number near time "

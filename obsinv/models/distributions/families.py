@@ -5,8 +5,6 @@ from collections.abc import Callable, Collection, Mapping
 from functools import cache
 from typing import Any
 
-from scipy import special
-
 from obsinv.errors import InputError, unknown
 from obsinv.models.checks import ANY, NON_NEGATIVE, POSITIVE, show
 from obsinv.models.distributions.distribution import Distribution, shape_names, written
@@ -15,13 +13,15 @@ from obsinv.models.distributions.formulas import CONTINUOUS, COUNTING
 
 def _weibull(mean: float, sd: float) -> dict[str, float]:
     """Newton's method on log spread against log(1 / c), which is close to a straight line."""
+    from scipy import special
+
     spread = math.log1p((sd / mean) ** 2)
     if not 1e-14 < spread < 100:
         raise InputError(f"no weibull has mean {show(mean)} and sd {show(sd)} within rounding")
-    inverse = math.sqrt(spread / special.zeta(2))
+    inverse = math.sqrt(spread / (math.pi**2 / 6))
     for _ in range(20):
-        reached = special.gammaln(1 + 2 * inverse) - 2 * special.gammaln(1 + inverse)
-        slope = 2 * inverse * (special.digamma(1 + 2 * inverse) - special.digamma(1 + inverse)) / reached
+        reached = float(special.gammaln(1 + 2 * inverse) - 2 * special.gammaln(1 + inverse))
+        slope = 2 * inverse * float(special.digamma(1 + 2 * inverse) - special.digamma(1 + inverse)) / reached
         # For a very narrow life the first guess has more digits than `reached`.
         step = math.log(spread / reached) / slope if spread > 1e-10 else 0
         inverse *= math.exp(step)

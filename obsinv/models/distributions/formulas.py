@@ -4,7 +4,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
+import scipy  # it loads `special` on first use, which many jobs never come to
 
 from obsinv.models.checks import Floats
 
@@ -22,11 +22,16 @@ class Formulas(NamedTuple):
 CONTINUOUS = {
     "expon": Formulas((), 0, lambda x: np.exp(-x), lambda x: -np.expm1(-x)),
     "weibull_min": Formulas(("c",), 0, lambda x, c: np.exp(-(x**c)), lambda x, c: -np.expm1(-(x**c))),
-    "gamma": Formulas(("a",), 0, lambda x, a: special.gammaincc(a, x), lambda x, a: special.gammainc(a, x)),
-    "lognorm": Formulas(
-        ("s",), 0, lambda x, s: special.ndtr(-np.log(x) / s), lambda x, s: special.ndtr(np.log(x) / s)
+    "gamma": Formulas(
+        ("a",), 0, lambda x, a: scipy.special.gammaincc(a, x), lambda x, a: scipy.special.gammainc(a, x)
     ),
-    "norm": Formulas((), -np.inf, lambda x: special.ndtr(-x), special.ndtr),
+    "lognorm": Formulas(
+        ("s",),
+        0,
+        lambda x, s: scipy.special.ndtr(-np.log(x) / s),
+        lambda x, s: scipy.special.ndtr(np.log(x) / s),
+    ),
+    "norm": Formulas((), -np.inf, lambda x: scipy.special.ndtr(-x), lambda x: scipy.special.ndtr(x)),
 }
 COUNTING = {"poisson": ("mu",), "nbinom": ("n", "p")}
 
@@ -53,9 +58,11 @@ class Counting(NamedTuple):
     def tail(self, high: int) -> tuple[float, float]:
         """P(D > high) and E(D − high)⁺. Weighted by its size, D is 1 more than a count with n + 1."""
         if self.p == 1:
-            beyond, weighted = special.gammainc([high + 1, high], self.mean).tolist()
+            beyond, weighted = scipy.special.gammainc([high + 1, high], self.mean).tolist()
         else:
-            beyond, weighted = special.betainc([high + 1, high], [self.n, self.n + 1], 1 - self.p).tolist()
+            beyond, weighted = scipy.special.betainc(
+                [high + 1, high], [self.n, self.n + 1], 1 - self.p
+            ).tolist()
         return beyond, max(self.mean * weighted - high * beyond, beyond)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import cached_property
+from itertools import accumulate
 
 import numpy as np
 
@@ -14,6 +15,7 @@ from obsinv.models.periodic.layout import Cover, Tables
 
 FIRST_REACH = 256
 MAX_REACH = 2**23
+WHOLE_COVER = 256  # a total with so few values is tabulated in full at once
 MAX_ENTRIES = 3 * 10**7  # in all the tables of a model, which keeps them under 1 GB
 # An open tail is shared evenly among the remainders of a pack, which is fair only this many packs out.
 PACKS_TABULATED = 4096
@@ -40,9 +42,10 @@ class Demands:
         self.states = len(moves)
         reach = FIRST_REACH if stride == 1 else min(PACKS_TABULATED * stride, MAX_REACH // 8) + stride
         self.heads = self._within_limit([heads.tabulate(demand, reach, negligible) for demand in distinct])
-        self.means = np.array([head.mean for head in self.heads])
+        means = [head.mean for head in self.heads]
+        self.means, self.busiest = np.array(means), max(means)
         # The probability that may be dropped from the stock's distribution. The rarer the demand, the less.
-        self.negligible_mass = 1e-3 * negligible * min(min(mean, 1) or 1 for mean in self.means.tolist())
+        self.negligible_mass = 1e-3 * negligible * min(min(mean, 1) or 1 for mean in means)
         self._tables: Tables | None = None
         self._covers: dict[int, tuple[int, Cover, Cover]] = {}
 
@@ -96,17 +99,29 @@ class Demands:
 
     def covers(self, span: int, height: int) -> tuple[Cover, Cover]:
         """The totals of `span` periods in a row, and of one fewer, up to the stock `height`."""
-        from obsinv.models.periodic.kernels.expecting import covers
-
         if span not in self._covers or self._covers[span][0] < height:
+            from obsinv.models.periodic.kernels.expecting import covers
+
             tables = self.tables(height + 1 + self.stride)
             rows = 1 if self.is_stationary else len(self.index)
-            spread = int(tables.highs.max()) - int(tables.lows.min())
+            spread = self.highest - min(head.low for head in self.heads)
+            if span * spread <= WHOLE_COVER:
+                height = UNLIMITED
             width = min(height, span * spread) + 1 + self.stride
             within_limit(rows * self.states * width, 2 * MAX_ENTRIES, "periods × states × units of demand")
             serves = UNLIMITED if span * spread <= height else height
             self._covers[span] = serves, *covers(tables, rows, span, width, math.inf)
         return self._covers[span][1:]
+
+    @property
+    def highest(self) -> int:
+        """The most that the tables allow in a period, or UNLIMITED while a tail is open."""
+        return max(UNLIMITED if head.beyond else head.high for head in self.heads)
+
+    @cached_property
+    def busy_totals(self) -> list[float]:
+        """The mean demand of the busiest states before each period, and in all."""
+        return [0.0, *self.means[self.index].max(axis=1).cumsum().tolist()]
 
     @cached_property
     def is_stationary(self) -> bool:
@@ -145,7 +160,7 @@ class Demands:
 
         padding = np.zeros(self.stride)
         sizes = [len(head.mass) + self.stride for head in self.heads]
-        offsets = np.array([0, *sizes]).cumsum()
+        offsets = np.array([0, *accumulate(sizes)])
         mass = np.concatenate([array for head in self.heads for array in (head.mass, padding)])
         tails = np.array([(head.beyond, head.excess) for head in self.heads], dtype=float)
         onward, excess = tail_sums(mass, offsets, tails, self.stride)

@@ -4,6 +4,7 @@ import math
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -84,8 +85,7 @@ def unreached(stages: Stages, stock: int, first: int, state: int | None) -> Tota
         return Totals(0, 0, 0, 0, 0)
     start = Start(stock, first, state)
     if start not in stages.unreached:
-        never = np.full(len(stages), NEVER)
-        idle = min_max_rules(never, never, stages.demands.states)
+        idle = _idle_rules(len(stages), stages.demands.states)
         totals = _run(stages, idle, PLAIN_TERMS, 0, start, min(first + stages.lead_time, len(stages)))
         assert isinstance(totals, Totals), "rules that never order hold at any stock"
         stages.unreached[start] = totals
@@ -99,6 +99,12 @@ def min_max_rules(points: Ints, targets: Ints, states: int) -> Rules:
     spans[..., 1] = spans[..., 0] + (points > NEVER)[:, None]
     never = np.full(len(points), NEVER)
     return Rules(spans, points, targets, never, never, PLAIN_TERMS)
+
+
+@lru_cache(maxsize=64)
+def _idle_rules(periods: int, states: int) -> Rules:
+    never = np.full(periods, NEVER)
+    return min_max_rules(never, never, states)
 
 
 def _rules_for(stages: Stages, policy: Solver, stock: int, period: int) -> Rules:
@@ -121,28 +127,28 @@ def _run(
     stages: Stages, rules: Rules, terms: Terms, lead_time: int, start: Start, stop: int
 ) -> Totals | tuple[int, int]:
     """The totals, or else a stock that is too deep for the rules and its period."""
-    from obsinv.models.periodic.kernels import forward
+    from obsinv.models.periodic.kernels.forward import DONE, TOO_WIDE, Run, forward
 
     demands = stages.demands
     if not stages.lost_sales and demands.stride % rules.terms.pack:
         demands = demands.changed(stride=math.lcm(demands.stride, rules.terms.pack))
     periods = stages.periods if lead_time == stages.lead_time else stages.seen_from_ordering(lead_time)
     # An order passes its target by less than a pack or the minimum, and no stock gains more than the capacity.
-    overshoot = sum(int(some.least[0]) + some.pack for some in (terms, rules.terms)) - 4
+    overshoot = int(terms.least[0] + rules.terms.least[0]) + terms.pack + rules.terms.pack - 4
     height = min(int(rules.targets.max()) + overshoot, start.stock + len(stages) * terms.most)
     cover, before = demands.covers(min(lead_time, len(stages)) + 1, max(height, start.stock, 0))
     chances = stages.start
     if start.state != stages.first_state:
         chances = np.where(np.arange(demands.states) == start.state, 1.0, 0.0)
-    run = forward.Run(start.period, stop, start.stock, chances, start.state is None, demands.negligible_mass)
+    run = Run(start.period, stop, start.stock, chances, start.state is None, demands.negligible_mass)
 
     reach = 0
     while True:
-        status, level, period, totals = forward.forward(
+        status, level, period, totals = forward(
             periods, terms, demands.tables(reach), cover, before, rules, run
         )
-        if status != forward.TOO_WIDE:
-            return totals if status == forward.DONE else (level, period)
+        if status != TOO_WIDE:
+            return totals if status == DONE else (level, period)
         if level <= demands.tables().reach:
             raise InputError(
                 f"this policy spreads the stock over more levels than the limit of {MAX_TABLE:,}"

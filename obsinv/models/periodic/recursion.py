@@ -55,7 +55,7 @@ class Solver:
 def solve(stages: Stages, depth: int = 0, dearer: Solution | None = None) -> Solution:
     """The optimal rules, for at least every stock that can follow a starting backlog of `depth`."""
     capacity = stages.terms.most
-    if capacity < UNLIMITED and capacity > 4 * stages.demands.means.max() + stages.terms.least[-1]:
+    if capacity < UNLIMITED and capacity > 4 * stages.demands.busiest + stages.terms.least[-1]:
         free = _within_capacity(_solve(stages, stages.terms._replace(most=UNLIMITED), depth), stages)
         lowest = free.rules.known_from.max() if depth else free.rules.known_from[0]
         is_costly = len(stages) ** 2 * stages.demands.states * capacity > CAPPED_STATES
@@ -65,7 +65,7 @@ def solve(stages: Stages, depth: int = 0, dearer: Solution | None = None) -> Sol
 
 
 def _solve(stages: Stages, terms: Terms, depth: int, dearer: Solution | None = None) -> Solution:
-    from obsinv.models.periodic.kernels import backward
+    from obsinv.models.periodic.kernels.backward import TOO_WIDE, TOP_TOO_LOW, backward
 
     demands, periods, rows = stages.demands, stages.periods, len(stages) * stages.demands.states
     start = stages.start if stages.first_state is None else stages.start[:0]
@@ -81,11 +81,12 @@ def _solve(stages: Stages, terms: Terms, depth: int, dearer: Solution | None = N
         _check_size(stages, top + max(below, depth))
         cover = _cover(stages, top)
         band = Band(top, floor, ample)
-        sweep = backward.backward(periods, terms, demands.tables(reach), cover, start, band)
-        if sweep.status == backward.TOO_WIDE:
-            within_limit(sweep.width * demands.states, MAX_TABLE, "stock levels in one period")
+        sweep = backward(periods, terms, demands.tables(reach), cover, start, band)
+        if sweep.status == TOO_WIDE:
+            table_rows = demands.states + (stages.first_state is None)
+            within_limit(sweep.width * table_rows, MAX_TABLE, "stock levels in one period")
             reach = sweep.width
-        elif sweep.status == backward.TOP_TOO_LOW:
+        elif sweep.status == TOP_TOO_LOW:
             top, ample = _higher_top(stages, terms, top, ample)
         elif sweep.misses_a_reorder_point and -4 * floor * rows <= SEARCH_STATES:
             depth = -4 * floor
@@ -108,8 +109,8 @@ def _cover(stages: Stages, height: int) -> Cover:
 
 def _floor(stages: Stages, depth: int, reach: int) -> int:
     """The lowest level that can follow a backlog of `depth`."""
-    highest = int(stages.demands.tables(reach).highs.max())
-    return max(-depth - len(stages) * highest, NEVER)
+    stages.demands.tables(reach)  # longer tables may close a tail
+    return max(-depth - len(stages) * stages.demands.highest, NEVER)
 
 
 def _first_top(stages: Stages, terms: Terms) -> tuple[int, Ints]:
@@ -117,15 +118,15 @@ def _first_top(stages: Stages, terms: Terms) -> tuple[int, Ints]:
     from obsinv.models.periodic.kernels.band import ample_levels
 
     span, margin = min(stages.lead_time, len(stages)) + 1, int(terms.least[-1]) + terms.pack
-    height = 64 + math.ceil(3 * span * stages.demands.means.max())
+    height = 64 + math.ceil(3 * span * stages.demands.busiest)
     while True:
         ample, guess, impatient = ample_levels(stages.periods, terms, _cover(stages, height + 1), height)
-        if ample.max() < height:
+        if (highest := max(ample.tolist())) < height:
             break
         _check_size(stages, height)
         height *= 3
     # Where one order may last for much of the life, G rises too slowly for that proof.
-    if guess > 64 and guess - ample.max() > 0.6 * _usual_total(stages, 0):
+    if guess > 64 and guess - highest > 0.6 * _usual_total(stages, 0):
         return _ceiling(stages, terms, 0) + margin, np.full(len(stages), NEVER)
     top = guess + guess // 8 + 2 * margin
     if impatient < stages.periods.useful:
@@ -142,9 +143,9 @@ def _higher_top(stages: Stages, terms: Terms, top: int, ample: Ints) -> tuple[in
 
 def _usual_total(stages: Stages, first: int) -> float:
     """The mean demand of the busiest states, from a period on, for as long as the item may well live."""
-    demands = stages.demands
+    totals = stages.demands.busy_totals
     periods = 1 + np.count_nonzero(stages.going_on[first:].cumprod() > 1e-3)
-    return float(demands.means[demands.index[first : first + periods]].max(axis=1).sum())
+    return totals[first + periods] - totals[first]
 
 
 def _ceiling(stages: Stages, terms: Terms, first: int) -> int:

@@ -12,7 +12,7 @@ from obsinv.models.periodic.layout import Periods, Start, Totals
 from obsinv.models.periodic.terms import Terms
 
 
-@dataclass(frozen=True, eq=False)
+@dataclass(eq=False)
 class Stages:
     demands: Demands
     start: Floats  # the chance of each first state

@@ -58,12 +58,19 @@ def path(stops: Floats, following: NDArray[np.int32]) -> Floats:
     return visited
 
 
-@kernel
 def survival(curve: Curve, times: Floats) -> tuple[Floats, Floats]:
     """Ḡ and W at rising times. At the curve's end Ḡ is its limit from the left, and after it 0."""
-    alive, remaining = np.empty(len(times)), np.empty(len(times))
-    _fill_survival(curve, times, alive, remaining)
-    return alive, remaining
+    return prices(curve, times, 1.0, 0.0, 1.0)
+
+
+@kernel
+def prices(curve: Curve, times: Floats, setup: float, buying: float, holding: float) -> tuple[Floats, Floats]:
+    """What an order at each of these rising times costs: K·Ḡ, and μ·c for each unit of time that it covers."""
+    fixed, slope = np.empty(len(times)), np.empty(len(times))
+    _fill_survival(curve, times, fixed, slope)
+    for at in range(len(times)):
+        fixed[at], slope[at] = setup * fixed[at], buying * fixed[at] + holding * slope[at]
+    return fixed, slope
 
 
 @lean_part
@@ -90,12 +97,11 @@ def _fill_survival(curve: Curve, times: Floats, alive: Floats, remaining: Floats
 @kernel
 def plan_cost(curve: Curve, times: Floats, setup: float, buying: float, holding: float) -> float:
     """The cost of stock that lasts to times[0], and of orders that last from each time to the next."""
-    alive, remaining = survival(curve, times)
+    fixed, slope = prices(curve, times, setup, buying, holding)
     total, lost = holding * (times[0] * curve.remaining[0] - curve.moment), 0.0
     for at in range(len(times) - 1):
-        price = buying * alive[at] + holding * remaining[at]
         # A compensated sum: over many short orders, the moment all but cancels the rest.
-        term = setup * alive[at] + price * (times[at + 1] - times[at]) - lost
+        term = fixed[at] + slope[at] * (times[at + 1] - times[at]) - lost
         lost, total = ((total + term) - total) - term, total + term
     return float(total)
 

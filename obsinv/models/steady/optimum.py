@@ -10,10 +10,11 @@ The cost is not convex, so the search is global first and local last:
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import LinAlgError, solve_banded
+from scipy.linalg.lapack import dgtsv
 
 from obsinv.models.checks import MAX_ORDERS, Floats, Ints, within_limit
 from obsinv.models.distributions.curve import Curve
@@ -73,23 +74,18 @@ class Search:
         return steady.plan_cost(self.curve, plan, self.setup, self.buying, self.holding)
 
     def prices(self, times: Floats) -> tuple[Floats, Floats]:
-        """What an order at each time costs: K·Ḡ, and μ·c for each unit of time that it covers."""
-        alive, slope = steady.survival(self.curve, times)
-        slope *= self.holding
-        slope += self.buying * alive
-        alive *= self.setup
-        return alive, slope
+        return steady.prices(self.curve, times, self.setup, self.buying, self.holding)
 
-    @property
+    @cached_property
     def edges(self) -> Floats:
-        return np.append(self.start, self.curve.edges[self.curve.edges > self.start])
+        return np.concatenate([[self.start], self.curve.edges[self.curve.edges > self.start]])
 
     def first_grid(self) -> Floats:
         """Every kink of the curve, and dozens of cells for each order that the EOQ formula foresees."""
         edges = self.edges
         fixed, slope = self.prices(edges)
-        reached = fixed[:-1] > 0
-        orders = np.sqrt(np.diff(edges) * -np.diff(slope) / (2 * np.where(reached, fixed[:-1], np.inf)))
+        setups = np.where(fixed[:-1] > 0, fixed[:-1], np.inf)
+        orders = np.sqrt((edges[1:] - edges[:-1]) * (slope[:-1] - slope[1:]) / (2 * setups))
         within_limit(orders.sum(), MAX_ORDERS, "orders in one plan", "setup_cost")
         cells = 16 + 64 * orders
         return steady.subdivide(edges, np.ceil(cells * min(1, MAX_CELLS / 4 / cells.sum())).astype(np.int64))
@@ -98,10 +94,12 @@ class Search:
         """Newton proposes and the sweep disposes, so no step can do harm, at a kink or far in the tail."""
         for _ in range(rounds):
             step = self.newton_step(plan)
-            if not (np.abs(step[:-1]) > 1e-9 * np.diff(plan)).any():
-                break
+            # What so short a step gains is lost in rounding, so the sweep could not judge it.
+            is_short = (np.abs(step[:-1]) <= 1e-5 * (plan[1:] - plan[:-1])).all()
+            if is_short and self.cost(plan + step) <= self.cost(plan) * (1 + 1e-14):
+                return plan + step
             proposals = [self.edges, plan, plan + step, plan + step / 4]
-            times = np.unique(np.clip(np.concatenate(proposals), self.start, self.curve.end))
+            times = np.unique(np.concatenate(proposals).clip(self.start, self.curve.end))
             before, plan = plan, steady.path(times, sweep(times, *self.prices(times))[1])
             if np.array_equal(before, plan):
                 break
@@ -112,29 +110,28 @@ class Search:
         step = np.zeros(len(plan))
         if len(plan) < 3:
             return step
-        times, cycles = plan[1:-1], np.diff(plan)
+        times, cycles = plan[1:-1], plan[1:] - plan[:-1]
         alive, remaining = steady.survival(self.curve, plan)
         price = self.buying * alive + self.holding * remaining
         stake = self.setup + self.buying * cycles[1:]
         pull = price[:-2] - price[1:-1] - self.holding * alive[1:-1] * cycles[1:]
 
-        density, density_slope = steady.density(self.curve, times)
         nudge = 1e-8 * np.minimum(cycles[:-1], cycles[1:])
-        before, after = (steady.density(self.curve, times + side * nudge)[0] for side in (-1, 1))
+        around = (times[:, None] + nudge[:, None] * [-1, 0, 1]).ravel()
+        densities, slopes = steady.density(self.curve, around)
+        before, density, after = densities.reshape(-1, 3).T
+        gradient = pull - stake * density
+        # An order stays where the cost has a corner, or where it has just waited for a drop.
         on_kink = (stake * before > pull) & (pull > stake * after) & (before > after * (1 + 1e-5))
+        ended = steady.survival(self.curve, times - nudge)[0] - alive[1:-1]
+        stays = on_kink | ((ended > 4 * nudge * before + 1e-9 * alive[1:-1]) & (gradient > 0))
 
         fall = self.buying * density + self.holding * alive[1:-1]
-        bands = np.zeros((3, len(times)))
-        bands[1] = 2 * fall - stake * density_slope + self.holding * density * cycles[1:]
-        bands[0, 1:] = bands[2, :-1] = np.where(on_kink[:-1] | on_kink[1:], 0, -fall[:-1])
-        bands[1, on_kink] = 1
-        try:
-            with np.errstate(all="ignore"):
-                gradient = np.where(on_kink, 0, pull - stake * density)
-                step[1:-1] = solve_banded((1, 1), bands, -gradient, check_finite=False)
-        except LinAlgError:
-            return step
-        return np.where(np.isfinite(step), step, 0)
+        diagonal = np.where(stays, 1, 2 * fall - stake * slopes[1::3] + self.holding * density * cycles[1:])
+        beside = np.where(stays[:-1] | stays[1:], 0, -fall[:-1]) if len(times) > 1 else np.zeros(1)
+        *_, moves, is_singular = dgtsv(beside, diagonal, beside, np.where(stays, 0, -gradient))
+        step[1:-1] = 0 if is_singular else np.where(np.isfinite(moves), moves, 0)
+        return step
 
     def recount(self, plan: Floats, doubt: int) -> Floats:
         """Search the number of orders, which a grid with few cells to an order can miss by `doubt`."""
@@ -158,7 +155,7 @@ class Relaxation:
     """Stop 0 is the first order, at its true prices. Stop j + 1 is an order in cell j."""
 
     def __init__(self, grid: Floats, fixed: Floats, slope: Floats) -> None:
-        self.stops, self.fixed, self.slope = np.append(grid[0], grid), fixed, slope
+        self.stops, self.fixed, self.slope = np.concatenate([grid[:1], grid]), fixed, slope
         self.value, self.following = sweep(self.stops, fixed, slope)
 
     def through(self) -> Floats:

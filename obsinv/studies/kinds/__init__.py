@@ -3,9 +3,10 @@
 import importlib
 import logging
 import time
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from itertools import islice, zip_longest
 from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
@@ -25,8 +26,10 @@ ModelName = Literal["continuous", "periodic", "poisson", "plan"]
 Measure = tuple[Literal["mean", "max", "sum"], Callable[[Any], Any]]
 Columns = Mapping[str, str]  # each one's type, by Arrow's name for it, or "levels" for a list of them
 Series = dict[str, Floats]
+Solve = Callable[[Row], Iterable[Row | None]]
 
 PROGRESS_SECONDS = 30
+QUICK_SECONDS, MOST_TOGETHER = 0.005, 32
 
 log = logging.getLogger(__name__)
 
@@ -140,20 +143,31 @@ def reporting(count: int, study: Study) -> Iterator[int]:
         yield done
 
 
-def each(
-    instances: "pa.Table", study: Study, solve: Callable[[Row], list[Row]], columns: Columns
-) -> "pa.Table":
-    """Solve instances one at a time, each to one or more rows of `columns`."""
+def each(instances: "pa.Table", study: Study, solve: Solve, columns: Columns) -> "pa.Table":
+    """Solve instances, each to one or more rows of `columns`.
+
+    `solve` may yield None between its steps. A few instances then take each step together, which keeps
+    its code in the processor's cache.
+    """
     import pyarrow as pa
+
+    def steps(row: Row) -> Iterator[Row | None]:
+        with naming(row):
+            yield from solve(row | study.shared)
 
     schema = pa.schema(
         {name: pa.list_(pa.int64()) if kind == "levels" else kind for name, kind in columns.items()}
     )
     progress, tables = reporting(len(instances), study), [schema.empty_table()]
     for batch in instances.to_batches(1000):
-        results = []
-        for row, _ in zip(batch.to_pylist(), progress, strict=False):
-            with naming(row):
-                results += solve(row | study.shared)
+        rows = (row for row, _ in zip(batch.to_pylist(), progress, strict=False))
+        results, together = [], 1
+        while some := list(islice(rows, together)):
+            began = time.monotonic()
+            by_step = zip_longest(*map(steps, some))
+            results += [found for own in zip(*by_step, strict=True) for found in own if found]
+            # Slow instances are large ones, of which few may be in memory at once.
+            is_quick = time.monotonic() - began < QUICK_SECONDS * len(some)
+            together = min(2 * together, MOST_TOGETHER) if is_quick else 1
         tables.append(pa.Table.from_pylist(results, schema))
     return pa.concat_tables(tables)

@@ -1,6 +1,6 @@
 """Random demand: the optimal policy, and what other policies add to its cost."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
@@ -31,9 +31,11 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
         f"{name}_cost": policy for name, policy in zip(study.policy_names, study.policies, strict=True)
     }
 
-    def results(row: Row) -> list[Row]:
+    def results(row: Row) -> Iterator[Row | None]:
         model, stock = served_model(row), row["stock"]
+        yield None
         best = model.solve()
+        yield None
         outcome = model.evaluate(best, stock)
         found = {
             "optimal_cost": outcome.cost,
@@ -45,7 +47,10 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
             "service_level": outcome.service_level,
             "implied_backlog_cost": None if row["service_target"] is None else model.backlog_cost,
         }
-        return [found | {column: cost_of(policy, model, stock) for column, policy in policies.items()}]
+        for column, policy in policies.items():
+            yield None
+            found[column] = cost_of(policy, model, stock)
+        yield found
 
     numbers = dict.fromkeys([*policies, "service_level", "implied_backlog_cost"], "float64")
     return each(instances, study, results, OPTIMUM | numbers)

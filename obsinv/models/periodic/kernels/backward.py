@@ -20,6 +20,8 @@ from obsinv.models.periodic.layout import MAX_TABLE, NEVER, TIE, Band, Cover, Pe
 from obsinv.models.periodic.terms import Terms
 
 SOLVED, TOP_TOO_LOW, TOO_WIDE = 0, 1, 2
+# An open tail gives no floor. Past this depth, longer tables are asked for, which may close it.
+OPEN_DEPTH = 2**16
 
 
 class Sweep(NamedTuple):
@@ -91,10 +93,8 @@ def backward(
         # f, from where its orders have settled.
         price = unit - terms.rebate[-1]
         gain = 0.0 if abs(g.slope - price) <= TIE * unit else g.slope - price
-        deepest = (
-            low if periods.lost_sales or known > NEVER else max(band.floor, top - MAX_TABLE // len(table))
-        )
-        choice = _choose(g, setup, unit, gain, terms, deepest)
+        deepest = max(band.floor, top - min(MAX_TABLE // len(table), 2 * tables.reach + OPEN_DEPTH))
+        choice = _choose(g, setup, unit, gain, terms, low if periods.lost_sales or known > NEVER else deepest)
         low = choice.low
         if band.ample[period] > NEVER:
             for state in range(len(table)):
