@@ -71,7 +71,7 @@ rule sample:
     params:
         task=experiment.job("sample"),
     shell:
-        "{RUN}/sample.py" + FILES
+        RUN + "/sample.py" + FILES
 
 
 rule optimum:
@@ -89,7 +89,7 @@ rule optimum:
     params:
         task=experiment.job("optimum"),
     shell:
-        "{RUN}/optimum.py" + FILES
+        RUN + "/optimum.py" + FILES
 
 
 rule join:
@@ -108,7 +108,7 @@ rule join:
         task=experiment.job("join"),
     shell:
         # The chunks may be too many for a command line, so the script finds them beside the first.
-        "{RUN}/join.py" + FILES.replace("{input:q}", "{input[0]:q}")
+        RUN + "/join.py" + FILES.replace("{input:q}", "{input[0]:q}")
 
 
 rule summary:
@@ -130,7 +130,7 @@ rule summary:
     params:
         task=experiment.job("summary"),
     shell:
-        "{RUN}/summary.py" + FILES
+        RUN + "/summary.py" + FILES
 
 
 rule effects:
@@ -154,7 +154,7 @@ rule effects:
     params:
         task=experiment.job("effects"),
     shell:
-        "{RUN}/effects.py" + FILES
+        RUN + "/effects.py" + FILES
 
 
 # One job draws all of a study's figures, since most of its time goes on starting Matplotlib.
@@ -180,7 +180,7 @@ for figures, names in experiment.by_figures().items():
         params:
             task=experiment.job("figures"),
         shell:
-            "{RUN}/figures.py" + FILES
+            RUN + "/figures.py" + FILES
 
 
 if experiment.has_paper:
@@ -203,7 +203,7 @@ if experiment.has_paper:
         params:
             task=experiment.job("paper_tables"),
         shell:
-            "{RUN}/paper_tables.py" + FILES
+            RUN + "/paper_tables.py" + FILES
 
     rule paper_figure:
         input:
@@ -219,7 +219,7 @@ if experiment.has_paper:
         params:
             task=experiment.job("paper_figure"),
         shell:
-            "{RUN}/paper_figure.py" + FILES
+            RUN + "/paper_figure.py" + FILES
 
 
 rule report:
@@ -238,4 +238,4 @@ rule report:
     params:
         task=experiment.job("report"),
     shell:
-        "{RUN}/report.py" + FILES
+        RUN + "/report.py" + FILES

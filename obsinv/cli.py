@@ -97,9 +97,9 @@ Random demand needs one of backlog_cost and service_target. Any of these makes
 a row one that is planned period by period:
 {lines([name for name, one in PARAMETERS.items() if name not in for_all and PERIODIC in one.takers])}
 
-Use one unit of time throughout, or state the units in a settings file. If the horizon is in months, then so are the
-lifetime, the age and the lead time, and demand, holding_cost and backlog_cost are per month. With random demand,
-that unit is also the period between orders.
+Use one unit of time throughout, or state the units in a settings file. If the horizon is in months, then
+so are the lifetime, the age and the lead time, and demand, holding_cost and backlog_cost are per month.
+With random demand, that unit is also the period between orders.
 """
 
 

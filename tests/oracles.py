@@ -12,7 +12,7 @@ from scipy.integrate import quad
 class Enumeration:
     """Every order at every state, with each open order tracked on its own. Costs are lists by period.
 
-    `demand` is a list of {units: probability} by period, or with `transitions` or `start`, one for each state.
+    `demand` is a list of {units: probability} by period, or with `transitions` or `start`, by state.
     """
 
     def __init__(self, demand, ends, setup, unit, holding, backlog, transitions=None, start=None, **options):

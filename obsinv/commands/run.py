@@ -56,7 +56,7 @@ def run(words: list[str]) -> int:
 
 
 def split_words(parser: Any, words: list[str]) -> tuple[list[str], list[str]]:
-    """The configs, and the words for Snakemake with our profiles' names made into paths. Its parser decides."""
+    """The configs, and the words for Snakemake with our profiles' names as paths. Its parser decides."""
 
     def parsed(some: list[str]) -> Namespace | None:
         with redirect_stderr(io.StringIO()):
@@ -65,14 +65,13 @@ def split_words(parser: Any, words: list[str]) -> tuple[list[str], list[str]]:
             except SystemExit:
                 return None
 
-    files, rest = [], []
+    files: list[str] = []
+    rest: list[str] = []
     for word in words:
         option, _, value = word.rpartition("=") if word.startswith("--") else ("", "", word)
         is_shipped = "/" not in value and (PIPELINE / "profiles" / value / "config.yaml").exists()
-        if is_shipped and _profiles(parsed([*rest, word])) == [
-            *_profiles(parsed(rest[: -1 if not option else None])),
-            value,
-        ]:
+        without = rest if option else rest[:-1]
+        if is_shipped and _profiles(parsed([*rest, word])) == [*_profiles(parsed(without)), value]:
             rest.append(f"{option}={_profile(value)}" if option else _profile(value))
         elif _looks_like_a_config(word, is_first=not rest) and (before := parsed(rest)):
             # No option is waiting for a value. But `--configfile` takes as many as come.
@@ -115,7 +114,7 @@ def _hand_on(files: list[Any], args: Namespace) -> None:
 
 
 def _find_a_cache() -> None:
-    """Snakemake and Matplotlib write to the user's cache folder, which a home that is read-only cannot hold."""
+    """Snakemake and Matplotlib write to the user's cache folder, which a read-only home cannot hold."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser())
     try:
         (cache / "snakemake").mkdir(parents=True, exist_ok=True)

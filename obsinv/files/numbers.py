@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from decimal import Decimal
 from itertools import chain, filterfalse
 from typing import Any, Protocol
@@ -14,6 +14,15 @@ from obsinv.files.table import Table
 
 MARK_NAMES = {".": "point", ",": "comma"}
 PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")  # most cells, and `float` can read them
+PLAIN_LINES = re.compile(rf"(?:{PLAIN.pattern}\n)*+")
+
+
+def is_plain(cells: list[Any]) -> bool:
+    """Whether a column has nothing but such text and empty cells. One match tells, which is fast."""
+    if not set(map(type, cells)) <= {str, type(None)}:
+        return False
+    lines = "\n".join([*filter(None, cells), ""])
+    return lines.count("\n") == len(cells) - cells.count(None) and bool(PLAIN_LINES.fullmatch(lines))
 
 
 class NumberParser(Protocol):
@@ -70,9 +79,11 @@ def _decimal_mark(columns: list[list[Any]], percentages: bool) -> str | None:
         meanings = readings(text) if percentages or "%" not in text else {}
         return next(iter(meanings)) if len(meanings) == 1 else None
 
-    texts = [cell for column in columns for cell in dict.fromkeys(column) if isinstance(cell, str)]
-    if "," not in map(shown, filterfalse(PLAIN.fullmatch, texts)):
-        return "." if any(shown(text) for text in texts if not text.isdigit()) else None
+    def texts(some: Iterable[list[Any]]) -> Iterator[str]:
+        return (cell for column in some for cell in dict.fromkeys(column) if isinstance(cell, str))
+
+    if "," not in map(shown, filterfalse(PLAIN.fullmatch, texts(filterfalse(is_plain, columns)))):
+        return "." if any(shown(text) for text in texts(columns) if not text.isdigit()) else None
     votes: Counter[str] = Counter()
     for cell, count in Counter(chain.from_iterable(columns)).items():
         if isinstance(cell, str) and (mark := shown(cell)):

@@ -49,7 +49,7 @@ def build(row: Row) -> object:
 
 
 def other_faults(row: Row) -> list[InputError]:
-    """Those of the lifetime and the demand, where a row has a fault elsewhere that keeps it from being built."""
+    """Those of the lifetime and the demand, where a fault elsewhere keeps the row from being built."""
     faults: list[InputError] = []
     for role, made, others in (
         ("lifetime", lifetime_of, {"demand_mean": 1}),

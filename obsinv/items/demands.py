@@ -53,7 +53,7 @@ def _with_forecast(given: Row, periods: int) -> Row:
     """The forecast's last period holds on."""
     if "mean_1" not in given:
         return given
-    means = []
+    means: list[float] = []
     while (name := f"mean_{len(means) + 1}") in given:
         means.append(NON_NEGATIVE.check(f"demand_{name}", given.pop(name)))
     return given | {"mean": (means + means[-1:] * periods)[:periods]}
@@ -111,7 +111,7 @@ def _noise(row: Row, form: Form, given: Row, growth: Any) -> float:
 
 
 def _chain(form: Form, given: Row, start: dict[str, float], periods: int) -> MarkovDemand:
-    """A chance of moving is the column `demand_<state>_to_<state>`. What a state leaves over is that of staying."""
+    """A chance of moving is the column `demand_<state>_to_<state>`. What is left is that of staying."""
     names = [name for name, _ in form.parts]
     states, moves = [], np.zeros((len(names), len(names)))
     for at, (name, part) in enumerate(form.parts):

@@ -79,7 +79,7 @@ def check_header(
         *known,
         *(name for name, heading in settings.columns.items() if heading),
     }
-    present |= {PARAMETERS[name].instead_of for name in present & PARAMETERS.keys()} - {None}
+    present |= {PARAMETERS[name].instead_of or name for name in present & PARAMETERS.keys()}
     if any(name.startswith(PREFIX) for name in table.columns) or present & DEMANDS:
         present.add("demand")
     if "demand_rate" in present:
@@ -99,7 +99,8 @@ def check_header(
         if missing or is_rate or (units and not period):
             starter = starter_settings(table, settings, missing, period)
             raise InputError(
-                f"{error}\nThe table can stay as it is. Fill in this file, and pass it as --settings:\n\n{starter}"
+                f"{error}\nThe table can stay as it is. Fill in this file, and pass it as "
+                f"--settings:\n\n{starter}"
             )
         raise error
 

@@ -22,7 +22,8 @@ def histories_of(table: Table, names: list[str | None], sales: Sales) -> Floats:
     listed = set(names)
     if strangers := [name for name, at in places.items() if name not in listed and sales.units[at].any()]:
         table.notes.append(
-            f"passed over the sales of {len(strangers):,} items that are not in {table.path}, such as {strangers[0]!r}"
+            f"passed over the sales of {len(strangers):,} items that are not in {table.path}, such as "
+            f"{strangers[0]!r}"
         )
     units = np.vstack([sales.units, np.zeros(sales.units.shape[1])])
     return np.asarray(units[[places.get(str(name), -1) for name in names]])
@@ -49,8 +50,9 @@ def learn(
         table.notes.append(f"{len(never_sold):,} of them never sold, and are planned with no demand")
     if tried := backtest(histories):
         table.notes.append(
-            f"tried on the last {tried.periods} {period}s, from the sales before them: a buy that promised to "
-            f"last with a chance of {tried.promised:.0%} achieved that for {tried.achieved:.1%} of {tried.items:,} items"
+            f"tried on the last {tried.periods} {period}s, from the sales before them: a buy that promised "
+            f"to last with a chance of {tried.promised:.0%} achieved that for {tried.achieved:.1%} of "
+            f"{tried.items:,} items"
         )
     else:
         table.notes.append("the history is too short to try the method on its last periods")

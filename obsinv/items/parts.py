@@ -21,7 +21,7 @@ class Form(NamedTuple):
 
 
 def form_of(row: Row, role: str) -> Form:
-    """A row has its form's points or parts under the form's name, and a user's function as the config found it."""
+    """A row has its form's points or parts under the form's name, and users' files under `functions`."""
     name = row[role]
     if user_code.is_function(name) and name in row.get("functions", ()):
         return Form(row["functions"][name])

@@ -23,7 +23,7 @@ SCHEDULE_COLUMNS = {"item": "string", **advice.SCHEDULE}
 
 @dataclass(frozen=True)
 class Planned:
-    """`advice` has a row for each item, with COLUMNS and its `order_value`. One that failed has only a warning."""
+    """`advice` has each item's COLUMNS and `order_value`. An item that failed has only a warning."""
 
     advice: list[Row]
     schedule: list[Row]
@@ -62,11 +62,14 @@ def plan(
             or (table, name) == (None, "sales")
         ):
             raise InputError(f"{name} must be a path or a DataFrame; got {show(table)}", name)
-    given = (Path(one) if isinstance(one, str | os.PathLike) else one for one in (items, settings, sales))
-    planned = plan_items(Sources(*given))
+    planned = plan_items(Sources(_as_source(items), _as_source(settings), _as_source(sales)))
     for note in planned.notes:
         logging.getLogger("obsinv").warning("note: %s", note)
     return as_frame(planned.advice, COLUMNS)
+
+
+def _as_source(given: Any) -> Any:
+    return Path(given) if isinstance(given, str | os.PathLike) else given
 
 
 def plan_items(
@@ -76,7 +79,7 @@ def plan_items(
     with_schedule: bool = False,
     progress: Progress | None = None,
 ) -> Planned:
-    """Unless it is to `keep_going`, every row is checked before any is solved, so that faults come together."""
+    """Unless it is to `keep_going`, all rows are checked before any is solved, so faults come together."""
     items = read_items(sources)
     table, rows = items.table, completed(items, complete_item, {})
     workers, results = Workers(rows, items.names), {}

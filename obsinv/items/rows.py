@@ -106,7 +106,8 @@ def item_taker(row: Row) -> str:
     if has_random_demand(row) == ("demand_rate" in row):
         count = "both" if "demand_rate" in row else "neither"
         raise InputError(
-            f"give a demand_rate for steady demand, or a demand_mean or a demand family for random; this has {count}",
+            "give a demand_rate for steady demand, or a demand_mean or a demand family for random; this "
+            f"has {count}",
             "demand",
         )
     if "demand_rate" not in row:
@@ -115,7 +116,7 @@ def item_taker(row: Row) -> str:
 
 
 def complete_item(row: Row) -> Row:
-    """For a plan. A row whose model cannot be told is checked as one with random demand, for its other faults."""
+    """For a plan. A row whose model is unclear is checked as one of random demand, for its other faults."""
     try:
         taker = item_taker(row)
     except InputError as error:
@@ -181,7 +182,8 @@ class _Form(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def _form(taker_name: str, names: tuple[str, ...], lifetime: Any, demand: Any) -> _Form:
-    taker, faults = TAKERS[taker_name], []
+    taker = TAKERS[taker_name]
+    faults: list[InputError] = []
     given = dict.fromkeys(names, True)
     of_families = []
     for role, family in zip(ROLES, (lifetime, demand), strict=True):

@@ -9,7 +9,7 @@ from typing import Any
 
 from obsinv.errors import InputError, each_fault
 from obsinv.files.cells import as_text
-from obsinv.files.numbers import NumberParser, number_parser
+from obsinv.files.numbers import NumberParser, is_plain, number_parser
 from obsinv.files.table import Table, as_flag, as_name, read_table
 from obsinv.items import header, learning
 from obsinv.items.columns import LABELS, USUAL_COLUMNS
@@ -38,7 +38,7 @@ class Sources:
 
 @dataclass
 class Items:
-    """`rows` have every value that could be read, in periods. Faults are left on the `table`, to be added to."""
+    """`rows` have every value that could be read, in periods. Faults gather on the `table`."""
 
     table: Table
     names: list[str | None]
@@ -92,7 +92,7 @@ def read_items(sources: Sources, kind: str = "plan", given: Mapping[str, Any] | 
 def completed(
     items: Items, finish: Callable[[Row], Row], given: Mapping[str, Any], scope: str = ""
 ) -> list[Row]:
-    """Each row under what is `given`, after `finish`. A row at fault stays as it was, and its fault ends in `scope`."""
+    """Each row under what is `given`, after `finish`. One at fault is left, and its fault ends in `scope`."""
     rows = []
     for at, row in enumerate(items.rows):
         try:
@@ -155,10 +155,14 @@ def _units(table: Table, settings: Settings, in_headings: dict[str, str]) -> dic
 
 def _parse(table: Table, period: str | None) -> Items:
     own = [name for name in table.columns if not name.startswith(PREFIX)]
-    number = number_parser(table, [name for name in own if name not in TEXTS and _domain(name)])
-    columns = {}
+    numeric = [name for name in own if name not in TEXTS and _domain(name)]
+    # Where commas part the cells and none is in a number, `float` reads what the parser would.
+    is_quick = table.grid.delimiter == "," and all(is_plain(table.columns[name]) for name in numeric)
+    number = number_parser(table, [] if is_quick else numeric)
+    columns: dict[str, list[Any]] = {}
     for name in own:
-        columns[name] = table.parse(name, _parser(name, number, bool(period)))
+        values = _plain_numbers(table.columns[name], _domain(name)) if is_quick and name in numeric else None
+        columns[name] = values or table.parse(name, _parser(name, number, bool(period)))
         if table.faults and name not in LABELS:
             for at in table.faults:
                 if columns[name][at] is None and table.columns[name][at] is not None:
@@ -196,6 +200,14 @@ def _domain(name: str) -> Domain | None:
     return values if isinstance(values, Domain) else None
 
 
+def _plain_numbers(cells: list[Any], domain: Domain | None) -> list[float | None] | None:
+    """The numbers, if all are allowed."""
+    values = [float(cell) if cell else None for cell in cells]
+    given = [value for value in values if value is not None]
+    telling = set(given) if not given or (domain and domain.whole) else {min(given), max(given)}
+    return values if domain and all(map(domain.allows, telling)) else None
+
+
 def _parser(name: str, number: NumberParser, will_round: bool) -> Callable[[Any], Any]:
     if name in TEXTS:
         return TEXTS[name]
@@ -221,9 +233,10 @@ def _restore_capitals(rows: list[Row], role: str, families: list[Any]) -> None:
 
 
 def _keep_steady(table: Table, row: Row, guessed: set[str]) -> None:
-    """A row that is not in whole periods and units cannot take terms that were only guessed from a heading."""
+    """A row that is not in whole periods and units cannot take terms that were guessed from a heading."""
     if any(isinstance(row.get(name), float) and row[name] % 1 for name in ("horizon", "stock", "on_order")):
         for name in guessed & PERIODIC_ONLY & row.keys():
-            note = f"{table.path}: passed over {table.headings[name]!r} where steady demand has a fractional horizon or stock"
+            where = "where steady demand has a fractional horizon or stock"
+            note = f"{table.path}: passed over {table.headings[name]!r} {where}"
             if row.pop(name) != PARAMETERS[name].default and note not in table.notes:
                 table.notes.append(note)

@@ -49,7 +49,7 @@ def timing_of(name: str) -> str | None:
 
 def lengths_of(units: Mapping[str, str], period: str) -> dict[str, float]:
     """The periods in each column's unit. A family's parameters share theirs, unless they have their own."""
-    shared = {}
+    shared: dict[str, str] = {}
     for family in (("lifetime", *LIFETIME_TIMES), ("demand_mean", "demand_sd")):
         if unit := next((units[name] for name in family if name in units), None):
             shared |= dict.fromkeys(family, unit)

@@ -29,7 +29,8 @@ def name_of(function: str) -> str:
 
 def load(function: str) -> Callable[..., Any]:
     module, name = _module(Path(file_of(function)).resolve()), name_of(function)
-    if not callable(found := getattr(module, name, None)):
+    found: Callable[..., Any] | None = getattr(module, name, None)
+    if not callable(found):
         own = [
             key
             for key, value in vars(module).items()

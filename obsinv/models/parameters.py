@@ -24,6 +24,8 @@ STEADY, PERIODIC, POISSON = "steady", "periodic", "poisson"
 STEADY_PLAN, PERIODIC_PLAN = "steady plan", "periodic plan"
 ALL = (STEADY, PERIODIC, POISSON)
 
+Timing = Literal["duration", "deadline", "age", "rate", "growth", "factor"]
+
 
 @dataclass(frozen=True)
 class Pairs:
@@ -45,9 +47,7 @@ class Parameter:
     instead_of: str | None = None  # the parameter that it stands in for
     by_period: bool = False  # a periodic model takes a value for each period
     share: bool = False  # it may be written as a percentage
-    time: Literal["duration", "deadline", "age", "rate", "growth", "factor", None] = (
-        None  # how a unit of time bears
-    )
+    time: Timing | None = None  # how a unit of time bears on it
     headings: tuple[str, ...] = ()  # everyday headings that can mean nothing else
     appended: bool = False  # its column follows the results, which keep the places that they first had
 
@@ -138,8 +138,10 @@ _RECORDS = [
         ANY,
         default=0,
         stricter={PERIODIC: WHOLE, STEADY: NON_NEGATIVE, STEADY_PLAN: NON_NEGATIVE},
-        headings=("on hand", "qty on hand", "quantity on hand", "on hand qty", "on hand quantity")
-        + ("units on hand", "stock on hand", "in stock", "qty in stock", "current stock", "qoh"),
+        headings=(
+            *("on hand", "qty on hand", "quantity on hand", "on hand qty", "on hand quantity"),
+            *("units on hand", "stock on hand", "in stock", "qty in stock", "current stock", "qoh"),
+        ),
     ),
     Parameter("age", "How old the item is now.", ALL, NON_NEGATIVE, 0, time="age"),
     Parameter(
@@ -148,8 +150,10 @@ _RECORDS = [
         (PERIODIC,),
         COUNT,
         default=1,
-        headings=("moq", "minimum order", "min order qty", "min order quantity")
-        + ("minimum order qty", "minimum order quantity"),
+        headings=(
+            *("moq", "minimum order", "min order qty", "min order quantity"),
+            *("minimum order qty", "minimum order quantity"),
+        ),
         appended=True,
     ),
     Parameter(

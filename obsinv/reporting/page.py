@@ -12,7 +12,7 @@ from obsinv.studies.published import TITLES
 
 
 def report(studies: Sequence[Mapping[str, Any]], paper: Mapping[str, Path]) -> str:
-    """Each study has a `name`, an `about`, a `setup`, and `files` by their names. `paper` has its files, or none."""
+    """Each study has a `name`, an `about`, a `setup`, and `files` by name. `paper` has its files, or none."""
 
     def table(path: Path) -> Markup:
         return Markup(path.read_text(encoding="utf-8"))

@@ -43,7 +43,7 @@ class Printed(NamedTuple):
 
 
 def write_table(frame: "pd.DataFrame", printed: Printed, paths: Iterable[str]) -> None:
-    """Write to each path in the format that its suffix names: the frame for programs, and `printed` for people."""
+    """Write each path in its suffix's format: the frame for programs, and `printed` for people."""
     for path in map(Path, paths):
         if path.suffix == ".parquet":
             with replacing(path) as draft:

@@ -6,7 +6,8 @@ from typing import Any
 from jinja2 import Environment, StrictUndefined
 
 STYLE = """
-  body { font: 16px/1.5 system-ui, sans-serif; color: #1c2730; background: white; margin: 0 auto; padding: 1rem;
+  body { font: 16px/1.5 system-ui, sans-serif; color: #1c2730; background: white;
+  margin: 0 auto; padding: 1rem;
          max-width: 74rem; overflow-wrap: anywhere; }
   h2 { margin-top: 2.5rem; border-bottom: 2px solid #0072b2; }
   h3 { font-size: 1rem; margin: 0 0 .4rem; }

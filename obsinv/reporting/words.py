@@ -72,7 +72,7 @@ def share_text(share: float, margin: float) -> str:
 
 
 def with_margin(value: float, margin: float, is_share: bool) -> str:
-    """A margin has two digits if it begins with 1 or 2, and else one. The value ends where the margin does."""
+    """A margin has two digits if it begins with 1 or 2, and else one. The value ends where it does."""
     if not math.isfinite(value):
         return "" if math.isnan(value) else "infinite"
     value, margin, sign = (100 * value, 100 * margin, "%") if is_share else (value, margin, "")

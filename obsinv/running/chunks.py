@@ -21,7 +21,7 @@ def work_of(study: Study, rows: Sequence[Row]) -> float:
 
 
 def chunk_size(study: Study, count: int, seconds: float) -> int:
-    """Jobs grow in number and in length alike: each as the root of the work. An even number shares out well."""
+    """Jobs grow in number and in length alike: each as the root of the work. Pairs share out well."""
     jobs = max(math.sqrt(count * seconds / JOB_SECONDS), count * (len(study.n) or WIDE_ROW) / MAX_ROWS)
     return math.ceil(count / (2 * math.ceil(jobs / 2) if jobs > 1 else 1))
 

@@ -43,7 +43,7 @@ class Experiment:
         except (InputError, OSError) as error:
             print(f"error: {error}", file=sys.stderr)
             sys.exit(2)
-        # Snakemake puts this path into shell commands without quotes, and its folder into Slurm's within them.
+        # Snakemake puts this path into shell commands unquoted, and its folder into Slurm's in quotes.
         sys.executable = re.sub(r"[^\w@%+=:,./-]", r"\\\g<0>", PYTHON)
 
     @property
@@ -70,7 +70,8 @@ class Experiment:
     @property
     def run_script(self) -> str:
         """A shell command, but for the script's name. Snakemake's `script` would go by the file's time."""
-        return shlex.join([PYTHON, "-P", "-m", "obsinv.running", str(PIPELINE / "workflow/scripts")])
+        command = shlex.join([PYTHON, "-P", "-m", "obsinv.running", str(PIPELINE / "workflow/scripts")])
+        return command.replace("{", "{{").replace("}", "}}")
 
     def job(self, script: str) -> Callable[[Any], str]:
         """The file that tells a script its work. Its name is a digest of all that the work depends on."""

@@ -31,7 +31,7 @@ def digest_of(*parts: str) -> str:
 
 
 def files_digest(study: Study) -> str:
-    """Of the user's files that a study reads. By content: one that is swapped for an older has changed too."""
+    """Of the user's files that a study reads. By content: one swapped for an older has changed too."""
     paths = [Path(path) for path in (study.instances, study.settings, study.sales) if path]
     paths += [
         path
@@ -56,7 +56,7 @@ def saved(content: Any) -> str:
 
 
 def listing_of(study: Study, files: str) -> Listing:
-    """The table is read only if it, the study or the code has changed. `files` is the study's `files_digest`."""
+    """The table is read only if it, the study or the code has changed. `files` is the `files_digest`."""
     code = code_digest("obsinv.studies.trial", f"obsinv.studies.kinds.{study.model}")
     record = FOLDER / f"{digest_of(study.to_json(), files, code)}.listing"
     path = record.with_suffix(".parquet")

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
@@ -55,14 +55,14 @@ def drawn(
 
 
 def read_table_of(study: Study) -> Items:
-    paths = (Path(path) if path else None for path in (study.instances, study.settings, study.sales))
+    items, settings, sales = (path and Path(path) for path in (study.instances, study.settings, study.sales))
     # The table need not have what every combination gives.
     given = {
         name: value
         for name, value in study.parameters.items()
         if all(case.parameters.get(name) is not None for case in study.cases)
     }
-    return read_items(Sources(*paths), study.model, given)
+    return read_items(Sources(items, settings, sales), study.model, given)
 
 
 def listed(study: Study, items: Items, rows_by_case: Sequence[Sequence[Row]]) -> pa.Table:
@@ -85,7 +85,7 @@ def listed(study: Study, items: Items, rows_by_case: Sequence[Sequence[Row]]) ->
     for case, rows in zip(study.cases, rows_by_case, strict=True):
         columns = dict(labels)
         for name, kind in types.items():
-            cells = [row.get(name) for row in rows]
+            cells = list(map(dict.get, rows, repeat(name)))
             if _is_drawn(case.parameters.get(name)):
                 shares = {
                     key: uniforms(study.seed, key, name, np.zeros(size, int), np.arange(size))
@@ -122,7 +122,8 @@ def _is_drawn(value: Any) -> bool:
 def _draw(name: str, row: Row, shares: Floats) -> Floats:
     value, whole = row[name], is_whole(name, row)
     if isinstance(value, dict) and "choice" in value:
-        return np.array(value["choice"], dtype=float)[(shares * len(value["choice"])).astype(int)]
+        choices: Floats = np.array(value["choice"], dtype=float)
+        return choices.take((shares * len(choices)).astype(np.int64))
     low, high = ends(value)
     if isinstance(value, dict):
         numbers = low * ((high + whole) / low) ** shares

@@ -12,14 +12,10 @@ from typing import Any, NamedTuple
 from obsinv.errors import InputError, unknown
 from obsinv.files.document import Document
 from obsinv.items import user_code
-from obsinv.items.rows import (
-    ROLES,
-    Row,
-    overridden,
-)
+from obsinv.items.rows import ROLES, Row, overridden
 from obsinv.models.checks import within_limit
 from obsinv.models.parameters import PARAMETERS
-from obsinv.studies.forms import check_families, flattened
+from obsinv.studies.forms import Flat, check_families, flattened
 from obsinv.studies.kinds import kind_named
 from obsinv.studies.places import placed, shortened
 from obsinv.studies.schema import Config, StudyBlock, Variant, is_family_column
@@ -37,7 +33,7 @@ RESERVED = re.compile(
 class Change(NamedTuple):
     """What a study itself, or one level of a factor, sets."""
 
-    forms: dict[str, tuple[Row, Row]]  # by role: its columns, and what its instances share
+    forms: dict[str, Flat]  # by role
     parameters: Row
 
 
@@ -69,11 +65,9 @@ class Resolver:
             policies=self.policies() if kind.has_policies else [],
             factors={factor: [level for level, _ in levels] for factor, levels in factors.items()},
             named_factors=[factor for factor, levels in sweep.items() if isinstance(levels, dict)],
-            **{
-                key: self.found(getattr(block, key), key)
-                for key in ("instances", "settings", "sales")
-                if getattr(block, key)
-            },
+            instances=block.instances and self.found(block.instances, "instances"),
+            settings=block.settings and self.found(block.settings, "settings"),
+            sales=block.sales and self.found(block.sales, "sales"),
         )
         own = self.change(block)
         own = own._replace(
@@ -139,14 +133,13 @@ class Resolver:
         """The study's own change comes first. A variant's lifetime or demand replaces the study's whole."""
         own, *swept = changes
         forms = {role: form for change in changes for role, form in change.forms.items()}
-        parameters, shared = {}, {}
+        parameters: Row = {}
+        shared: Row = {}
         for role in (role for role in ROLES if role in forms):
             columns, points = forms[role]
             functions = shared.get("functions", {}) | points.get("functions", {})
-            parameters, shared = (
-                parameters | columns,
-                shared | points | ({"functions": functions} if functions else {}),
-            )
+            parameters |= columns
+            shared |= points | ({"functions": functions} if functions else {})
         parameters |= own.parameters
         for change in swept:
             parameters = overridden(parameters, change.parameters) | change.parameters
@@ -188,8 +181,9 @@ class Resolver:
         )
         if winner and paths.index(winner[0]) < paths.index(loser[0]):
             self.document.notes.append(
-                f"the study {self.name} takes {key}: {self.block.parameters.given()[key]} from {winner[0].name}, "
-                f"over that of the range {range_name!r}; `{key}: null` under its parameters clears it"
+                f"the study {self.name} takes {key}: {self.block.parameters.given()[key]} from "
+                f"{winner[0].name}, over that of the range {range_name!r}; `{key}: null` under its "
+                "parameters clears it"
             )
 
     def policies(self) -> list[str]:

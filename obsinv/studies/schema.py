@@ -254,9 +254,8 @@ def _lifetime(given: Any) -> Any:
     if given is None:
         return None
     if isinstance(given, str) and given not in get_args(PaperLifetime):
-        raise InputError(
-            f"{unknown('lifetime', given, get_args(PaperLifetime))}, {{family, params}}, {{survival}} or {{mixture}}"
-        )
+        cause = unknown("lifetime", given, get_args(PaperLifetime))
+        raise InputError(f"{cause}, {{family, params}}, {{survival}} or {{mixture}}")
     return given if isinstance(given, str) else LifetimeBlock.model_validate(given)
 
 

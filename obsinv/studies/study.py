@@ -34,9 +34,7 @@ class Study:
     policies: list[str] = field(default_factory=list)
     settings: str | None = None
     sales: str | None = None
-    factors: dict[str, list[Any]] = field(
-        default_factory=dict
-    )  # each one's levels: values, or variants' names
+    factors: dict[str, list[Any]] = field(default_factory=dict)  # levels: values, or variants' names
     named_factors: list[str] = field(default_factory=list)  # those whose levels are variants
     combinations: list[dict[str, Any]] = field(default_factory=list)
 

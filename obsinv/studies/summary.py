@@ -23,7 +23,7 @@ def columns_needed(study: Study) -> list[str]:
 
 
 def summarize(study: Study, batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """A row for each range, combination and n. Each mean has its 95% interval in `<name>_low` and `<name>_high`."""
+    """A row for each range, combination and n. A mean's 95% interval is in `<name>_low` and `_high`."""
     measures, repeats = _measures(study), len(study.n) or 1
     keys = ["range", "case", "n"] if study.n else ["range", "case"]
 

@@ -28,7 +28,10 @@ studies:
     ranges: [I1]
     samples: 200
     chunk_size: 100
+    policies: [ignore, "rules.py:once"]
 """
+RULES = "def once(model):\n    return [0]\n"
+RESULTS = "results/wear/results.parquet"
 # This Slurm keeps no accounts.
 SITE = [
     *("--slurm-no-account", "--slurm-status-command", "squeue"),
@@ -150,10 +153,11 @@ def main():
 
     with ExitStack() as cleanup:
         scratch = Path(cleanup.enter_context(TemporaryDirectory(prefix="obsinv-slurm-", dir="/tmp")))
-        local, cluster = folders = scratch / "local", scratch / "on the cluster"
+        local, cluster, arrays = folders = scratch / "local", scratch / "on the cluster", scratch / "arrays"
         for folder in folders:
             folder.mkdir()
             (folder / "study.yaml").write_text(STUDY)
+            (folder / "rules.py").write_text(RULES)
         subprocess.run([OBSINV, "run", "study.yaml", "--quiet"], cwd=local, check=True)
 
         start_slurm(cleanup, scratch)
@@ -162,11 +166,16 @@ def main():
         ask("scancel", victim)
         assert run.wait(900) == 0, "the run on Slurm failed"
         assert ask("squeue", "--noheader", "--states=all", f"--jobs={victim}", "--format=%T") == "CANCELLED"
-        pd.testing.assert_frame_equal(
-            *(pd.read_parquet(folder / "results/wear/results.parquet") for folder in folders),
-            check_exact=True,
-        )
-        assert len({(folder / "results/wear/summary.csv").read_text() for folder in folders}) == 1
+        assert len({(folder / "results/wear/summary.csv").read_text() for folder in (local, cluster)}) == 1
+
+        (scratch / "the env").symlink_to(sys.prefix)
+        spaced = scratch / "the env/bin/python", OBSINV, "run", "study.yaml", RESULTS, "--profile", "slurm"
+        run = start(cleanup, *spaced, "--slurm-array-jobs", "optimum", "--retries", "0", *SITE, cwd=arrays)
+        assert run.wait(900) == 0, "job arrays failed, from an environment with a space in its path"
+        assert "_" in ask("squeue", "--noheader", "--states=all", "--format=%i"), "no job array ran"
+        for folder in (cluster, arrays):
+            ours, expected = (pd.read_parquet(one / RESULTS) for one in (folder, local))
+            pd.testing.assert_frame_equal(ours, expected, check_exact=True)
     print(f"Job {victim} was cancelled and retried, and Slurm gave the same results as a local run.")
 
 

@@ -16,7 +16,8 @@ from support import ITEMS, invoke, load, plan_of, results_of
 import obsinv
 from obsinv.items import advice, workers
 
-OURS = """item,horizon,setup_cost,unit_cost,holding_cost,lifetime,demand_mean,service_target,stock,on_order,min_order,lead_time
+OURS = """item,horizon,setup_cost,unit_cost,holding_cost,lifetime,demand_mean,service_target,\
+stock,on_order,min_order,lead_time
 007,24,30,12,0.24,deterministic,9,0.95,4,6,20,2
 """
 THEIRS = "SKU,Price,Use,Qty on hand,On order,MOQ,Lead time (days)\n007,12,108,4,6,20,45\n"
@@ -32,8 +33,8 @@ SOLD = np.random.default_rng(0).poisson(MEANS[:, None], (12, 36))
 NAMES = [f"p{number}" for number in range(12)]
 BUY_ONCE = """
 period: month
-defaults: {horizon: 6, setup_cost: 0, unit_cost: 1, holding_cost: 0, backlog_cost: 20, lifetime: deterministic,
-  last_order: 0, lost_sales: yes}
+defaults: {horizon: 6, setup_cost: 0, unit_cost: 1, holding_cost: 0, backlog_cost: 20,
+  lifetime: deterministic, last_order: 0, lost_sales: yes}
 """
 
 

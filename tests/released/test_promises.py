@@ -1,4 +1,4 @@
-"""Release 0.1.0 keeps working. It wrote `surface.json` and `results/` itself, from the configs in `config/`."""
+"""Release 0.1.0 keeps working. It wrote `surface.json` and `results/` itself, from `config/`."""
 
 import inspect
 import json

@@ -103,7 +103,8 @@ def test_a_file_is_merged_over_the_paper_s_and_exponents_are_numbers(tmp_path):
 def test_a_parameter_inherited_over_a_range_s_is_noted_and_null_clears_it(tmp_path):
     text = (
         "run: [example2]\nranges: {mine: {horizon: 8, setup_cost: 20, unit_cost: 6, holding_cost: 2}}\n"
-        "studies: {example2: {lifetime: deterministic, ranges: [mine], samples: 1, replicates: 1, parameters: {}}}"
+        "studies: {example2: {lifetime: deterministic, ranges: [mine], samples: 1, replicates: 1, "
+        "parameters: {}}}"
     )
     load(tmp_path, text)
     (note,) = config.load([ROOT / "config/config.yaml", tmp_path / "mine.yaml"]).document.notes

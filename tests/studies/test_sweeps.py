@@ -22,7 +22,8 @@ RISKS = {
     "sudden": "lifetime: uniform, parameters: {lead_time: 1, %s}",
 }
 SWEEP = f"""{PERIODIC}, parameters: {{backlog_cost: 30, capacity: 9}}, sweep: {{
-  capacity: [null, 6], demand_mean: [2, 3, 5], risk: {{wear: {{{RISKS["wear"] % ""}}}, sudden: {{{RISKS["sudden"] % ""}}}}}}}"""
+  capacity: [null, 6], demand_mean: [2, 3, 5],
+risk: {{wear: {{{RISKS["wear"] % ""}}}, sudden: {{{RISKS["sudden"] % ""}}}}}}}"""
 RULES = """
 from scipy import stats
 
@@ -97,7 +98,8 @@ def test_effects_are_paired_and_count_each_draw_once(study):
     "body",
     [
         "lifetime: uniform, ranges: [I1], samples: 3",
-        "model: poisson, lifetime: uniform, ranges: [I1], samples: 3, n: [1, 2], parameters: {backlog_cost: 40}",
+        "model: poisson, lifetime: uniform, ranges: [I1], samples: 3, n: [1, 2], "
+        "parameters: {backlog_cost: 40}",
         "model: plan, instances: items.csv",
     ],
 )
@@ -126,7 +128,8 @@ def test_a_user_s_policy_is_costed_exactly_on_every_instance(study):
     ).itertuples():
         model = steady(Lifetime.uniform(row.horizon), row.setup_cost, row.unit_cost, row.holding_cost)
         assert row.halves_cost == approx(cost_by_quadrature(model, model.evaluate([0, row.horizon / 2])))
-    body = f"{PERIODIC}, lifetime: uniform, parameters: {{backlog_cost: 30, stock: 3}}, policies: [surcharge, rules.py:fixed]"
+    body = f"{PERIODIC}, lifetime: uniform, parameters: {{backlog_cost: 30, stock: 3}}"
+    body += ", policies: [surcharge, rules.py:fixed]"
     frame = results_of(study(body))
     assert [name for name in frame if name.endswith("_cost")][-3:] == [
         "optimal_cost",
@@ -147,7 +150,8 @@ def test_a_user_s_policy_is_costed_exactly_on_every_instance(study):
 
 @pytest.mark.parametrize("scale", [4, 20])
 def test_the_steady_shortcuts_cost_the_same_in_bulk_as_one_by_one(study, scale):
-    body = f"lifetime: {{family: uniform, params: {{scale: {scale}}}}}, ranges: [I2], n: [1], parameters: {{horizon: 9}}"
+    body = f"lifetime: {{family: uniform, params: {{scale: {scale}}}}}"
+    body += ", ranges: [I2], n: [1], parameters: {horizon: 9}"
     for row in results_of(study(body)).itertuples():
         model = steady(Lifetime(stats.uniform(0, scale), 9), row.setup_cost, row.unit_cost, row.holding_cost)
         assert (row.ignore_cost, row.surcharge_cost) == approx(
@@ -160,7 +164,8 @@ def test_the_steady_shortcuts_cost_the_same_in_bulk_as_one_by_one(study, scale):
     [
         (
             "broken",
-            r"sample 0 \(horizon=.*rules.py, line 11, `return model.no_such_thing`: broken raised AttributeError",
+            r"sample 0 \(horizon=.*rules.py, line 11, "
+            r"`return model.no_such_thing`: broken raised AttributeError",
         ),
         ("wrong", "rules.py:wrong returned what the model cannot evaluate"),
         ("halfs", "Did you mean 'halves'"),
@@ -172,7 +177,8 @@ def test_a_fault_in_a_user_s_code_shows_its_line_and_the_instance(study, tmp_pat
         trial.try_ranges(own, config.load([ROOT / "config/config.yaml", tmp_path / "mine.yaml"]).document)
 
 
-MIXTURE = "{mixture: {early: {weight: [1, 2], family: gamma, params: {a: 3}}, early_on: {weight: 3, family: rules.py:bell, params: {centre: 7}}}}"
+MIXTURE = """{mixture: {early: {weight: [1, 2], family: gamma, params: {a: 3}},
+early_on: {weight: 3, family: rules.py:bell, params: {centre: 7}}}}"""
 
 
 @pytest.mark.parametrize(
@@ -211,12 +217,14 @@ def test_a_lifetime_in_any_form_is_the_library_s(study, written, life):
 
 
 def test_demand_in_states_is_the_library_s(study):
-    states = "{busy: {family: rules.py:bell, params: {centre: 6}}, slow: {params: {mean: [1, 2]}}, gone: {pmf: {0: 1}}}"
+    states = "{busy: {family: rules.py:bell, params: {centre: 6}}, "
+    states += "slow: {params: {mean: [1, 2]}}, gone: {pmf: {0: 1}}}"
     moves = "{busy: {slow: [5%, 20%], gone: 0.05}, slow: {gone: 0.3}}"
     body = f"demand: {{states: {states}, transitions: {moves}, start: {{busy: 0.7, slow: 0.3}}}}"
     frame = results_of(
         study(
-            f"model: periodic, lifetime: deterministic, ranges: [I3], samples: 3, {body}, parameters: {{service_target: 90%}}"
+            f"model: periodic, lifetime: deterministic, ranges: [I3], samples: 3, {body}, "
+            "parameters: {service_target: 90%}"
         )
     )
     for row in frame.itertuples():

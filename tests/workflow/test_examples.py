@@ -10,7 +10,13 @@ import pytest
 import yaml
 from support import ROOT, call, invoke
 
-EXAMPLES = sorted((ROOT / "config/examples").glob("*.yaml"))
+pytestmark = pytest.mark.slow
+
+# The five files of one lifetime each are held by the released results, and swept in lifetimes.yaml.
+EXAMPLES = [
+    ROOT / f"config/examples/{name}.yaml"
+    for name in ("lifetimes", "capacity", "fading", "last_time_buy", "contract", "conjecture", "catalogue")
+]
 STUDIES = {
     name: study for path in EXAMPLES for name, study in yaml.safe_load(path.read_text())["studies"].items()
 }
@@ -32,6 +38,7 @@ def run(tmp_path_factory):
     folder = tmp_path_factory.mktemp("examples")
     studies = {name: {"samples": 2} for name, study in STUDIES.items() if "ranges" in study}
     studies |= {"example1": {"replicates": 3}, "example2": {"replicates": 3, "ranges": ["I1", ODD]}}
+    studies["capacity"]["sweep"] = {ODD: {ODD: {}, "=1": {"parameters": {"lead_time": 1}}}}
     ranges = {ODD: {"horizon": 3, "setup_cost": [1, 2], "unit_cost": 4}}
     (folder / "tiny.json").write_text(
         json.dumps({"run": [*STUDIES, "example1", "example2"], "ranges": ranges, "studies": studies})
@@ -54,9 +61,9 @@ def test_every_example_gives_results_a_summary_and_its_provenance(run, name):
 def test_the_released_columns_are_there(run):
     common = "range replicate sample horizon setup_cost unit_cost holding_cost age lifetime"
     for name, columns in {
-        "weibull": "lifetime_c lifetime_scale demand_rate n approx_cost optimal_cost deviation"
+        "lifetimes": "lifetime_c lifetime_scale demand_rate n approx_cost optimal_cost deviation"
         " optimum_source lower_bound ignore_cost surcharge_cost",
-        "spare_parts": "demand demand_mean lead_time optimal_cost reorder_points order_up_to"
+        "capacity": "demand demand_mean lead_time optimal_cost reorder_points order_up_to"
         " is_min_max write_off fill_rate ignore_cost surcharge_cost",
         "conjecture": "backlog_cost n approx_cost optimal_cost deviation",
         "catalogue": "item order_now next_order_time reorder_point order_up_to"
@@ -76,11 +83,23 @@ def test_the_paper_s_tables_come_in_three_formats_and_the_run_says_how_they_agre
 
 def test_a_plan_study_gives_what_the_command_gives(run, tmp_path):
     invoke("plan", ROOT / "config/examples/items.csv", "-o", tmp_path / "plan.parquet")
-    plan = pq.read_table(tmp_path / "plan.parquet")
-    assert (
-        pq.read_table(run[0] / "catalogue/results.parquet", columns=plan.column_names).to_pylist()
-        == plan.to_pylist()
+    plan, study = (
+        pq.read_table(path) for path in (tmp_path / "plan.parquet", run[0] / "catalogue/results.parquet")
     )
+    names = [f"planned_{name}" if name.startswith("demand") else name for name in plan.column_names]
+    assert study.select(names).to_pylist() == plan.rename_columns(names).to_pylist()
+
+
+def test_a_sweep_has_its_effects_and_every_figure_its_pdf(run):
+    assert {path.suffix for path in run[0].glob("capacity/effects.*")} == {
+        ".csv",
+        ".md",
+        ".tex",
+        ".png",
+        ".pdf",
+    }
+    assert set(pd.read_csv(run[0] / "capacity/effects.csv").factor) == {"capacity", ODD}
+    assert all(path.with_suffix(".pdf").read_bytes().startswith(b"%PDF") for path in run[0].glob("*/*.png"))
 
 
 def test_the_page_has_everything_and_needs_no_network(run):

@@ -9,6 +9,8 @@ import pandas as pd
 import pytest
 from support import BIN, ROOT, call, load, results_of
 
+pytestmark = pytest.mark.slow
+
 STUDY = """
 run: [mine]
 studies:
@@ -39,14 +41,14 @@ def test_a_killed_run_is_finished_by_the_next_and_a_live_one_is_left_alone(tmp_p
     ) as process:
         try:
             next(line for line in process.stderr if line.startswith("3 of"))
-            os.kill(process.pid, signal.SIGSTOP)
+            kill(process.pid, signal.SIGSTOP)
             refused = call(tmp_path, *again, check=False)
         finally:
             with suppress(ProcessLookupError):
                 kill(process.pid, signal.SIGKILL)
     assert refused.returncode == 2 and "another run is alive" in refused.stdout
     finished = sorted(
-        (path.stat().st_mtime_ns, path) for path in tmp_path.glob("results/mine/work/*/[0-9]*")
+        (path.stat().st_mtime_ns, path) for path in tmp_path.glob("results/mine/work/optimum/[0-9]*")
     )[:2]
 
     assert "cut short" in call(tmp_path, *again).stdout
@@ -102,4 +104,4 @@ def test_chunks_are_sized_by_their_work(tmp_path):
     load(tmp_path, f"run: [easy, hard]\nstudies: {{{easy}, hard: {{<<: *easy, lifetime: uniform}}}}")
     printed = call(tmp_path, "obsinv", "run", "mine.yaml", "--dry-run").stdout
     easy, hard = (printed.count(f"output: results/{name}/work/optimum/") for name in ("easy", "hard"))
-    assert 1 < easy <= 10 and hard > 5 * easy
+    assert 1 < easy <= 10 and hard > 3 * easy

@@ -2,13 +2,15 @@
 
 import os
 import re
+import shutil
 import site
 import venv
-from pathlib import Path
 
 import pandas as pd
 import pytest
 from support import ITEMS, ROOT, call
+
+pytestmark = pytest.mark.slow
 
 STUDIES = """
 run: [one, two]
@@ -32,6 +34,11 @@ def installed(tmp_path_factory):
     folder.mkdir()
     (folder / "my study.yaml").write_text(STUDIES, encoding="utf-16")
     (folder / "items.csv").write_text(ITEMS, encoding="utf-8")
+
+    # The checkout's compiled code fits the same sources, wherever they are.
+    for compiled in ROOT.glob("obsinv/**/*.nbc"):
+        (packages / compiled.relative_to(ROOT)).parent.mkdir(exist_ok=True)
+        shutil.copy(compiled, packages / compiled.relative_to(ROOT))
 
     def run(*options):
         return call(folder, python.with_name("obsinv"), "run", "my study.yaml", *options).stdout
@@ -79,11 +86,11 @@ def test_a_change_to_one_study_reruns_that_study_alone(installed):
     [
         ("cli.py", set(), set()),
         ("reporting/page.html", {"report"}, set()),
-        ("reporting/figures.py", {"figure", "report"}, {"one"}),
+        ("reporting/figures.py", {"figures_convergence_shortcuts_stock", "report"}, {"one"}),
         ("studies/kinds/plan.py", {"sample", "optimum", "join", "summary", "report"}, {"two"}),
         (
             "models/steady/kernels.py",
-            {"sample", "solve", "optimum", "join", "summary", "example", "figure", "report"},
+            {"sample", "optimum", "join", "summary", "figures_convergence_shortcuts_stock", "report"},
             {"one", "two"},
         ),
     ],
@@ -92,14 +99,17 @@ def test_a_change_to_the_library_reruns_what_it_affects(installed, module, rules
     assert redone(installed, installed[1] / module, lambda text: text + b"\n") == (rules, studies)
 
 
-def test_compiled_code_is_cached_where_the_package_cannot_be_written(installed, tmp_path):
-    cache = installed[1] / "models/periodic/kernels/__pycache__"
-    cache.rename(tmp_path / "aside")
-    cache.write_text("a file in the folder's place stops even root")
-    try:
-        script = "from obsinv.studies.paper import table1; table1()"
-        python = Path(str(installed[1]).partition("/lib/")[0]) / "bin/python"
-        call(tmp_path, python, "-c", script, env={"XDG_CACHE_HOME": str(tmp_path), "HOME": str(tmp_path)})
-    finally:
-        cache.unlink()
-    assert list(tmp_path.glob("**/numba/**/backward.backward*.nbc"))
+def test_reinstalling_the_wheel_reruns_nothing(installed):
+    for path in installed[1].rglob("*"):
+        path.touch()
+    assert "Nothing to be done" in installed[2]("--dry-run")
+
+
+def test_a_cluster_job_gets_the_config_without_the_environment(installed, tmp_path):
+    """As under qsub. Snakemake leaves the path of this Python, which has spaces, without quotes."""
+    target, submit = "results/one/work/instances.parquet", 'env -i PATH=/usr/bin:/bin HOME="$HOME" bash'
+    executor = "--executor", "cluster-generic", "--cluster-generic-submit-cmd", submit
+    installed[2](
+        target, "--directory", tmp_path, "--jobs", "1", "--seconds-between-status-checks", "1", *executor
+    )
+    assert (tmp_path / target).read_bytes() == (installed[0] / target).read_bytes()

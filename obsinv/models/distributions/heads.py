@@ -156,7 +156,7 @@ def _discrete(demand: Distribution, reach: int, negligible: float) -> Head:
             _check_mean(mean)
             if size > 4 * mean:
                 # The tail's mass may be mostly rounding, but what it adds to the mean stays right.
-                tail_mean = max(mean - mass @ np.arange(low, low + size), 1e-300)
+                tail_mean = max(mean - float(mass @ np.arange(low, low + size)), 1e-300)
                 beyond = min(max(beyond, 1e-300), tail_mean / (head.high + 1))
                 return Head(low, mass, beyond, tail_mean - head.high * beyond)
         size *= 8
@@ -186,7 +186,7 @@ def _tail_sum(demand: Distribution, start: int, power: int) -> float:
     def term(x: Floats) -> Floats:
         return x**power * demand.sf(x)
 
-    terms = term(start + 0.5 + np.arange(SUMMED_TAIL + 1))
+    terms = term(np.arange(SUMMED_TAIL + 1, dtype=float) + (start + 0.5))
     # The rest is the midpoint rule for an integral, whose error the slope at its start gives.
     summed = terms[:-1].sum() + (terms[-1] - terms[-2]) / 24
     nodes, weights = _doubling_panels()

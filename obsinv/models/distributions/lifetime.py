@@ -113,7 +113,8 @@ class _Remainder:
         self.scale = float(self._unscaled(np.zeros(1))[0]) if truncate else self.now
         if not self.scale > curve.EXTINCT:
             raise InputError(
-                f"truncate needs a life that can end by the horizon {show(horizon)}, and {distribution} cannot",
+                f"truncate needs a life that can end by the horizon {show(horizon)}, and {distribution} "
+                "cannot",
                 "truncate",
             )
 

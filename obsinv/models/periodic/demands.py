@@ -91,8 +91,8 @@ class Demands:
             self._tables = self._packed()
         if reach > self._tables.reach:
             raise InputError(
-                f"with demand this lumpy, a band of {reach:,} stock levels is past the limit of {MAX_REACH:,}; "
-                "count in larger units",
+                f"with demand this lumpy, a band of {reach:,} stock levels is past the limit of "
+                f"{MAX_REACH:,}; count in larger units",
                 "demand",
             )
         return self._tables
@@ -165,7 +165,7 @@ class Demands:
         tails = np.array([(head.beyond, head.excess) for head in self.heads], dtype=float)
         onward, excess = tail_sums(mass, offsets, tails, self.stride)
         return Tables(
-            index=self.index,
+            which=self.index,
             moves=self.moves,
             lows=np.array([head.low for head in self.heads]),
             highs=np.array([UNLIMITED if head.beyond else head.high for head in self.heads]),

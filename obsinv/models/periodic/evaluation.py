@@ -38,7 +38,7 @@ class Outcome:
 def evaluate(
     stages: Stages, policy: Solver | Rules, stock: int, first: int = 0, state: int | None = None
 ) -> Outcome:
-    """From period `first` on, for a living item with nothing on order. With no `state`, it follows `start`."""
+    """From period `first` on, for a living item with nothing on order. A `state` of None follows `start`."""
     state = stages.first_state if state is None else state
     totals = reached(stages, policy, Start(stock, first, state))
     whole = Totals(*map(operator.add, totals, unreached(stages, stock, first, state)))
@@ -133,7 +133,7 @@ def _run(
     if not stages.lost_sales and demands.stride % rules.terms.pack:
         demands = demands.changed(stride=math.lcm(demands.stride, rules.terms.pack))
     periods = stages.periods if lead_time == stages.lead_time else stages.seen_from_ordering(lead_time)
-    # An order passes its target by less than a pack or the minimum, and no stock gains more than the capacity.
+    # An order passes its target by less than a pack or the minimum, and adds no more than the capacity.
     overshoot = int(terms.least[0] + rules.terms.least[0]) + terms.pack + rules.terms.pack - 4
     height = min(int(rules.targets.max()) + overshoot, start.stock + len(stages) * terms.most)
     cover, before = demands.covers(min(lead_time, len(stages)) + 1, max(height, start.stock, 0))

@@ -31,7 +31,7 @@ class Tables(NamedTuple):
     Entry i is about the level `lows[t] + i`. The last `stride` entries of a table are only about its tail.
     """
 
-    index: Ints  # [period, state]: which table
+    which: Ints  # [period, state]: the table
     moves: Floats  # [state, next state]: the chance
     lows: Ints
     highs: Ints  # the most that can be demanded, or UNLIMITED where the tail is left open
@@ -57,7 +57,7 @@ class Cover(NamedTuple):
 
 
 class Values(NamedTuple):
-    """A function of state and stock: a table from `low` up, and below it v(x) = v(x + stride) + slope·stride."""
+    """By state and stock: a table from `low` up, and below it v(x) = v(x + stride) + slope·stride."""
 
     table: Floats  # [state, i]
     low: int

@@ -66,7 +66,8 @@ class PeriodicModel:
         price_breaks: `{quantity: price}`. An order of at least that many pays that price for all its units.
         last_order: The last period in which an order can be placed. 0 makes today's the last.
 
-    >>> model = PeriodicModel({0: 0.5, 2: 0.5}, [0, 1], setup_cost=1, unit_cost=2, holding_cost=0, backlog_cost=9)
+    >>> costs = dict(setup_cost=1, unit_cost=2, holding_cost=0, backlog_cost=9)
+    >>> model = PeriodicModel({0: 0.5, 2: 0.5}, [0, 1], **costs)
     >>> model.solve().order(stock=0)
     2
     """
@@ -250,11 +251,12 @@ def _lay_out(model: PeriodicModel, ends_with: Floats) -> Stages:
     rates = [rate for name in COSTS[1:] for rate in _each(getattr(model, name))]
     rates += [*(model.price_breaks or {}).values(), abs(model.salvage_value), model.final_backlog_cost]
 
-    states, moves, start = (model.demand,), np.ones((1, 1)), np.ones(1)
     if isinstance(chain := model.demand, MarkovDemand):
         states, staying = chain.states, np.eye(len(chain.states))
         moves = staying if chain.transitions is None else np.array(chain.transitions)
         start = np.array(chain.start) if isinstance(chain.start, tuple) else staying[chain.start].copy()
+    else:
+        states, moves, start = (chain,), np.ones((1, 1)), np.ones(1)
     stride = 1 if model.lost_sales else model.pack_size
     return Stages(
         Demands.of(states, moves, periods, negligible_share(rates, periods), stride),

@@ -18,7 +18,7 @@ def ignore(model: PeriodicModel) -> Policy:
 
 
 def surcharge(model: PeriodicModel) -> Policy:
-    """The same, with (a − salvage)·λ added to h, where λ = P(the life ends before the last period) / E[life]."""
+    """The same, with (a − salvage)·λ added to h, for λ = P(an end before the last period) / E[life]."""
     stages = stages_of(model)
     alive = stages.going_on[:-1].cumprod()
     rate = (1 - alive[-1]) / (1 + alive.sum()) if len(alive) else 0

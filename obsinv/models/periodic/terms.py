@@ -46,8 +46,8 @@ def terms_of(
     for (_, dearer), (quantity, price) in pairwise(prices.items()):
         if price > dearer:
             raise InputError(
-                f"price_breaks cannot rise with the quantity: from {quantity} units the price is {show(price)}, "
-                f"and below that {show(dearer)}",
+                f"price_breaks cannot rise with the quantity: from {quantity} units the price is "
+                f"{show(price)}, and below that {show(dearer)}",
                 "price_breaks",
             )
     # Breaks that the same order is the first to reach are one tier, at the last of their prices.

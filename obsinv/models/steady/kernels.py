@@ -65,7 +65,7 @@ def survival(curve: Curve, times: Floats) -> tuple[Floats, Floats]:
 
 @kernel
 def prices(curve: Curve, times: Floats, setup: float, buying: float, holding: float) -> tuple[Floats, Floats]:
-    """What an order at each of these rising times costs: K·Ḡ, and μ·c for each unit of time that it covers."""
+    """What an order at each rising time costs: K·Ḡ, and μ·c for each unit of time that it covers."""
     fixed, slope = np.empty(len(times)), np.empty(len(times))
     _fill_survival(curve, times, fixed, slope)
     for at in range(len(times)):
@@ -141,7 +141,7 @@ def scheme_times(
 def scheme_costs(
     curve: Curve, horizon: float, periods: Ints, setup: Floats, buying: Floats, holding: Floats, work: Floats
 ) -> Floats:
-    """The true cost of the scheme's plan, for many instances that share a lifetime, and a row of periods each."""
+    """The true cost of the scheme's plan, for instances that share a lifetime, with a row of periods each."""
     costs = np.empty(periods.shape)
     for at in range(len(periods)):
         for scheme in range(periods.shape[1]):

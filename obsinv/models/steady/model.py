@@ -74,7 +74,8 @@ class ContinuousModel:
         holding_cost: h, for each unit held for a unit of time.
         demand_rate: μ, the units demanded in a unit of time.
 
-    >>> ContinuousModel(Lifetime.deterministic(10), setup_cost=25, unit_cost=1, holding_cost=2).solve().quantities.round(6)
+    >>> model = ContinuousModel(Lifetime.deterministic(10), setup_cost=25, unit_cost=1, holding_cost=2)
+    >>> model.solve().quantities.round(6)
     array([5., 5.])
     """
 
@@ -152,12 +153,14 @@ class ContinuousModel:
             return plan_at(self, np.array([start]))
         if not len(times) or not math.isclose(times[0], start, rel_tol=1e-9, abs_tol=1e-12 * horizon):
             raise InputError(
-                f"order_times must begin at {show(start)}, when the stock runs out; got {show(times.tolist())}"
+                f"order_times must begin at {show(start)}, when the stock runs out; got "
+                f"{show(times.tolist())}"
             )
         times[0] = start
         if times[-1] >= horizon or (times[1:] <= times[:-1]).any():
             raise InputError(
-                f"order_times must rise, and stay below the horizon {show(horizon)}; got {show(times.tolist())}"
+                f"order_times must rise, and stay below the horizon {show(horizon)}; got "
+                f"{show(times.tolist())}"
             )
         return plan_at(self, np.append(times, end if times[-1] < end else horizon))
 

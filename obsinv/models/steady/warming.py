@@ -1,4 +1,4 @@
-"""Fill the cache with the steady kernels and the forward pass, while another process compiles the recursion."""
+"""Fill the cache with the steady kernels and the forward pass, while the caller compiles the recursion."""
 
 import os
 import sys

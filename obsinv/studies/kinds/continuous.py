@@ -162,7 +162,7 @@ def seconds(row: Row, study: Study) -> float:
 
 
 def example(rows: Sequence[Row]) -> tuple[Row, Series]:
-    """The optimal stock over time, and the chance of being alive, of the middle instance that orders again."""
+    """The optimal stock over time, and the survival, of the middle instance that orders again."""
     solved = [(row, steady_model(row).solve()) for row in rows]
     solved = [(row, plan) for row, plan in solved if len(plan.order_times) > 1] or solved
     row, plan = sorted(solved, key=lambda pair: (len(pair[1].order_times), pair[1].cost))[len(solved) // 2]

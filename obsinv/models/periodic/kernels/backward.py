@@ -205,10 +205,10 @@ def _choose(g: Values, setup: float, unit: float, gain: float, terms: Terms, dee
 
 @lean_part
 def _all_order(orders: Ints, at: int) -> bool:
+    ordering = 0
     for row in range(len(orders)):
-        if orders[row, at] == 0:
-            return False
-    return True
+        ordering += orders[row, at] > 0
+    return ordering == len(orders)
 
 
 @part

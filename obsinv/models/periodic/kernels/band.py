@@ -25,7 +25,7 @@ from obsinv.models.periodic.terms import Terms
 
 @kernel
 def ample_levels(periods: Periods, terms: Terms, cover: Cover, height: int) -> tuple[Ints, int, int]:
-    """Each period's ample level, a guess at a top that they will prove, and the first period that cannot wait.
+    """Each period's ample level, a guess at a top that they prove, and the first period that cannot wait.
 
     The level is NEVER where orders cannot wait, and `height` where it lies past what `cover` holds.
     """
@@ -69,9 +69,9 @@ def ample_levels(periods: Periods, terms: Terms, cover: Cover, height: int) -> t
 def _is_ample(cover: Cover, row: int, level: int, saving: float, risk: float) -> bool:
     """Whether the unit after `level` saves more by waiting than it risks, in every state."""
     for state in range(cover.means.shape[1]):
-        if level < cover.highs[row, state]:
-            if risk == math.inf or risk * _chance_short(cover, row, state, level) > saving:
-                return False
+        can_lack = level < cover.highs[row, state]
+        if can_lack and (risk == math.inf or risk * _chance_short(cover, row, state, level) > saving):
+            return False
     return True
 
 
@@ -159,7 +159,7 @@ def far_reorder_point(g: Floats, low: int, setup: float, unit: float, gain: floa
 @lean_part
 def straight_rows(f: Floats, low: int, slope: float, stride: int) -> int:
     """How many of the lowest levels the rule of `Values` would give as well, in every state."""
-    count = f.shape[1] - stride
+    count: int = f.shape[1] - stride
     for state in range(len(f)):
         row = f[state]
         for at in range(count):

@@ -32,7 +32,7 @@ def convolve_by_fft(total: Floats, padded: Floats, mass: Floats) -> None:
 
 @lean_part
 def convolve(total: Floats, padded: Floats, mass: Floats) -> None:
-    """Add Σ mass[t]·signal[i − t] to each total[i]. `padded` is the signal, as long as `total`, after its lead-in."""
+    """Add Σ mass[t]·signal[i − t] to each total[i]. `padded` is a lead-in, and then the signal."""
     size, taps = len(total), min(len(mass), len(total))
     # Eight taps to a pass keep the loop in registers and let it vectorize.
     whole = taps - taps % 8

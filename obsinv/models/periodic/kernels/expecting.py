@@ -50,7 +50,7 @@ def expect(ahead: Values, tables: Tables, period: int, low: int, size: int, scal
     states, stride = len(tables.moves), tables.stride
     means = np.zeros((states, size))
     for state in range(states):
-        table = tables.index[period, state]
+        table = tables.which[period, state]
         first, taps = tables.offsets[table], tables.offsets[table + 1] - tables.offsets[table] - stride
         below = ahead.low - (low - tables.lows[table])
         padded = np.zeros(LEAD_IN + max(size, below + stride))
@@ -92,7 +92,7 @@ def expect(ahead: Values, tables: Tables, period: int, low: int, size: int, scal
 @lean_part
 def _is_even(values: Floats, scale: float) -> bool:
     """The FFT errs in proportion to the largest value, which must not drown the usual ones."""
-    ends = max(abs(values[0]), abs(values[-1]))
+    ends: float = max(abs(values[0]), abs(values[-1]))
     step, least = 1 + len(values) // 64, math.inf
     for at in range(0, len(values) - step, step):
         least = min(least, max(abs(values[at]), abs(values[at + step])))
@@ -130,7 +130,7 @@ def covers(tables: Tables, rows: int, span: int, width: int, scale: float) -> tu
             ahead = Values(shorter.short[later], shorter.lows[later], 1.0)
             short = expect(ahead, tables, row, total.lows[row], width, scale)
             for state in range(states):
-                table, mean, high = tables.index[row, state], 0.0, 0
+                table, mean, high = tables.which[row, state], 0.0, 0
                 for following in range(states):
                     if tables.moves[state, following]:
                         mean += tables.moves[state, following] * shorter.means[later, following]
@@ -145,7 +145,7 @@ def covers(tables: Tables, rows: int, span: int, width: int, scale: float) -> tu
 @lean_part
 def lowest_demand(tables: Tables, period: int) -> int:
     lowest = UNLIMITED
-    for table in tables.index[period]:
+    for table in tables.which[period]:
         lowest = min(lowest, tables.lows[table])
     return lowest
 
@@ -153,7 +153,7 @@ def lowest_demand(tables: Tables, period: int) -> int:
 @lean_part
 def highest_demand(tables: Tables, period: int) -> int:
     highest = 0
-    for table in tables.index[period]:
+    for table in tables.which[period]:
         highest = max(highest, tables.highs[table])
     return highest
 

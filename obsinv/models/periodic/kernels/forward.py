@@ -42,7 +42,7 @@ class Run(NamedTuple):
 def forward(
     periods: Periods, terms: Terms, tables: Tables, cover: Cover, before: Cover, rules: Rules, run: Run
 ) -> tuple[int, int, int, Totals]:
-    """A status, the stock that was TOO_DEEP for the rules or the width that was TOO_WIDE, its period, and the totals.
+    """A status, the stock that was TOO_DEEP or the width that was TOO_WIDE, its period, and the totals.
 
     `cover` is the demand through the period of arrival, and `before` that up to it.
     """
@@ -156,13 +156,13 @@ def _folds(periods: Periods, terms: Terms, rules: Rules, run: Run, stride: int) 
 
 @lean_part
 def _is_mixed(rules: Rules, period: int, row: int) -> bool:
-    """Whether, far down, only some remainders of the pack order. It takes a backlog exactly as dear as buying."""
+    """Whether, far down, only some remainders of the pack order, as when owing and buying cost the same."""
     if rules.repeats_from[period] == NEVER:
         return False
     last = rules.spans[period, row, 1] - 1
     for rule in range(last, rules.spans[period, row, 0] - 1, -1):
         if rules.levels[rule] >= rules.repeats_from[period] + rules.terms.pack - 1:
-            return rule < last and rules.targets[rule] == NEVER
+            return bool(rule < last and rules.targets[rule] == NEVER)
         if rules.targets[rule] == NEVER:
             return True
     return True
@@ -172,7 +172,7 @@ def _is_mixed(rules: Rules, period: int, row: int) -> bool:
 def _ordered(
     stock: Stock, rules: Rules, terms: Terms, period: int, is_blind: bool
 ) -> tuple[Stock, float, float, float]:
-    """The stock after ordering, and the expected setups, units and rebates. The stock is empty if too wide."""
+    """The stock after ordering, and the expected setups, units and rebates. It is empty if too wide."""
     states, size = stock.mass.shape
     own, repeats_from = rules.terms, rules.repeats_from[period]
     own_least, least = own.least[0], terms.least[0]
@@ -215,7 +215,7 @@ def _ordered(
 def _on_arrival(
     stock: Stock, cover: Cover, before: Cover, period: int
 ) -> tuple[float, float, float, float, bool]:
-    """In the period of arrival: the expected units left, short, sold and wanted, and whether any can be short."""
+    """The expected units left, short, sold and wanted in that period, and whether any can be short."""
     row = min(period, len(cover.lows) - 1)
     left = short = sold = wanted = 0.0
     can_lack = False
@@ -243,7 +243,7 @@ def _demanded(
     moved = Stock(np.zeros((states, size)), high, np.zeros(states))
     folded_from = size - stride
     for state in range(states):
-        mass, table = stock.mass[state], tables.index[period, state]
+        mass, table = stock.mass[state], tables.which[period, state]
         first, stop = _span(mass, 0.0)
         offset, taps = tables.offsets[table], tables.offsets[table + 1] - tables.offsets[table] - stride
         onward, excess = tables.onward[offset : offset + taps + stride], tables.excess[offset : offset + taps]

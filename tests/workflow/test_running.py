@@ -1,0 +1,148 @@
+"""`obsinv run` itself: its words, its output, how it stops, and what it takes to be current."""
+
+import os
+import pty
+import re
+import shutil
+import signal
+import subprocess
+import time
+from contextlib import suppress
+
+import pandas as pd
+import psutil
+import pytest
+from snakemake.cli import get_argument_parser
+from support import BIN, ROOT, call
+
+from obsinv.commands.run import split_words
+
+pytestmark = pytest.mark.slow
+
+STUDY = """
+run: [mine]
+studies:
+  mine: {lifetime: deterministic, ranges: [I1], samples: 3, policies: ["rules.py:once"]}
+"""
+RULES = "def once(model):\n    return [0]\n"
+TARGET = "results/mine/results.parquet"
+SLURM = str(ROOT / "profiles/slurm")
+
+
+@pytest.fixture
+def folder(tmp_path):
+    (tmp_path / "mine.yaml").write_text(STUDY)
+    (tmp_path / "rules.py").write_text(RULES)
+    return tmp_path
+
+
+def run(folder, *words, **options):
+    return call(folder, "obsinv", "run", "mine.yaml", *words, **options).stdout
+
+
+@pytest.mark.parametrize(
+    ("words", "configs", "rest"),
+    [
+        ("a.yaml -np b.yml", ["a.yaml", "b.yml"], "-np"),
+        ("--profile slurm --profile site a.yaml", ["a.yaml"], f"--profile {SLURM} --profile site"),
+        ("--profile=slurm", [], f"--profile={SLURM}"),
+        ("--report-metadata m.yaml a.yaml", ["a.yaml"], "--report-metadata m.yaml"),
+        ("--slurm-partition-config p.yaml", [], "--slurm-partition-config p.yaml"),
+        ("results/paper/table1.csv --executor slurm", [], "results/paper/table1.csv --executor slurm"),
+    ],
+)
+def test_snakemake_s_parser_tells_configs_from_the_values_of_options(words, configs, rest):
+    found, left = split_words(get_argument_parser(), words.split())
+    assert (found, " ".join(left)) == (configs, rest)
+
+
+def test_two_profiles_both_hold_and_a_dry_run_shows_snakemake_s_own_output(folder):
+    (folder / "site").mkdir()
+    (folder / "site/config.yaml").write_text("set-resources: {optimum: {mem_mb: 4321}}")
+    printed = run(folder, "--profile", "slurm", "--profile", "site", "-np")
+    memory = dict(re.findall(r"^rule (\w+):.*?mem_mb=(\d+)", printed, re.M | re.S))
+    assert (memory["optimum"], memory["join"]) == ("4321", "1500")
+    assert "paper_figure" not in printed and not (folder / "results").exists()
+
+
+def test_setting_one_rule_s_resources_leaves_the_others_growing_by_attempt(folder):
+    (folder / "rules.py").write_text("import sys\nassert 'optimum' not in sys.argv[0]\n" + RULES)
+    printed = run(folder, "--verbose", "--retries", "1", "--set-resources", "sample:mem_mb=4000", check=False)
+    memory = re.findall(r"^localrule (\w+):.*?mem_mb=(\d+)", printed, re.M | re.S)
+    assert memory == [("sample", "4000"), ("optimum", "1500"), ("optimum", "3000")]
+
+
+def test_results_carry_their_stamp_and_follow_the_user_s_code(folder):
+    def costs():
+        return list(pd.read_parquet(folder / TARGET).once_cost)
+
+    printed, before = run(folder), costs()
+    assert len(printed.splitlines()) <= 30 and "rule optimum" not in printed and "report.html" in printed
+    assert "rule optimum" in next(folder.glob(".snakemake/log/*")).read_text()
+
+    shutil.rmtree(folder / ".snakemake")
+    assert "Nothing to be done" in run(folder, "--dry-run")
+    shutil.rmtree(folder / ".snakemake")
+    (folder / "rules.py").write_text(RULES.replace("[0]", "[0, 0.5]"))
+    run(folder, TARGET)
+    assert costs() != before
+    shutil.rmtree(folder / ".snakemake")
+    run(folder, TARGET, "--config", "seed=1")
+    assert len(set(costs()) & set(before)) == 0 and "rule summary" in run(folder, "-n", "--config", "seed=1")
+
+
+def test_a_terminal_gets_one_bar(folder):
+    terminal, its_end = pty.openpty()
+    command = [BIN / "obsinv", "run", "mine.yaml", "results/mine/work/instances.parquet"]
+    environment, shown = os.environ | {"TERM": "xterm"}, b""
+    with subprocess.Popen(command, cwd=folder, stdout=its_end, stderr=its_end, env=environment):
+        os.close(its_end)
+        with suppress(OSError):  # once it has gone
+            while more := os.read(terminal, 4096):
+                shown += more
+    os.close(terminal)
+    assert b"Running" in shown and b"steps" not in shown and b"localrule" not in shown
+
+
+@pytest.mark.parametrize(
+    ("stop", "closes"), [(signal.SIGINT, False), (signal.SIGTERM, True), (signal.SIGPIPE, True)]
+)
+def test_a_stop_ends_the_jobs_and_frees_the_folder(folder, stop, closes):
+    endless = "import os, sys, time\nif 'optimum' in sys.argv[0]:\n    os.mkdir('begun'), time.sleep(9999)\n"
+    (folder / "rules.py").write_text(endless + RULES)
+    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+    with subprocess.Popen([BIN / "obsinv", "run", "mine.yaml"], cwd=folder, **pipes) as process:
+        while not (folder / "begun").exists():
+            assert process.poll() is None, process.stdout.read()
+            time.sleep(0.05)
+        jobs = psutil.Process(process.pid).children(recursive=True)
+        if closes:
+            process.stdout.close()
+        if stop != signal.SIGPIPE:
+            process.send_signal(stop)
+        assert process.wait(120) in (128 + stop, 128 + signal.SIGPIPE * closes)
+    assert all(job.status() == psutil.STATUS_ZOMBIE for job in psutil.wait_procs(jobs, 20)[1])
+    assert not list(folder.glob(".snakemake/locks/*"))
+
+
+def test_braces_in_the_folder_s_name_are_named_as_the_cause(tmp_path):
+    (tmp_path / "a {b}").mkdir()
+    done = call(tmp_path / "a {b}", "obsinv", "run", check=False)
+    assert done.returncode == 2 and "braces" in done.stdout and "Traceback" not in done.stdout
+
+
+def test_a_home_that_cannot_be_written_does_no_harm(folder):
+    home = {
+        "HOME": str(folder / "rules.py/home"),
+        "XDG_CACHE_HOME": "",
+    }  # under a file, which stops even root
+    run(folder, "results/mine/work/instances.parquet", env=home)
+    assert (folder / "results/mine/work/instances.parquet").exists()
+
+
+def test_another_workflow_imports_ours_as_the_docs_show(folder):
+    page = (ROOT / "docs/studies.md").read_text(encoding="utf-8")
+    (folder / "Snakefile").write_text(re.search(r"```snakemake\n(.*?)```", page, re.S)[1])
+    call(folder, "snakemake", "--cores", "2")
+    assert set(pd.read_csv(folder / "stock/results/wear/summary.csv").instances) == {5}
+    assert (folder / "stock/results/report.html").exists() and not (folder / "results").exists()
