@@ -1,90 +1,111 @@
-"""Whole commands, from start to exit: the workflow at scale, and `obsinv plan`."""
+"""Whole commands, from start to exit, beside the kernels that they call."""
 
 import os
 import subprocess
 import sys
 import time
+from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
+from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
-from benchmarks.timing import same, show
+from benchmarks.floor import with_floor
+from benchmarks.inputs import STUDIES, catalogue, config, lumpy_catalogue
+from benchmarks.timing import same, say, show
+from obsinv.items.advice import advise
+from obsinv.items.rows import complete_item
+from obsinv.running import PIPELINE
+from obsinv.studies.config import load
+from obsinv.studies.instances import drawn_instances
+from obsinv.studies.solving import solve_chunk
 
 OBSINV = str(Path(sys.executable).with_name("obsinv"))
-STUDY = """
-run: [large]
-studies:
-  large: {{lifetime: uniform, ranges: [I1, I2, I3, I4], samples: {samples}, parameters: {{holding_cost: 0}}}}
-"""
 
 
-def measured(folder: Path, *arguments: str) -> tuple[float, float]:
-    """The seconds that a command takes, and the gigabytes of its largest process."""
-    start = time.perf_counter()
-    with (folder / "printed").open("w") as printed:
-        process = subprocess.Popen([OBSINV, *arguments], cwd=folder, stdout=printed, stderr=printed)
-        _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise SystemExit((folder / "printed").read_text())
-    return time.perf_counter() - start, usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+class Measured(NamedTuple):
+    seconds: float
+    gigabytes: float  # of the largest process
+    result: pd.DataFrame
 
 
-def workflow() -> None:
-    def run(instances: int | None) -> tuple[float, float, pd.DataFrame]:
-        with TemporaryDirectory() as name:
-            folder = Path(name)
-            (folder / "study.yaml").write_text(STUDY.format(samples=instances // 4) if instances else "")
-            figures = measured(folder, "run", "study.yaml")
-            return *figures, pd.read_csv(
-                folder / f"results/{'large' if instances else 'example2'}/summary.csv"
-            )
-
-    run(4)  # to compile
-    (default, _, known), (million, memory, summary), (_, more_memory, more) = map(run, (None, 10**6, 10**7))
-    for table, count in ((summary, 10**6), (more, 10**7)):
-        same(table.instances.sum(), 4 * count)
-        same(table.mean_cost.mean(), known.mean_cost.mean(), 0.02)  # other draws from the same ranges
-    show("A million instances over the default run", million, default, "≤ 4")
-    show("Its largest process over 1 GB", memory, 1, "≤ 1", "GB")
-    show("Largest process: ten million over a million", more_memory, memory, "≤ 1.25", "GB")
+def measured(command: str, files: dict[str, str], result: str = "", **environment: str) -> Measured:
+    """Run in a new folder with these files, and read the `result`."""
+    with TemporaryDirectory() as name:
+        folder = Path(name)
+        for file, text in files.items():
+            (folder / file).write_text(text)
+        start = time.perf_counter()
+        with (folder / "printed").open("w") as printed:
+            words, variables = [OBSINV, *command.split()], os.environ | environment
+            process = subprocess.Popen(words, cwd=folder, stdout=printed, stderr=printed, env=variables)
+            _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - start
+        if status:
+            raise SystemExit((folder / "printed").read_text())
+        gigabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
+        return Measured(seconds, gigabytes, pd.read_csv(folder / result) if result else pd.DataFrame())
 
 
-def catalogue(count: int) -> pd.DataFrame:
-    """Every item differs. Half have steady demand, and half random demand over 12 to 36 periods."""
-    share = np.random.default_rng(0).random((count, 8)).T
-    random = np.arange(count) % 2 == 1
-    return pd.DataFrame(
-        {
-            "item": [f"item {number}" for number in range(count)],
-            "horizon": 12 + (25 * share[0]).astype(int),
-            "demand_rate": np.where(random, np.nan, 5 + 500 * share[1]),
-            "demand": np.where(random, "poisson", ""),
-            "demand_mean": np.where(random, 0.5 + 20 * share[1], np.nan),
-            "setup_cost": 20 + 300 * share[2],
-            "unit_cost": 2 + 30 * share[3],
-            "holding_cost": 0.05 + 0.5 * share[4],
-            "backlog_cost": np.where(random, 40 + 60 * share[5], np.nan),
-            "lead_time": np.where(random, (3 * share[5]).astype(int), np.nan),
-            "lifetime": np.resize(["weibull", "gamma", "lognormal"], count),
-            "lifetime_mean": 12 + 24 * share[6],
-            "lifetime_sd": 4 + 8 * share[7],
-        }
-    )
+def run(kind: str, samples: int) -> Measured:
+    files = {"study.yaml": config(f"{STUDIES[kind]}, samples: {samples}")}
+    done = measured("run study.yaml", files, "results/one/summary.csv")
+    same(done.result.instances[0], samples)
+    return done
+
+
+def planned(items: pd.DataFrame, **environment: str) -> Measured:
+    files = {"items.csv": items.to_csv(index=False)}
+    return measured("plan items.csv -o plan.csv", files, "plan.csv", **environment)
+
+
+def studies() -> None:
+    for kind in ("periodic", "continuous"):
+        run(kind, 4)  # to compile
+        start, few, many = (run(kind, samples) for samples in (4, 10_000, 40_000))
+        say(f"A {kind} study, less its start", 40_000 / (many.seconds - start.seconds), "instances a second")
+        show("  40,000 instances over 10,000", many.seconds - start.seconds, few.seconds - start.seconds)
+        with TemporaryDirectory() as folder:
+            Path(folder, "study.yaml").write_text(config(f"{STUDIES[kind]}, samples: 1000"))
+            study = load([PIPELINE / "config/config.yaml", Path(folder, "study.yaml")]).studies["one"]
+        work = partial(solve_chunk, study, next(drawn_instances(study)), 0)
+        show("  An instance on one core, over its kernels", *with_floor(work), "ms")
 
 
 def plan() -> None:
-    def run(count: int) -> tuple[float, pd.DataFrame]:
-        with TemporaryDirectory() as name:
-            folder = Path(name)
-            catalogue(count).to_csv(folder / "items.csv", index=False)
-            return measured(folder, "plan", "items.csv", "-o", "plan.csv")[0], pd.read_csv(
-                folder / "plan.csv"
-            )
+    for name, items in (("lumpy", lumpy_catalogue(10_000)), ("mixed", catalogue(10_000))):
+        planned(items[:2])  # to compile
+        start, few, many = (planned(items[:count]) for count in (2, 2500, 10_000))
+        same(few.result.expected_cost.sum(), many.result.expected_cost[:2500].sum(), 1e-15)
+        say(
+            f"plan on {name} items, less its start", 10_000 / (many.seconds - start.seconds), "items a second"
+        )
+        show("  10,000 items over 2,500", many.seconds - start.seconds, few.seconds - start.seconds)
+        show("  An item on one core, over its kernels", *with_floor(partial(_advise_all, items[:1000])), "ms")
 
-    run(2)  # to compile
-    (short, few), (long, many) = run(2500), run(10_000)
-    same(few.expected_cost.sum(), many.expected_cost[:2500].sum(), 1e-15)
-    show("plan: 10,000 items over two minutes", long, 120, "≤ 1")
-    show("plan: 10,000 items over 2,500", long, short, "≤ 4.4")
+
+def _advise_all(items: pd.DataFrame) -> None:
+    for row in items.drop(columns="item").to_dict("records"):
+        advise(complete_item({name: cell for name, cell in row.items() if pd.notna(cell) and cell != ""}))
+
+
+def workflow() -> None:
+    run("closed form", 4)  # to compile
+    say("The paper's experiment", measured("run", {}).seconds, "s")
+    million, more = run("closed form", 10**6), run("closed form", 10**7)
+    same(million.result.mean_cost.mean(), more.result.mean_cost.mean(), 0.01)
+    say("A million closed-form instances", million.seconds, "s")
+    show("  Ten million over a million", more.seconds, million.seconds)
+    show("  Their largest processes", more.gigabytes, million.gigabytes, "GB")
+
+
+def starting() -> None:
+    with TemporaryDirectory() as cache:
+        for when in ("the first time", "once compiled"):
+            say(f"plan on five items, {when}", planned(catalogue(5), NUMBA_CACHE_DIR=cache).seconds, "s")
+    files = {"study.yaml": config("model: plan, instances: items.csv")}
+    files["items.csv"] = catalogue(200_000).to_csv(index=False)
+    table = measured("run study.yaml results/one/work/instances.parquet", files)
+    say("A run on 200,000 items, until it can solve", table.seconds, "s")
+    say("  Its largest process", table.gigabytes, "GB")

@@ -2,6 +2,7 @@
 
 import json
 import subprocess
+from typing import Any
 
 import numpy as np
 from scipy import signal, stats
@@ -21,10 +22,16 @@ from benchmarks.timing import (
     show,
     timed,
 )
-from obsinv import ContinuousModel, Lifetime, PeriodicModel
+from obsinv import ContinuousModel, Lifetime, MarkovDemand, PeriodicModel
 
 WEIBULL = stats.weibull_min(2, scale=6)
 ENDS = -np.diff(SURVIVAL ** np.arange(PERIODS), append=0)
+COSTS: dict[str, Any] = {
+    "setup_cost": 50,
+    "unit_cost": UNIT,
+    "holding_cost": HOLDING,
+    "backlog_cost": BACKLOG,
+}
 
 
 def our_cost(case: Case) -> float:
@@ -55,11 +62,11 @@ def numpy_cost(case: Case) -> float:
 def peers() -> None:
     our_cost(LARGE)
     # stockpyl cuts the demand's tails sooner and takes its loss function from the unrounded normal.
-    for peer, tolerance, target in (("quantecon", 1e-9, "≥ 3,000"), ("stockpyl", 3e-3, "≥ 20,000")):
+    for peer, tolerance in (("quantecon", 1e-9), ("stockpyl", 3e-3)):
         printed = subprocess.check_output([".venv-peers/bin/python", "-m", "benchmarks.peers", peer])
         (theirs, their_cost), (ours, cost) = json.loads(printed), timed(lambda: our_cost(LARGE))
         same(cost, their_cost, tolerance)
-        show(f"Large: {peer} over obsinv", theirs, ours, target)
+        show(f"Large: {peer} over obsinv", theirs, ours)
 
 
 def steady() -> ContinuousModel:
@@ -78,21 +85,28 @@ def solvers() -> None:
         same(optimum.cost, rival, tolerance)
     points = np.linspace(0, 10, 50_000)
 
-    for measure, target, top, bottom in (
-        ("Large: NumPy recursion over obsinv", "≥ 1.5", lambda: numpy_cost(LARGE), lambda: our_cost(LARGE)),
-        ("Small: NumPy recursion over obsinv", "≥ 3", lambda: numpy_cost(SMALL), lambda: our_cost(SMALL)),
-        ("Mean demand 10,000 over 1,000", "≤ 20", lambda: our_cost(ten_thousand), lambda: our_cost(thousand)),
-        (
-            "approximate: 10⁶ periods over 10⁵",
-            "≤ 15",
-            lambda: steady().approximate(10**5),
-            lambda: steady().approximate(10**4),
-        ),
-        (
-            "Weibull optimum over sf on 50,000 points",
-            "≤ 10",
-            lambda: steady().solve(),
-            lambda: WEIBULL.sf(points),
-        ),
-    ):
-        show(measure, *race(top, bottom), target)
+    show("Large: NumPy recursion over obsinv", *race(lambda: numpy_cost(LARGE), lambda: our_cost(LARGE)))
+    show("Small: NumPy recursion over obsinv", *race(lambda: numpy_cost(SMALL), lambda: our_cost(SMALL)))
+    show("Mean demand 10,000 over 1,000", *race(lambda: our_cost(ten_thousand), lambda: our_cost(thousand)))
+    finer, coarser = (lambda: steady().approximate(10**5)), (lambda: steady().approximate(10**4))
+    show("approximate: 10⁶ periods over 10⁵", *race(finer, coarser))
+    show(
+        "Weibull optimum over sf on 50,000 points",
+        *race(lambda: steady().solve(), lambda: WEIBULL.sf(points)),
+    )
+
+
+def scaling() -> None:
+    def with_terms(size: int) -> PeriodicModel:
+        """The terms set the band. Demand is small, so that the step outweighs the convolution."""
+        terms: dict[str, Any] = {"min_order": size, "capacity": 3 * size, "price_breaks": {2 * size: 1.5}}
+        return PeriodicModel({0: 0.5, 3: 0.5}, ENDS, **COSTS, pack_size=5, **terms)
+
+    def in_states(count: int) -> PeriodicModel:
+        """Each state is left for the next alone, so that mixing them costs next to nothing."""
+        moves = 0.9 * np.eye(count) + 0.1 * np.roll(np.eye(count), 1, axis=1)
+        states = [stats.poisson(mean) for mean in np.linspace(20, 40, count)]
+        return PeriodicModel(MarkovDemand(states, moves), ENDS, **COSTS)
+
+    show("All terms, on a band ten times as wide", *race(with_terms(10_000).solve, with_terms(1000).solve))
+    show("100 states over 10", *race(in_states(100).solve, in_states(10).solve))

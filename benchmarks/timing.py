@@ -60,12 +60,10 @@ def same(ours: float, theirs: float, tolerance: float = 1e-9) -> None:
         raise SystemExit(f"the answers differ: {ours!r} against {theirs!r}")
 
 
-def show(measure: str, top: float, bottom: float, target: str, unit: str = "s") -> None:
-    """Print top / bottom against a target such as "≥ 3" or "≤ 20"."""
-    ratio, bound = top / bottom, float(target[1:].replace(",", ""))
-    met = ratio >= bound if target[0] == "≥" else ratio <= bound
-    figures = f"{top:.3g} {unit} / {bottom:.3g} {unit}"
-    print(
-        f"{measure:<44} {ratio:>10,.2f}×  target {target:<9} {'met' if met else 'MISSED':<7} {figures}",
-        flush=True,
-    )
+def show(measure: str, top: float, bottom: float, unit: str = "s") -> None:
+    """Print a ratio, and the two figures that it is of."""
+    print(f"{measure:<56} {top / bottom:>10,.2f}×   {top:.3g} {unit} / {bottom:.3g} {unit}", flush=True)
+
+
+def say(measure: str, figure: float, unit: str) -> None:
+    print(f"{measure:<56} {figure:>10,.2f} {unit}", flush=True)

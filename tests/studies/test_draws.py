@@ -55,8 +55,8 @@ def test_draws_are_uniform_independent_and_whole_where_they_count_things(paper):
 
 def test_log_uniform_draws_and_choices_come_from_the_same_stream_as_uniform_ones(tmp_path):
     def draws(cost, horizon):
-        drawn = f"parameters: {{unit_cost: {cost}, horizon: {horizon}}}"
-        body = f"lifetime: uniform, ranges: [I1], samples: 3000, {drawn}"
+        values = f"parameters: {{unit_cost: {cost}, horizon: {horizon}}}"
+        body = f"lifetime: uniform, ranges: [I1], samples: 3000, {values}"
         return drawn(load(tmp_path, f"studies: {{mine: {{{body}}}}}")["mine"])
 
     shares, logs, chosen = (
