@@ -2,13 +2,20 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP := -m pip install --quiet --disable-pip-version-check --no-deps
 
-.PHONY: run test lint test-cluster bench schema lock
+.PHONY: run test test-quick test-lowest lint test-cluster bench schema lock
 
 run: .venv/installed
 	$(BIN)/obsinv run
 
+PYTEST := $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
 test: .venv/installed
-	$(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist loadfile
+	$(PYTEST)
+
+test-quick: .venv/installed
+	$(PYTEST) -m "not slow"
+
+test-lowest:
+	$(PYTHON) tests/lowest.py
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -1,11 +1,18 @@
 import sys
+from multiprocessing import Process
 
 from benchmarks.commands import plan, starting, studies, workflow
 from benchmarks.solvers import peers, scaling, solvers
 
 PARTS = {part.__name__: part for part in (solvers, scaling, peers, studies, plan, workflow, starting)}
 
-if strangers := set(sys.argv[1:]) - set(PARTS):
-    sys.exit(f"unknown benchmark {', '.join(strangers)}. Valid: {', '.join(PARTS)}")
-for name in sys.argv[1:] or PARTS:
-    PARTS[name]()
+if __name__ == "__main__":
+    if strangers := set(sys.argv[1:]) - set(PARTS):
+        sys.exit(f"unknown benchmark {', '.join(strangers)}. Valid: {', '.join(PARTS)}")
+    for name in sys.argv[1:] or PARTS:
+        # A process each, since a command's peak of memory starts from that of its parent.
+        part = Process(target=PARTS[name])
+        part.start()
+        part.join()
+        if part.exitcode:
+            sys.exit(part.exitcode)

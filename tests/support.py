@@ -2,8 +2,10 @@
 
 import io
 import os
+import pty
 import subprocess
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 import pandas as pd
@@ -40,6 +42,22 @@ def call(folder, program, *arguments, check=True, **options):
     )  # fmt: skip
     assert not (check and done.returncode), done.stdout
     return done
+
+
+def on_a_terminal(folder, program, *arguments, stderr=None):
+    """What a program shows on a terminal, after what it wrote to `stderr` if that is a pipe."""
+    terminal, its_end = pty.openpty()
+    environment, shown = os.environ | {"TERM": "xterm", "COLUMNS": "120"}, b""
+    pipes = {"stdout": its_end, "stderr": stderr or its_end}
+    with subprocess.Popen([BIN / program, *arguments], cwd=folder, env=environment, **pipes) as process:
+        os.close(its_end)
+        with suppress(OSError):  # once it has gone
+            while more := os.read(terminal, 4096):
+                shown += more
+        shown = (process.stderr.read() if stderr else b"") + shown
+    os.close(terminal)
+    assert process.returncode == 0, shown
+    return shown.decode()
 
 
 def load(folder, text):

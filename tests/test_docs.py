@@ -4,11 +4,18 @@ import doctest
 import re
 import shlex
 import shutil
+import subprocess
 
 import pytest
-from support import ROOT, call, load
+from support import ROOT, call, load, on_a_terminal, results_of
+
+from obsinv.items.settings import read_settings
+from obsinv.reporting.words import in_words
+from obsinv.studies import config
+from obsinv.studies.summary import effects, summarize
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+FINDINGS = ROOT / "docs/open-questions.md"
 
 
 def blocks(page, language):
@@ -26,22 +33,42 @@ def test_python_examples_print_what_is_shown(page):
     assert outcome.attempted and not outcome.failed
 
 
+@pytest.mark.slow
 @pages_with("yaml", "sh", "console")
 def test_configs_and_commands_work(page, tmp_path):
     for name in ("config", "profiles", "workflow"):
         shutil.copytree(ROOT / name, tmp_path / name)
     shutil.copy(ROOT / "Snakefile", tmp_path)
-    for text in blocks(page, "yaml"):
-        assert load(tmp_path, text)
-        if named := re.match(r"# (\S+\.yaml)", text):
+    for text in blocks(page, "py") + blocks(page, "yaml"):
+        if named := re.match(r"# (\S+)\n", text):
             (tmp_path / named[1]).write_text(text, encoding="utf-8")
+    for text in blocks(page, "yaml"):
+        if text.startswith("# settings.yaml"):
+            assert read_settings(tmp_path / "settings.yaml", []).defaults
+        else:
+            assert load(tmp_path, text)
     for line in "".join(blocks(page, "sh")).splitlines():
         program, *words = shlex.split(line, comments=True)
-        if program != "make":  # the workflow's own tests do the real runs
+        if program != "make" and page.name != FINDINGS.name:  # other tests do the real runs
             call(tmp_path, program, *words, *["--dry-run"] * (program == "snakemake" or words[0] == "run"))
     for text in blocks(page, "console"):
-        command, _, shown = text.removeprefix("$ ").partition("\n")
-        assert call(tmp_path, *shlex.split(command)).stdout.split() == shown.split()
+        folder, command, shown = re.fullmatch(r"(?:\$ cd (\S+)\n)?\$ (.*?)\n(.*)", text, re.S).groups("")
+        printed = on_a_terminal(tmp_path / folder, *shlex.split(command), stderr=subprocess.PIPE)
+        assert re.sub(r"(?m)^note: .*|\x1b\[[\d;]*m", "", printed).split() == shown.split()
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "section", FINDINGS.read_text(encoding="utf-8").split("\n## ")[1:], ids=lambda text: text[:20]
+)
+def test_the_findings_are_what_their_configs_give(section):
+    path = ROOT / re.search(r"obsinv run (\S+)", section)[1]
+    (study,) = config.load([ROOT / "config/config.yaml", path]).studies.values()
+    results = results_of(study)
+    tables = [summarize(study, [results]), *([effects(study, [results])] if study.factors else [])]
+    printed = "".join(str(in_words(table, study.factors)) for table in tables)
+    figures = re.findall(r"[\d.]+%? ± [\d.]+%?", section)
+    assert figures and [figure for figure in figures if figure not in printed] == []
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

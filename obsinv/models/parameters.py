@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import Any, Literal
 
 from obsinv.models.checks import (
@@ -248,6 +249,14 @@ PARAMETERS = {record.name: record for record in _RECORDS}
 
 
 def checked(name: str, value: Any, model: str | None = None) -> Any:
+    if type(value) in (int, float):
+        return _checked_number(name, value, model)
+    return PARAMETERS[name].check(value, model)
+
+
+@lru_cache(maxsize=256, typed=True)
+def _checked_number(name: str, value: float, model: str | None) -> Any:
+    """Kept, because most of a model's arguments are their defaults."""
     return PARAMETERS[name].check(value, model)
 
 

@@ -29,7 +29,8 @@ from obsinv.studies.kinds import ModelName
 from obsinv.studies.study import SHORTCUTS
 from obsinv.studies.values import number_schema, read_value, value_schema
 
-FAMILY_COLUMN = r"^(lifetime|demand)_.+$"
+_ALIKE = "|".join(name for name in PARAMETERS if name.startswith("demand_"))
+FAMILY_COLUMN = rf"^(?!({_ALIKE})$)(lifetime|demand)_.+$"
 
 
 def is_family_column(key: str) -> bool:

@@ -1,19 +1,16 @@
 """`obsinv run` itself: its words, its output, how it stops, and what it takes to be current."""
 
-import os
-import pty
 import re
 import shutil
 import signal
 import subprocess
 import time
-from contextlib import suppress
 
 import pandas as pd
 import psutil
 import pytest
 from snakemake.cli import get_argument_parser
-from support import BIN, ROOT, call
+from support import BIN, ROOT, call, on_a_terminal
 
 from obsinv.commands.run import split_words
 
@@ -92,16 +89,8 @@ def test_results_carry_their_stamp_and_follow_the_user_s_code(folder):
 
 
 def test_a_terminal_gets_one_bar(folder):
-    terminal, its_end = pty.openpty()
-    command = [BIN / "obsinv", "run", "mine.yaml", "results/mine/work/instances.parquet"]
-    environment, shown = os.environ | {"TERM": "xterm"}, b""
-    with subprocess.Popen(command, cwd=folder, stdout=its_end, stderr=its_end, env=environment):
-        os.close(its_end)
-        with suppress(OSError):  # once it has gone
-            while more := os.read(terminal, 4096):
-                shown += more
-    os.close(terminal)
-    assert b"Running" in shown and b"steps" not in shown and b"localrule" not in shown
+    shown = on_a_terminal(folder, "obsinv", "run", "mine.yaml", "results/mine/work/instances.parquet")
+    assert "Running" in shown and "steps" not in shown and "localrule" not in shown
 
 
 @pytest.mark.parametrize(

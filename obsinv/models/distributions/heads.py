@@ -169,9 +169,10 @@ def _rounded(demand: Distribution, reach: int, negligible: float) -> Head:
         head = Head(low, mass)
         if 1000 * size * beyond <= negligible * head.mean:
             return Head(low, mass / mass.sum())
-        if size >= reach and beyond < 0.01:
+        is_dying = beyond < 1e-9 and size < 4 * reach  # one more step is cheaper than summing the tail
+        if size >= reach and beyond < 0.01 and not is_dying:
             return Head(low, mass, beyond, _tail_sum(demand, head.high, power=0))
-        if size >= reach and size > MAX_DEMAND:
+        if size >= reach and size > MAX_DEMAND and not is_dying:
             raise InputError(
                 f"demand {demand} reaches past the limit of {MAX_DEMAND:,} units in a period; "
                 "count in larger units",

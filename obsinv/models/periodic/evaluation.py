@@ -13,9 +13,7 @@ from obsinv.models.checks import Ints
 from obsinv.models.periodic.layout import MAX_TABLE, NEVER, Rules, Start, Totals
 from obsinv.models.periodic.recursion import Solver
 from obsinv.models.periodic.stages import Stages
-from obsinv.models.periodic.terms import Terms, terms_of
-
-PLAIN_TERMS = terms_of()
+from obsinv.models.periodic.terms import PLAIN_TERMS, Terms
 
 
 @dataclass(frozen=True)

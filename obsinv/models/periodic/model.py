@@ -196,7 +196,7 @@ def _ends_with(life: Any) -> Floats:
 
 
 def _cost(name: str, given: Any, periods: int) -> Cost:
-    if not is_list(given):
+    if type(given) in (int, float) or not is_list(given):
         return float(checked(name, given))
     per_period(name, given, periods)
     return tuple(numbers(name, given, PARAMETERS[name].domain()).tolist())
@@ -256,7 +256,7 @@ def _lay_out(model: PeriodicModel, ends_with: Floats) -> Stages:
         moves = staying if chain.transitions is None else np.array(chain.transitions)
         start = np.array(chain.start) if isinstance(chain.start, tuple) else staying[chain.start].copy()
     else:
-        states, moves, start = (chain,), np.ones((1, 1)), np.ones(1)
+        states, moves, start = (chain,), np.array([[1.0]]), np.array([1.0])
     stride = 1 if model.lost_sales else model.pack_size
     return Stages(
         Demands.of(states, moves, periods, negligible_share(rates, periods), stride),

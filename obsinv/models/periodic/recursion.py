@@ -120,15 +120,19 @@ def _first_top(stages: Stages, terms: Terms) -> tuple[int, Ints]:
     span, margin = min(stages.lead_time, len(stages)) + 1, int(terms.least[-1]) + terms.pack
     height = 64 + math.ceil(3 * span * stages.demands.busiest)
     while True:
-        ample, guess, impatient = ample_levels(stages.periods, terms, _cover(stages, height + 1), height)
+        ample, guess, sure, impatient = ample_levels(
+            stages.periods, terms, _cover(stages, height + 1), height
+        )
         if (highest := max(ample.tolist())) < height:
             break
         _check_size(stages, height)
         height *= 3
+    top = min(guess + guess // 8, sure) + 2 * margin
     # Where one order may last for much of the life, G rises too slowly for that proof.
-    if guess > 64 and guess - highest > 0.6 * _usual_total(stages, 0):
+    if top > 100 and min(guess, sure) - highest > 0.6 * _usual_total(stages, 0):
         return _ceiling(stages, terms, 0) + margin, np.full(len(stages), NEVER)
-    top = guess + guess // 8 + 2 * margin
+    if top >= sure + 2 * margin:  # it needs no proof
+        ample[:] = NEVER
     if impatient < stages.periods.useful:
         top = max(top, _ceiling(stages, terms, impatient) + margin)
     return top, ample

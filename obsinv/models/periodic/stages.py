@@ -71,11 +71,9 @@ def endings(alive: Floats, periods: int) -> Floats:
 
 def hazards(ends_with: Floats) -> tuple[Floats, Floats]:
     """`ending` and `going_on`. An item that is somehow alive in a period that it cannot reach ends there."""
-    alive, ending, going_on = (
-        ends_with[::-1].cumsum()[::-1],
-        np.ones(len(ends_with)),
-        np.zeros(len(ends_with)),
-    )
+    alive = ends_with[::-1].cumsum()[::-1]
+    ending, going_on = np.zeros(len(alive)), np.zeros(len(alive))
     last = np.count_nonzero(alive) - 1
     ending[:last], going_on[:last] = ends_with[:last] / alive[:last], alive[1 : last + 1] / alive[:last]
+    ending[last:] = 1
     return ending, going_on

@@ -23,6 +23,9 @@ class Terms(NamedTuple):
     last_order: int
 
 
+PLAIN_TERMS = Terms(pack=1, least=np.array([1]), rebate=np.zeros(1), most=UNLIMITED, last_order=UNLIMITED)
+
+
 def terms_of(
     *,
     min_order: int = 1,
@@ -32,6 +35,9 @@ def terms_of(
     last_order: int | None = None,
     unit_cost: float = 0,
 ) -> Terms:
+    if min_order == pack_size == 1 and capacity is None and not price_breaks:
+        return PLAIN_TERMS if last_order is None else PLAIN_TERMS._replace(last_order=last_order)
+
     def in_packs(quantity: int) -> int:
         return -(-quantity // pack_size) * pack_size
 

@@ -5,6 +5,7 @@ Above, there are two arguments, and neither needs G to be convex in any sense.
 *Waiting.* If orders are unlimited and the next setup is no dearer, units that this period hardly needs can
 be ordered in the next, which saves their holding and costs one setup at most. So from an `ample` level up,
 no order is placed, and G never falls again by more than α·K. Once G has risen that far, the top is proved.
+Nor does any order reach the level at which the waiting saves a whole setup, which is Veinott's bound.
 
 *The ceiling.* A unit is worth the most when no order follows. Where even then it is not worth its price,
 no order buys it.
@@ -24,13 +25,13 @@ from obsinv.models.periodic.terms import Terms
 
 
 @kernel
-def ample_levels(periods: Periods, terms: Terms, cover: Cover, height: int) -> tuple[Ints, int, int]:
-    """Each period's ample level, a guess at a top that they prove, and the first period that cannot wait.
+def ample_levels(periods: Periods, terms: Terms, cover: Cover, height: int) -> tuple[Ints, int, int, int]:
+    """The ample levels, a guess at a top that they prove, Veinott's, and the first period that cannot wait.
 
     The level is NEVER where orders cannot wait, and `height` where it lies past what `cover` holds.
     """
     ample = np.full(len(periods.setup), NEVER)
-    guess, impatient, later_holding, level = 0, periods.useful, 0.0, 0
+    guess, sure, impatient, later_holding, level = 0, 0, periods.useful, 0.0, 0
     is_plain = terms.least[-1] == 1
     for period in range(periods.useful - 1, -1, -1):
         carry = periods.carry[period] if period + 1 < periods.useful else 0.0
@@ -50,19 +51,22 @@ def ample_levels(periods: Periods, terms: Terms, cover: Cover, height: int) -> t
             impatient = period
             continue
 
-        row, demand = min(period, len(cover.lows) - 1), 0.0
-        for mean in cover.means[row]:
-            demand = max(demand, mean)
+        row = min(period, len(cover.lows) - 1)
         while level > 0 and _is_ample(cover, row, level - 1, saving, risk):
             level -= 1
         while level < height and not _is_ample(cover, row, level, saving, risk):
             level += 1
         ample[period] = level
-        # G has risen by K about two economic order quantities on, and surely where the saving alone has.
-        demand /= len(periods.setup) - periods.useful + 1
-        beyond = min(math.sqrt(9 * next_setup * demand / saving) + demand, 1.3 * next_setup / saving)
-        guess = max(guess, level + int(min(beyond, UNLIMITED)))
-    return ample, guess, impatient
+
+        demand = short = 0.0
+        for state, mean in enumerate(cover.means[row]):
+            demand = max(demand, mean / (len(periods.setup) - periods.useful + 1))
+            short = max(short, left_and_short(cover.short[row, state], cover.lows[row], mean, level)[1])
+        at_stake = next_setup + (risk * short if risk < math.inf else 0.0)
+        sure = max(sure, level + 1 + int(min(at_stake / saving, UNLIMITED)))
+        # G has risen by K about two economic order quantities on.
+        guess = max(guess, level + int(min(math.sqrt(9 * next_setup * demand / saving) + demand, UNLIMITED)))
+    return ample, guess, sure, impatient
 
 
 @lean_part
