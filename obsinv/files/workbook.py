@@ -2,6 +2,7 @@
 
 import math
 import re
+import textwrap
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -11,6 +12,7 @@ from obsinv.files.output import Rows, would_run
 
 MAX_SHEET_ROWS = 2**20 - 1
 WIDEST = 60  # characters; longer text wraps
+LINE_POINTS, HIGHEST_ROW = 15, 409
 
 
 class Look(NamedTuple):
@@ -34,8 +36,7 @@ def write_workbook(
 ) -> None:
     """A column with no look is text. `about` fills a second sheet."""
     from openpyxl import Workbook
-    from openpyxl.styles import Alignment, Font
-    from openpyxl.utils import get_column_letter
+    from openpyxl.worksheet.page import PageMargins
     from openpyxl.worksheet.properties import PageSetupProperties
 
     if len(rows) > MAX_SHEET_ROWS:
@@ -44,50 +45,61 @@ def write_workbook(
     sheet, legend = book.create_sheet(title), book.create_sheet("about")
     for page in (sheet, legend):
         page.sheet_properties.pageSetUpPr = PageSetupProperties(fitToPage=True)
-        page.page_setup.orientation, page.page_setup.fitToWidth, page.page_setup.fitToHeight = (
-            "landscape",
-            1,
-            0,
-        )
+        page.page_setup.orientation = "landscape"
+        page.page_setup.fitToWidth, page.page_setup.fitToHeight = 1, 0
+        page.page_margins = PageMargins(left=0.3, right=0.3, top=0.5, bottom=0.5)
+    _lay_out(sheet, rows, looks)
+    _fill(sheet, rows, looks)
+    for letter, width in zip("ABC", (20, 18, 100), strict=True):
+        legend.column_dimensions[letter].width = width
+    for at, line in enumerate(about):
+        legend.row_dimensions[at + 1].height = _height(line, 100)
+        legend.append([_cell(legend, text, **_style(None, is_heading=at == 0)) for text in line])
+    book.save(path)
+
+
+def _lay_out(sheet: Any, rows: Rows, looks: Mapping[str, Look | None]) -> None:
+    from openpyxl.utils import get_column_letter
+
     sheet.freeze_panes, sheet.print_title_rows = "B2", "1:1"
     sheet.auto_filter.ref = f"A1:{get_column_letter(len(looks))}{len(rows) + 1}"
     for at, (name, look) in enumerate(looks.items(), 1):
-        shown = (
-            look.text(value) if look else str(value) for row in rows if (value := row.get(name)) is not None
-        )
+        values = (row[name] for row in rows if row.get(name) is not None)
+        longest = max(map(len, map(look.text if look else str, values)), default=0)
         # The heading leaves room for the filter's button.
-        sheet.column_dimensions[get_column_letter(at)].width = (
-            min(max([len(name) + 3, *map(len, shown)]), WIDEST) + 2
-        )
-    for letter, width in zip("ABC", (20, 18, 100), strict=True):
-        legend.column_dimensions[letter].width = width
+        sheet.column_dimensions[get_column_letter(at)].width = min(max(len(name) + 2, longest), WIDEST) + 3
 
-    wrapped, on_top, bold = (
-        Alignment(wrap_text=True, vertical="top"),
-        Alignment(vertical="top"),
-        Font(bold=True),
-    )
-    headings = [_cell(sheet, name, font=bold) for name in looks]
+
+def _fill(sheet: Any, rows: Rows, looks: Mapping[str, Look | None]) -> None:
+    headings = [_cell(sheet, name, **_style(look, is_heading=True)) for name, look in looks.items()]
     for cell, look in zip(headings, looks.values(), strict=True):
-        if look and look.unit:  # the cell holds the name that programs look for, and shows the unit under it
-            cell.number_format, cell.alignment = f'@"\n({look.unit})"', wrapped
-    sheet.row_dimensions[1].height = 32
+        # The cell holds the name that programs look for, and shows the unit after it.
+        cell.number_format = f'@" ({look.unit})"' if look and look.unit else "General"
+    sheet.row_dimensions[1].height = 3 * LINE_POINTS
     sheet.append(headings)
-    styles = {
-        name: _cell(
-            sheet,
-            0,
-            **(
-                {"number_format": look.number_format, "alignment": on_top} if look else {"alignment": wrapped}
-            ),
-        )
-        for name, look in looks.items()
+    models = {name: _cell(sheet, 0, **_style(look)) for name, look in looks.items()}
+    texts = [name for name, look in looks.items() if not look]
+    for number, row in enumerate(rows, 2):
+        if (height := _height([str(row.get(name)) for name in texts], WIDEST)) > LINE_POINTS:
+            sheet.row_dimensions[number].height = height
+        sheet.append([_like(models[name], sheet, row.get(name)) for name in looks])
+
+
+def _style(look: Look | None, is_heading: bool = False) -> dict[str, Any]:
+    from openpyxl.styles import Alignment, Font
+
+    wraps, side = is_heading or not look, "right" if look else "left"
+    return {
+        "alignment": Alignment(horizontal=side, vertical="top", wrap_text=wraps, indent=0 if look else 1),
+        "font": Font(name="Calibri", size=11, bold=is_heading),
+        "number_format": look.number_format if look else "General",
     }
-    for row in rows:
-        sheet.append([_like(styles[name], sheet, row.get(name)) for name in looks])
-    for at, line in enumerate(about):
-        legend.append([_cell(legend, text, alignment=wrapped, font=Font(bold=at == 0)) for text in line])
-    book.save(path)
+
+
+def _height(texts: list[str], width: int) -> int:
+    """Not every spreadsheet makes a row as high as its wrapped text."""
+    lines = max(len(textwrap.wrap(text, width)) if len(text) > width else 1 for text in ["", *texts])
+    return min(LINE_POINTS * lines, HIGHEST_ROW)
 
 
 def _cell(sheet: Any, value: Any, style: Any = None, **looks: Any) -> Any:

@@ -135,6 +135,6 @@ def test_the_command_line_overrides_the_files():
 def test_the_shipped_schema_is_current_and_fits_the_shipped_configs():
     assert (ROOT / "config/schema.json").read_text() == json_schema(), "run make schema"
     validator = jsonschema.Draft202012Validator(json.loads(json_schema()))
-    for path in (ROOT / "config").rglob("*.yaml"):
+    for path in (ROOT / "config/config.yaml", *ROOT.glob("config/examples/*.yaml")):
         validator.validate(json.loads(json.dumps(yaml.safe_load(path.read_text()))))
     assert not validator.is_valid({"ranges": {"I1": {"discount": 2}}})
