@@ -29,9 +29,7 @@ def fit(
     check_outputs([path], [(plot, FIGURE_FORMATS)])
     notes: list[str] = []
     mapped = read_settings(settings, notes).columns
-    columns = {
-        name: heading for name, heading in mapped.items() if heading and name in ("item", *HISTORY_COLUMNS)
-    }
+    columns = {name: heading for name, heading in mapped.items() if name in ("item", *HISTORY_COLUMNS)}
     history = read_history(path, as_of, unit, date_order, columns)
     try:
         lives = Lives.of(history.durations, history.ended, history.counts, history.entry_ages)

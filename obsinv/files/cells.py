@@ -69,6 +69,8 @@ def as_shown(number: float, number_format: str) -> float | str:
     code = _without_literals(number_format)
     if "%" in code:
         return as_percentage(number)
+    if "%" in re.sub(r"[_*].|\[[^\]]*\]", "", number_format):  # the sign is shown, and nothing is scaled
+        return f"{as_text(number)}%"
     digits = code.partition(";")[0]
     if len(digits) > 1 and not digits.strip("0") and number % 1 == 0:
         return as_text(number).zfill(len(digits))

@@ -111,7 +111,7 @@ def date_parser(
         meanings = known.get(text) or readings(text)
         if not meanings:
             if not (day := serial_date(text, epoch)):
-                raise InputError(f"{text!r} is not a date; write it like 2018-04-03, or leave it empty")
+                raise InputError(f"{text!r} is not a date; write it like 2018-04-03")
             if serial_note not in table.notes:
                 table.notes.append(serial_note)
             return day

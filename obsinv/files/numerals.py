@@ -4,7 +4,8 @@ import re
 from functools import lru_cache
 
 SPACERS = " '’\u00a0\u202f\u2009"
-AROUND = "$€£¥₹" + SPACERS
+CURRENCIES = "$€£¥₹"
+AROUND = CURRENCIES + SPACERS
 # Signs that come before the currency, after the number, or as the brackets of accountants.
 NEGATIVE = re.compile(r"-(.+)|(.+)-|\((.+)\)")
 

@@ -7,7 +7,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, iterparse
 from zipfile import ZipFile
 
-from obsinv.files.cells import Line, as_percentage, clean, failed, uncomputed
+from obsinv.files.cells import Line, as_percentage, as_text, clean, failed, uncomputed
 from obsinv.files.sheets import MAX_COLUMNS, MAX_LINES, Area, Sheet, attributes, tag
 
 
@@ -95,6 +95,8 @@ class _SheetReader:
         number = float(about["value"])
         if "percentage" in kinds or about.get("style-name") in self.percentages:
             return as_percentage(number)
+        if shown.endswith("%"):  # a sign that the format adds, without scaling
+            return f"{as_text(number)}%"
         return shown if re.fullmatch("0[0-9]+", shown) and int(shown) == number else clean(number)
 
 

@@ -111,7 +111,7 @@ def _steady(row: Row) -> tuple[Row, list[Row], float]:
         "service_level": 1.0,
         "demand_mean": model.demand_rate,
         "demand_sd": 0.0,
-        "warning": cautions.of_steady(model, order_now),
+        "warning": cautions.of_steady(row, model, order_now),
     }
     schedule = [_tidy({"time": time, "quantity": quantity}) for time, quantity in orders]
     return advice, schedule, steady_shortcuts.ignore(model, stock).cost

@@ -19,6 +19,7 @@ from obsinv.models.steady.model import ContinuousModel
 RARE_AGE = 0.01  # fewer than this share of items get so old
 STEEP_DISCOUNT = 0.5
 POOR_SERVICE = 0.5
+LOW_TARGET = 0.01
 MEAN_MOVED = 0.05
 FEW_UNITS = 5
 
@@ -33,13 +34,22 @@ def of_lifetime(life: Lifetime) -> list[str]:
     ]
 
 
+def of_shares(row: Row) -> Iterator[str]:
+    """A percentage without its sign, or a share with one."""
+    for name in ("holding_rate", "demand_trend"):
+        if (row.get(name) or 0) >= 1:
+            yield f"Its {name} comes to {row[name]:.0%} a period. A percentage needs its % sign."
+    if (row.get("service_target") or 1) < LOW_TARGET:
+        yield f"Its service_target is only {row['service_target']:.2%}. A high one is written 95%, or 0.95."
+
+
 def with_never_sold(warning: str | None) -> str:
     own = "It has no sales in the history, so it is planned with no demand. If it is new, give a demand_mean."
     return f"{own} {warning}" if warning else own
 
 
-def of_steady(model: ContinuousModel, order_now: float) -> list[str]:
-    found = of_lifetime(model.lifetime)
+def of_steady(row: Row, model: ContinuousModel, order_now: float) -> list[str]:
+    found = [*of_lifetime(model.lifetime), *of_shares(row)]
     is_slow = order_now < FEW_UNITS or (model.demand_rate < 1 and order_now < 4 * FEW_UNITS)
     if is_slow and not math.isclose(order_now, round(order_now), abs_tol=1e-6):
         found.append(
@@ -54,6 +64,7 @@ def of_random(row: Row, model: PeriodicModel, outcome: Outcome, order_now: int, 
     assert isinstance(model.lifetime, Lifetime)
     found = [
         *of_lifetime(model.lifetime),
+        *of_shares(row),
         *_of_demand(row, means),
         *_of_costs(row, model, outcome, order_now, means),
     ]
@@ -107,11 +118,16 @@ def _of_costs(
             f"{serves}. With lost_sales, backlog_cost is the whole selling price, not the margin."
         )
     elif backlog + model.final_backlog_cost < unit and (
-        outcome.service_level < POOR_SERVICE or stock < order_now == 0
+        outcome.service_level < (POOR_SERVICE if backlog else 0.99) or stock < order_now == 0
     ):
         yield (
             f"The plan {serves}, and leaves what is owed unserved: a backlog_cost of {backlog:g} a period "
             f"comes to less than the unit_cost of {unit:g}. Set a final_backlog_cost, or a service_target."
+        )
+    elif outcome.service_level < POOR_SERVICE:
+        yield (
+            f"The plan {serves}: with a backlog_cost of {backlog:g}, going short is cheaper than ordering "
+            "and holding stock. Raise the backlog_cost, or set a service_target in its place."
         )
     if order_now and not unit and not np.any(model.holding_cost):
         yield "Stock is free to buy and to hold, so the order covers any demand at all. Give its unit_cost."

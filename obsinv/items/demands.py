@@ -123,6 +123,12 @@ def _chain(form: Form, given: Row, start: dict[str, float], periods: int) -> Mar
             raise InputError(
                 f"the transitions from {name!r} add up to {show(total)}, which is more than 1", "demand"
             )
+        if f"{name}_to_{name}" in given and total < 1 - 1e-9:
+            raise InputError(
+                f"the transitions from {name!r} give the chance of staying too, but add up to {show(total)}; "
+                "leave that chance out",
+                "demand",
+            )
         moves[at, at] += max(1 - total, 0)
         states.append(_by_period(part, own, periods))
     return MarkovDemand(states, moves, start=[start.get(name, 0) for name in names])

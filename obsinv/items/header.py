@@ -1,6 +1,7 @@
 """An item table's header: what is noted of it, what is passed over, and what it lacks."""
 
 from collections.abc import Collection
+from typing import Any
 
 from obsinv.errors import InputError, gathered, nearest
 from obsinv.files import dates, numerals
@@ -10,9 +11,11 @@ from obsinv.items.headings import NEWER, Meaning, misspelt
 from obsinv.items.periods import PREFIX
 from obsinv.items.settings import HISTORY_COLUMNS, Settings
 from obsinv.items.starter import holds_percentages, starter_settings
+from obsinv.items.units import timing_of, unit_hinted
 from obsinv.models.parameters import PARAMETERS, Pairs
 
 DEMANDS = {"demand", "demand_rate", "demand_mean", "demand_mean_1"}
+QUANTITIES = ("stock", "on_order", "min_order", "pack_size")
 
 
 def pass_over(table: Table, name: str) -> None:
@@ -20,36 +23,67 @@ def pass_over(table: Table, name: str) -> None:
     table.others.append(table.headings.pop(name))
 
 
-def settle_guesses(table: Table, meanings: dict[str, Meaning], has_period: bool) -> None:
-    """Keep the headings that nobody vouched for only where their cells fit, and say how they were read."""
-    understood = []
+def settle_guesses(table: Table, meanings: dict[str, Meaning], has_period: bool) -> set[str]:
+    """Keep the headings that nobody vouched for only where their cells fit. Returns the names of those."""
+    guessed = []
     for name, (_, source, unit) in list(meanings.items()):
+        heading = table.headings[name]
         is_guess = source == "everyday" or (source == "ours" and name in NEWER)
-        if is_guess and name != "item" and (_holds_something_else(table, name) or (unit and not has_period)):
-            if unit and not has_period and name not in NEWER:
-                continue  # the header's check asks for the period
-            pass_over(table, name)
-            del meanings[name]
-        elif is_guess and table.headings[name] != name:
-            understood.append(f"{table.headings[name]!r} as {name}")
-            if name in ("min_order", "pack_size"):  # an export writes 0 for none
-                table.columns[name] = [None if as_text(cell) == "0" else cell for cell in table.columns[name]]
-    if understood:
-        table.notes.append(f"{table.path}: read the columns {', '.join(understood)}")
+        doubt = _doubt(table, name) if is_guess and name != "item" else None
+        if unit and not has_period and is_guess and name in NEWER:
+            doubt = "its unit needs a `period` in a settings file"
+        if doubt:
+            table.notes.append(f"{table.path}: {heading!r} is not read as {name}, and plays no part: {doubt}")
+            del table.columns[name], table.headings[name], meanings[name]
+        elif heading != name:
+            guessed += [name] if is_guess else []
+            table.columns[name] = _as_exported(name, heading, table.columns[name])
+    if understood := ", ".join(f"{table.headings[name]!r} as {name}" for name in guessed):
+        table.notes.append(f"{table.path}: read the columns {understood}")
+    return set(guessed)
 
 
-def _holds_something_else(table: Table, name: str) -> bool:
+def _doubt(table: Table, name: str) -> str | None:
     """Such as dates under `Last order`, or `12 x 500 ml` under `Pack size`."""
-    cells = {as_text(cell) for cell in table.columns[name]} - {"None"} if any(table.columns[name]) else set()
-    if not cells:
-        return False
-    if all(dates.readings(cell) for cell in cells):
-        return True
-    if table.headings[name] == name:
-        return False
-    if name in PARAMETERS and isinstance(PARAMETERS[name].values, Pairs):
-        return not any(":" in cell for cell in cells)
-    return not any(numerals.readings(cell) for cell in cells)
+    cells = {as_text(cell) for cell in set(table.columns[name]) if cell is not None}
+    values = PARAMETERS[name].values if name in PARAMETERS else None
+    if cells and all(map(dates.readings, cells)):
+        return "it holds dates, and a time is counted in periods from now"
+    if not cells or table.headings[name] == name:
+        return None
+    if isinstance(values, Pairs):
+        return None if any(":" in cell for cell in cells) else f"it holds no `{values.form}`"
+    if name in QUANTITIES and any(set(cell) & set(numerals.CURRENCIES) for cell in cells):
+        return "it holds money"
+    return None if any(map(numerals.readings, cells)) else "it holds no numbers"
+
+
+def _as_exported(name: str, heading: str, cells: list[Any]) -> list[Any]:
+    """An export writes 0 for no minimum, and may put a percentage's sign in the heading alone."""
+
+    def size(cell: Any) -> float | None:
+        meanings = numerals.readings(as_text(cell)) if "%" not in as_text(cell) else {}
+        return min(map(abs, meanings.values()), default=None)
+
+    if name in ("min_order", "pack_size"):
+        return [None if size(cell) == 0 else cell for cell in cells]
+    if (
+        "%" in heading
+        and name in PARAMETERS
+        and PARAMETERS[name].share
+        and any((size(cell) or 0) > 1 for cell in cells)
+    ):
+        return [cell if size(cell) is None else f"{as_text(cell)}%" for cell in cells]
+    return cells
+
+
+def note_unread_units(table: Table, units: Collection[str], period: str) -> None:
+    for name, heading in table.headings.items():
+        if timing_of(name) and name not in units and (unit := unit_hinted(heading)) not in (None, period):
+            table.notes.append(
+                f"{table.path}: {heading!r} is read by the {period}. If it is by the {unit}, "
+                f"put `{name}: {unit}` under units in the settings"
+            )
 
 
 def check_header(
@@ -110,6 +144,8 @@ def _check_others(table: Table, settings: Settings) -> None:
     has_settings = settings != Settings()
     for heading in table.others:
         meant = misspelt(heading, table.columns, newer=False)
+        if meant and (newer := nearest(heading, NEWER, cutoff=0.9)):
+            meant = newer
         is_settled = meant in settings.columns or (has_settings and meant in table.columns)
         if meant and not is_settled and as_letters(heading) != as_letters(meant):
             advice = f"A settings file can say so, or say no with `columns: {{{meant}: null}}`"

@@ -34,7 +34,7 @@ EVERYDAY = {
     for heading in headings
 }
 WITH_A_REMARK = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|[ _]((?:in[ _]|per[ _])?[a-z]+))", re.IGNORECASE)
-HARMLESS_REMARK = re.compile(r"[$€£¥₹]|eur|usd|gbp|chf|units|pcs|pieces|ea|qty", re.IGNORECASE)
+HARMLESS_REMARK = re.compile(r"[$€£¥₹%]|eur|usd|gbp|chf|units|pcs|pieces|ea|qty", re.IGNORECASE)
 
 
 class Meaning(NamedTuple):

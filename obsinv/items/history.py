@@ -29,7 +29,11 @@ class History:
 
 
 def read_history(
-    path: Path, as_of: date, unit: str, date_order: str | None, columns: Mapping[str, str] | None = None
+    path: Path,
+    as_of: date,
+    unit: str,
+    date_order: str | None,
+    columns: Mapping[str, str | None] | None = None,
 ) -> History:
     """Dates become durations in `unit`. Durations and entry ages are taken to be in it already.
 
@@ -39,7 +43,7 @@ def read_history(
     table = read_table(path, _names_of(mapped), EXPECTED)
     for name, heading in mapped.items():
         # One settings file may serve an item table too, and the items' names are not used here.
-        if name != "item" and name not in table.columns:
+        if heading and name != "item" and name not in table.columns:
             table.fault(-1, None, f"there is no column {heading!r}, which the settings give for {name}")
     dated = {"start", "end"} <= set(table.columns)
     if not dated and not {"duration", "ended"} <= set(table.columns):
@@ -79,8 +83,8 @@ def read_history(
     return history
 
 
-def _names_of(mapped: Mapping[str, str]) -> NamesOf:
-    theirs = {as_letters(heading): name for name, heading in mapped.items()}
+def _names_of(mapped: Mapping[str, str | None]) -> NamesOf:
+    theirs = {as_letters(heading): name for name, heading in mapped.items() if heading}
     ours = by_name([name for name in COLUMNS if name not in mapped])
 
     def names_of(cells: list[Any]) -> list[str | None]:

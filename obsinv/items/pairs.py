@@ -21,7 +21,8 @@ def pairs_from_text(name: str, text: str) -> dict[float, float]:
     """A number may have a decimal comma, but one that could be read both ways is refused."""
     record, pairs = PARAMETERS[name], {}
     assert isinstance(record.values, Pairs)
-    for entry in filter(str.strip, re.split(r"[;\n]", text)):
+    is_dict = text.startswith("{") and text.endswith("}")  # as from a DataFrame's cell
+    for entry in filter(str.strip, text[1:-1].split(",") if is_dict else re.split(r"[;\n]", text)):
         sides = [side.strip() for side in entry.split(":")]
         is_percentage = record.share and sides[-1].endswith("%")
         if is_percentage:

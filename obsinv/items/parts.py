@@ -48,7 +48,8 @@ def parameters_of(part: str, form: Form, given: Mapping[str, Any]) -> Row:
 def distribution_of(role: str, family: str, parameters: Mapping[str, Any], stretch: float = 1) -> Any:
     if not user_code.is_function(family):
         return from_family(role, family, parameters, stretch)
-    made, label = user_code.call(family, **parameters), written(user_code.name_of(family), parameters)
+    as_typed = {name: int(value) if value % 1 == 0 else value for name, value in parameters.items()}
+    made, label = user_code.call(family, **as_typed), written(user_code.name_of(family), parameters)
     if not is_distribution(made):
         raise InputError(f"{label} must return a SciPy distribution; got {show(made)}", role)
     distribution = Distribution.of(role, made, label)

@@ -47,8 +47,8 @@ def plan(
         sales: Past sales, as columns by period or as invoice lines, for the rows that give no demand.
 
     Returns:
-        A row for each item, in the table's order. Notes on how the input was read are logged as warnings
-        of the logger `obsinv`.
+        A row for each item, in the table's order, and under a DataFrame's own unnamed index. Notes on how
+        the input was read are warnings of the logger `obsinv`.
 
     Raises:
         InputError: With every fault of the input, each by its row and column.
@@ -56,16 +56,16 @@ def plan(
     from obsinv.files.output import as_frame
 
     for name, table in (("items", items), ("sales", sales)):
-        if not (
-            isinstance(table, str | os.PathLike)
-            or hasattr(table, "columns")
-            or (table, name) == (None, "sales")
-        ):
+        is_table = isinstance(table, str | os.PathLike) or hasattr(table, "columns")
+        if not is_table and (table is not None or name == "items"):
             raise InputError(f"{name} must be a path or a DataFrame; got {show(table)}", name)
     planned = plan_items(Sources(_as_source(items), _as_source(settings), _as_source(sales)))
     for note in planned.notes:
         logging.getLogger("obsinv").warning("note: %s", note)
-    return as_frame(planned.advice, COLUMNS)
+    frame = as_frame(planned.advice, COLUMNS)
+    if not isinstance(items, str | os.PathLike) and len(items) == len(frame) and not any(items.index.names):
+        frame.index = items.index
+    return frame
 
 
 def _as_source(given: Any) -> Any:
@@ -80,7 +80,7 @@ def plan_items(
     progress: Progress | None = None,
 ) -> Planned:
     """Unless it is to `keep_going`, all rows are checked before any is solved, so faults come together."""
-    items = read_items(sources)
+    items = read_items(sources, keep_going=keep_going)
     table, rows = items.table, completed(items, complete_item, {})
     workers, results = Workers(rows, items.names), {}
     for at, row in enumerate(rows):

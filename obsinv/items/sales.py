@@ -1,7 +1,7 @@
 """Past sales, from a column for each period or from invoice lines, as units by item and whole period."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -56,6 +56,7 @@ class Sales:
     first: str
     last: str
     notes: list[str]
+    faults: dict[str, list[str]] = field(default_factory=dict)  # by item, where they were not refused
 
 
 def sales_in_columns(table: Table, period: str | None, as_of: date | None) -> Sales | None:
@@ -73,12 +74,16 @@ def sales_in_columns(table: Table, period: str | None, as_of: date | None) -> Sa
 
 
 def read_sales(
-    source: "Path | pd.DataFrame", columns: Mapping[str, str], period: str | None, as_of: date | None
+    source: "Path | pd.DataFrame",
+    columns: Mapping[str, str],
+    period: str | None,
+    as_of: date | None,
+    keep_going: bool = False,
 ) -> Sales:
     """The sales in a file of their own, with each item once.
 
     `columns` gives the heading of any of item, date and quantity. Only periods that are over by `as_of`
-    are read.
+    are read. If it is to `keep_going`, a bad number of units is a fault of its item alone.
     """
     for name in columns:
         if name not in EVERYDAY:
@@ -105,10 +110,14 @@ def read_sales(
         )
     else:
         items, periods, net = net_by_item(table, period, as_of, notes)
+    if not keep_going:
+        table.refuse_faults()
     if not items:
         raise InputError(f"{table.path} names no item in its column {table.headings['item']!r}")
     sales = _sales(table, items, periods, net, notes)
     sales.notes[:0] = table.notes
+    for row, faults in table.faults.items():
+        sales.faults.setdefault(as_text(table.columns["item"][row]), []).extend(faults)
     return sales
 
 
@@ -130,7 +139,6 @@ def _net_of_distinct_items(
 ) -> tuple[list[str], list[Period], Floats]:
     periods, by_row = _net_in_columns(table, period, as_of, notes)
     names = table.parse("item", as_text)
-    table.refuse_faults()
     table.note_others()
     rows: dict[str, list[int]] = {}
     for row, name in enumerate(names):
@@ -149,6 +157,8 @@ def _sales(table: Table, items: list[str], periods: list[Period], net: Floats, n
     units = without_returns(net, period, notes)
     count = f"{len(periods):,} {period}{'s' if len(periods) > 1 else ''}"
     notes = [f"read the sales of {count}, from {first} to {last}", *notes]
+    if periods[-1].start > date.today():
+        notes.append(f"its last {period}s lie ahead, and count as history; pass --as-of to end it sooner")
     return Sales(period, items, units, first, last, [f"{table.path}: {note}" for note in notes])
 
 

@@ -25,10 +25,12 @@ LONGEST_SILENCE = 3 * 365  # days
 def net_by_item(
     table: Table, period: str, as_of: date | None, notes: list[str]
 ) -> tuple[list[str], list[Period], Floats]:
-    """The items, the whole periods, and the sales less the returns of each."""
+    """The items, the whole periods, and the sales less the returns of each. Bad units stay as faults."""
     spans = _dates(table, period, as_of)
+    is_undated = bool(table.faults)
     names, units = table.parse("item", as_text), units_in(table, ["quantity"])[:, 0]
-    table.refuse_faults()
+    if is_undated:
+        table.refuse_faults()
     if not spans:
         raise InputError(f"{table.path} has no sales by {as_of}")
     distinct = sorted(set(spans), key=lambda span: span.start)
@@ -109,7 +111,7 @@ def _refuse_stray_date(table: Table, spans: list[Period], distinct: list[Period]
             stray, other = (before, after) if 2 * at < len(distinct) - 2 else (after, before)
             message = f"{stray} is years from the nearest other date, {other}; mend it or take it out"
             table.fault(spans.index(stray), "date", message)
-    table.refuse_faults()
+            table.refuse_faults()
 
 
 def _whole_periods(table: Table, distinct: list[Period], period: str, as_of: date | None) -> list[Period]:

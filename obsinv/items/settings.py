@@ -11,9 +11,9 @@ from obsinv.files.document import Document
 from obsinv.files.table import as_letters, as_name
 from obsinv.items.columns import USUAL_COLUMNS, is_column
 from obsinv.items.rows import ROLES
-from obsinv.items.units import time_unit, timing_of
-from obsinv.items.values import fixed_value
-from obsinv.models.checks import show
+from obsinv.items.units import ROUNDED, time_unit, timing_of
+from obsinv.items.values import fixed_value, number
+from obsinv.models.checks import NON_NEGATIVE, show
 
 HISTORY_COLUMNS = ("start", "end", "duration", "ended", "count", "entry_age")
 
@@ -100,6 +100,8 @@ def _default(name: str, value: Any) -> dict[str, Any]:
         return {}
     if name in ROLES and not isinstance(value, str):
         raise InputError(f"this must be a family's name; give its parameters as {name}_mean and so on")
+    if name in ROUNDED:  # it need be whole only once it is in periods
+        return {name: number(NON_NEGATIVE, name, value)}
     return {name: as_name(value) if name in ROLES else fixed_value(name, value)}
 
 

@@ -14,7 +14,7 @@ LIKELY = {
     "item": ("item", r"item|part|material|article|product|code|name"),
     "horizon": ("horizon", None),
     "setup_cost": ("setup_cost", r"set.?up|order(ing)?.cost"),
-    "unit_cost": ("unit_cost", r"price|cost"),
+    "unit_cost": ("unit_cost", r"^(?!.*(sale|sell|list|retail)).*(price|cost)"),
     "holding_cost": ("holding_rate", None),
     "lifetime": ("lifetime", None),
     "demand": ("demand_mean", r"demand|usage|forecast"),

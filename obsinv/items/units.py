@@ -1,7 +1,8 @@
 """Times and rates in other units, brought to the period."""
 
 import math
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from obsinv.errors import InputError, unknown
@@ -26,6 +27,12 @@ def unit_in(text: str) -> str | None:
     return SPELLINGS.get(words.rpartition("per ")[2].removeprefix("in ").strip())
 
 
+def unit_hinted(heading: str) -> str | None:
+    """A unit of time that is named anywhere in it, as in `Annual demand`."""
+    words = re.findall(r"p\.a\.|[^\W\d_]{2,}", heading.casefold())
+    return next((SPELLINGS[word] for word in words if word in SPELLINGS), None)
+
+
 def time_unit(given: Any) -> str:
     if (unit := unit_in(str(given))) is None:
         raise InputError(unknown("unit of time", given, DAYS_IN))
@@ -38,22 +45,24 @@ def timing_of(name: str) -> str | None:
         return PARAMETERS[name].time
     if name == "lifetime" or name in LIFETIME_TIMES:
         return "age"
-    return (
-        "rate"
-        if name == "demand_mean" or FORECAST.fullmatch(name)
-        else "spread"
-        if name == "demand_sd"
-        else None
-    )
+    if name == "demand_mean" or FORECAST.fullmatch(name):
+        return "rate"
+    return "spread" if name == "demand_sd" else None
+
+
+def units_of(units: Mapping[str, str], columns: Iterable[str]) -> dict[str, str]:
+    """Each column's unit. A family's parameters share theirs, unless they have their own."""
+    forecast = [name for name in columns if FORECAST.fullmatch(name)]
+    shared: dict[str, str] = {}
+    for family in (("lifetime", *LIFETIME_TIMES), ("demand_mean", *forecast, "demand_sd")):
+        if unit := next((units[name] for name in family if name in units), None):
+            shared |= dict.fromkeys(family, unit)
+    return shared | dict(units)
 
 
 def lengths_of(units: Mapping[str, str], period: str) -> dict[str, float]:
-    """The periods in each column's unit. A family's parameters share theirs, unless they have their own."""
-    shared: dict[str, str] = {}
-    for family in (("lifetime", *LIFETIME_TIMES), ("demand_mean", "demand_sd")):
-        if unit := next((units[name] for name in family if name in units), None):
-            shared |= dict.fromkeys(family, unit)
-    lengths = {name: DAYS_IN[unit] / DAYS_IN[period] for name, unit in (shared | dict(units)).items()}
+    """The periods in each column's unit."""
+    lengths = {name: DAYS_IN[unit] / DAYS_IN[period] for name, unit in units.items()}
     return {name: length for name, length in lengths.items() if name != "lifetime" and length != 1}
 
 

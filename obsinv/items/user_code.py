@@ -1,5 +1,6 @@
 """Functions in a user's own files, named as `FILE.py:FUNCTION`. Only a config can name one."""
 
+import ast
 import importlib.util
 import re
 import sys
@@ -13,6 +14,8 @@ from typing import Any
 from obsinv.errors import InputError, unknown
 
 SPELLING = re.compile(r"(.+\.py):(\w+)", re.DOTALL)
+
+_loaded: list[Path] = []
 
 
 def is_function(name: str) -> bool:
@@ -53,12 +56,39 @@ def files_behind(path: Path) -> list[Path]:
     """A file, and those beside it that it imports, however indirectly."""
     found = [path]
     for file in found:
-        text = file.read_text(encoding="utf-8", errors="replace")
-        for line in re.findall(r"^\s*(?:import|from)\s.*", text, re.MULTILINE):
-            for name in re.findall(r"\w+", line):
-                beside = [path.with_name(f"{name}.py"), *sorted(path.with_name(name).glob("**/*.py"))]
-                found += [other for other in beside if other.is_file() and other not in found]
+        for name in _imported_by(file):
+            beside = [path.with_name(f"{name}.py"), *sorted(path.with_name(name).glob("**/*.py"))]
+            found += [other for other in beside if other.is_file() and other not in found]
     return found
+
+
+def blamed(error: Exception) -> InputError | None:
+    """The error in the user's terms, if it came from their code, such as a distribution's method."""
+    files = {Path(frame.filename) for frame in traceback.extract_tb(error.__traceback__)}
+    own = [path for path in _loaded if files & set(files_behind(path))]
+    return _explained(error, own[0], "it") if own else None
+
+
+def _imported_by(file: Path) -> list[str]:
+    try:
+        nodes = list(ast.walk(ast.parse(file.read_bytes())))
+    except (SyntaxError, ValueError):  # loading it will say where
+        return []
+    names = [node.name for node in nodes if isinstance(node, ast.alias)]
+    names += [node.module for node in nodes if isinstance(node, ast.ImportFrom) and node.module]
+    return [name.partition(".")[0] for name in names]
+
+
+def _make_neighbours_importable(path: Path) -> None:
+    """Another of the user's folders may have a file of the same name, which must give way."""
+    folders = {str(other.parent) for other in (*_loaded, path)}
+    others = [entry for entry in sys.path if entry in folders - {str(path.parent)}]
+    sys.path[:] = [*(entry for entry in sys.path if entry not in folders), str(path.parent), *others]
+    for neighbour in files_behind(path):
+        if (file := getattr(sys.modules.get(neighbour.stem), "__file__", None)) and str(
+            Path(file).parent
+        ) in others:
+            del sys.modules[neighbour.stem]
 
 
 @cache
@@ -66,8 +96,8 @@ def _module(path: Path) -> ModuleType:
     spec = importlib.util.spec_from_file_location(f"obsinv_user_{len(sys.modules)}_{path.stem}", path)
     assert spec, "the path ends in .py"
     module = sys.modules[spec.name] = importlib.util.module_from_spec(spec)
-    if str(path.parent) not in sys.path:
-        sys.path.append(str(path.parent))  # so that it can import the files beside it
+    _make_neighbours_importable(path)
+    _loaded.append(path)
     try:
         # Not by the loader, whose cached bytecode misses an edit that keeps the size within a second.
         exec(compile(path.read_bytes(), path, "exec"), vars(module))

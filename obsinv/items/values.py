@@ -26,7 +26,7 @@ def number(domain: Domain, name: str, given: Any, share: bool = False) -> float:
 def fixed_value(name: str, given: Any) -> Any:
     """Of a parameter, or else of a family's parameter, in the form that a row holds it in."""
     if name not in PARAMETERS:
-        return number(ANY, name, given)
+        return number(ANY, name, given, share="_to_" in name)  # the chance of moving between two states
     record = PARAMETERS[name]
     if isinstance(record.values, Domain):
         return number(record.values, name, given, record.share)

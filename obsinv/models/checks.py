@@ -128,6 +128,18 @@ def per_period(name: str, values: Any, periods: int) -> None:
         )
 
 
+class FrozenDict(dict[Any, float]):
+    """For a model's field. Unlike a mapping proxy, it can be pickled."""
+
+    def _refuse(self, *arguments: Any, **keywords: Any) -> Any:
+        raise TypeError("a model cannot be changed; make another with dataclasses.replace")
+
+    __setitem__ = __delitem__ = __ior__ = clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FrozenDict, (dict(self),)
+
+
 def pairs(name: str, given: Any, keys: Domain, values: Domain, form: str) -> dict[float, float]:
     """A mapping of numbers to numbers, sorted by key. `form` says what they are."""
     if not hasattr(given, "items"):
@@ -142,7 +154,7 @@ def pairs(name: str, given: Any, keys: Domain, values: Domain, form: str) -> dic
         }
     except InputError as error:
         raise InputError(str(error), name) from None
-    return dict(sorted(checked.items()))
+    return FrozenDict(sorted(checked.items()))
 
 
 def probabilities(name: str, values: Any) -> Floats:

@@ -58,7 +58,7 @@ def convergence(figure: Figure, material: Material) -> None:
         edge: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 3}
         axes.plot(zeros, 0 * zeros + 0.012 * (at % 4), "v", color=line.get_color(), in_layout=False, **edge)
         order = order_of_convergence(rows.n, rows.mean_deviation)
-        entries.append((line, literal(name) + ("" if order is None else f", order {order:.2f}")))
+        entries.append((line, literal(name) + ("" if order is None else f", order {order:z.2f}")))
     if (summary.mean_deviation == 0).any():
         entries.append((Line2D([], [], color=GREY, marker="v", linestyle=""), "exactly 0"))
     if (summary.mean_deviation.abs() > 0).any():

@@ -60,10 +60,12 @@ def in_words(frame: "pd.DataFrame", own: Collection[str] = ()) -> Printed:
 
 
 def level_words(factor: str, level: Any) -> str:
-    if not is_missing(level):
-        return cell_text(level)
-    default = PARAMETERS[factor].default if factor in PARAMETERS else None
-    return "none" if default is None else cell_text(default)
+    record = PARAMETERS.get(factor)
+    if is_missing(level):
+        level = record.default if record else None
+    if record and record.share and re.fullmatch(r"-?[\d.]+(e-\d+)?", str(level)):
+        return f"{100 * float(level):.10g}%"
+    return "none" if level is None else cell_text(level)
 
 
 def share_text(share: float, margin: float) -> str:

@@ -36,6 +36,13 @@ class Change(NamedTuple):
     forms: dict[str, Flat]  # by role
     parameters: Row
 
+    @property
+    def subjects(self) -> list[str]:
+        """What it decides. A parameter that stands in for another decides that one."""
+        drops = [name for form in self.forms.values() for name in form.columns if name == "drops"]
+        names = [*self.forms, *drops, *self.parameters]
+        return [(name in PARAMETERS and PARAMETERS[name].instead_of) or name for name in names]
+
 
 @dataclass
 class Resolver:
@@ -123,11 +130,10 @@ class Resolver:
         """If two factors set one thing, the order of the config would decide."""
         setters: dict[str, str] = {}
         for factor, levels in factors.items():
-            for name in (name for _, change in levels for name in (*change.forms, *change.parameters)):
+            for name in (name for _, change in levels for name in change.subjects):
                 if setters.setdefault(name, factor) != factor:
-                    raise self.error(
-                        f"the factors {setters[name]!r} and {factor!r} both set {name}", "sweep", factor
-                    )
+                    clash = f"the factors {setters[name]!r} and {factor!r} both set {name}"
+                    raise self.error(clash, "sweep", factor)
 
     def combination(self, study: Study, case: int, changes: list[Change]) -> dict[str, Any]:
         """The study's own change comes first. A variant's lifetime or demand replaces the study's whole."""
@@ -140,9 +146,9 @@ class Resolver:
             functions = shared.get("functions", {}) | points.get("functions", {})
             parameters |= columns
             shared |= points | ({"functions": functions} if functions else {})
-        parameters |= own.parameters
-        for change in swept:
-            parameters = overridden(parameters, change.parameters) | change.parameters
+        levels = {name: value for change in swept for name, value in change.parameters.items()}
+        # A level of None stays, to clear the range's value too.
+        parameters = overridden(parameters | own.parameters, levels) | levels
 
         with self.at(levels=study.levels(case)):
             check_families({name: value for name, value in parameters.items() if value is not None} | shared)

@@ -205,6 +205,10 @@ class LifetimeBlock(LifetimeForm):
     def _one_form(self) -> Self:
         if self.drops and not (self.family or self.survival or self.mixture):
             return self
+        if self.drops and self.family == "uniform" and not self.params and self.unit == "time":
+            raise InputError(
+                "this is SciPy's uniform, on [0, 1]. For the paper's, add `unit: horizon`", "family"
+            )
         return self._one_given("family", "survival", "mixture")
 
 

@@ -27,6 +27,8 @@ def try_ranges(study: Study, document: Document) -> None:
             try:
                 with naming(row):
                     kind.build(row | study.cases[case].shared, study.n)
+                    if kind.model and row.get("service_target"):  # only a search tells if it is in reach
+                        kind.model(row | study.cases[case].shared)
                     if at == case == 0:
                         _try_policies(study, row)
             except InputError as error:

@@ -119,7 +119,7 @@ def test_each_kind_of_workbook_gives_what_it_shows(read, kind):
     table = read(BOOKS[kind])
     assert table.parse("code", as_text) == ["00417", "7500", "Écran"]
     assert table.columns["lead"] == [2, 2, 2]
-    assert table.columns["share"] == ["12.34567%", 24, "7%"]
+    assert table.columns["share"] == ["12.34567%", "24%", "7%"]
     assert table.parse("day", date_parser(table, ["day"], None)) == [date(2024, 3, 1), None, None]
     (note,) = table.notes
     assert "hidden" in note and "(line 4)" in note and not table.faults
@@ -147,10 +147,11 @@ def test_a_value_that_a_program_saved_for_a_formula_is_taken_with_a_note(read):
     ("code", "cell"),
     [
         *((code, "24%") for code in ("0%", "0.00%_)", "[Blue]0%", '0%" a year"', "%0", '#,##0.0\\ %;"-"')),
-        *((code, 0.24) for code in ("0.00\\%", '0.00" %"', "0.00_%", "General", "[$%-409]0.00")),
+        *((code, "0.24%") for code in ("0.00\\%", '0.00" %"')),
+        *((code, 0.24) for code in ("0.00_%", "General", "[$%-409]0.00")),
     ],
 )
-def test_a_format_makes_a_percentage_only_if_it_scales_the_number(read, code, cell):
+def test_a_percentage_is_read_as_its_format_shows_it(read, code, cell):
     assert read(saved([HEADER, ["a", 1, 0.24]], formats={"C2": code})).columns["share"] == [cell]
 
 

@@ -100,6 +100,9 @@ def test_one_error_names_all_that_is_missing_and_its_settings_file_works_once_fi
         ("Min orders,Last order date,Pack,Drop", "a,b,c,d"),
         ("Target service level,2024-01,2024-02", "high,x,y"),
         ("Last order (days)", "12"),
+        ("Holding rate", "24%"),
+        ("MOQ,On order", "0.00,-2"),
+        ("Minimum order,last_order", "€250,2030-12-31"),
     ],
 )
 def test_no_heading_that_was_passed_over_before_stops_a_table_now(tmp_path, headings, cells):
@@ -202,3 +205,55 @@ def test_fit_takes_its_headings_from_the_settings(tmp_path):
     (tmp_path / "settings.yaml").write_text("columns: {duration: Months, ended: Over, unit_cost: Price}")
     printed = invoke("fit", tmp_path / "lives.csv", "--settings", tmp_path / "settings.yaml").stdout
     assert re.search(r"exponential +8 ", printed)
+
+
+def test_a_cell_that_does_not_fit_a_guessed_column_is_passed_over_alone(tmp_path):
+    header, *rows = ITEMS.splitlines()
+    cells = zip(rows, ("", "n/a", "50", "12 x 500 ml"), strict=True)
+    plan, done = plan_of(tmp_path, "\n".join([f"{header},MOQ", *(f"{row},{cell}" for row, cell in cells)]))
+    assert plan.order_now["00417"] == 50 and "'MOQ' that are no min_order (lines 3, 5)" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells", "more"),
+    [
+        ("demand_mean_1,demand_mean_2,holding_rate", "108,108,2%", "units: {demand_mean: year}"),
+        ("demand_mean,Holding rate (% per year)", "9,24", ""),
+    ],
+)
+def test_a_unit_reaches_every_column_that_it_is_about(tmp_path, headings, cells, more):
+    defaults = (
+        "horizon: 9, setup_cost: 30, unit_cost: 12, backlog_cost: 40, lifetime: uniform, lead_time: 1.5"
+    )
+    settings = f"period: month\ndefaults: {{{defaults}}}\n"
+    plain, _ = plan_of(tmp_path, "item,demand_mean,holding_cost,lead_time\na,9,0.24,2", settings=settings)
+    plan, _ = plan_of(tmp_path, f"item,{headings}\na,{cells}", settings=settings + more)
+    pd.testing.assert_frame_equal(plan, plain)
+
+
+def test_a_unit_in_a_heading_that_is_not_applied_is_noted(tmp_path):
+    settings = BUY_ONCE + "columns: {demand_mean: Annual use}"
+    assert "`demand_mean: year`" in plan_of(tmp_path, "item,Annual use\na,9", settings=settings)[1].stderr
+
+
+@pytest.mark.parametrize(
+    "sales",
+    [
+        "item,2025-01,2025-02\na,3,4\nb,x,1",
+        "item,date,quantity\na,2025-01-01,3\nb,2025-01-09,x\na,2025-02-28,4",
+    ],
+)
+def test_keep_going_confines_a_bad_sale_to_its_item(tmp_path, sales):
+    files = {"settings": BUY_ONCE, "sales": sales}
+    assert plan_of(tmp_path, "item\na\nb", **files)[1].exit_code == 2
+    plan, done = plan_of(tmp_path, "item\na\nb", "--keep-going", **files)
+    assert done.exit_code == 1 and plan.order_now["a"] > 0 and "'x' is not a number" in plan.warning["b"]
+
+
+def test_a_frame_keeps_its_index_and_may_hold_mappings():
+    items = pd.DataFrame(
+        {"item": ["a"], "demand_mean": [6], "price_breaks": [{90: 0.1, 900: 0.05}]}, index=[7]
+    )
+    assert obsinv.plan(items, settings=yaml.safe_load(BUY_ONCE)).order_now[7] == 90
+    with pytest.raises(obsinv.InputError, match="sales must be"):
+        obsinv.plan(items, sales=items.demand_mean)

@@ -171,3 +171,21 @@ def test_surprising_advice_gets_a_warning_and_ordinary_advice_none(tmp_path, cel
     ]
     plan, _ = plan_of(tmp_path, table(RANDOM | cells, *ordinary))
     assert words in plan.warning["a"] and plan.warning[1:].isna().all()
+
+
+def test_terms_that_clash_in_several_ways_are_refused_for_each(tmp_path):
+    clashes = {"min_order": 20, "capacity": 10, "lead_time": 2, "lost_sales": "yes", "salvage_value": 50}
+    said = plan_of(tmp_path, table(RANDOM | clashes))[1].stderr
+    assert all(f"column {name}" in said for name in ("min_order", "lead_time", "salvage_value"))
+
+
+@pytest.mark.parametrize(
+    ("cells", "words"),
+    [
+        ({"lost_sales": "yes", "backlog_cost": 10.1}, "serves 0%"),
+        ({"holding_cost": "", "holding_rate": 2}, "200% a period"),
+        ({"backlog_cost": "", "service_target": "0.95%"}, "only 0.95%"),
+    ],
+)
+def test_a_likely_slip_gets_a_warning(tmp_path, cells, words):
+    assert words in plan_of(tmp_path, table(RANDOM | cells))[0].warning["a"]

@@ -1,6 +1,7 @@
 """What terms, states and targets must come to, by formulas that know nothing of the recursion."""
 
 import math
+import pickle
 from dataclasses import replace
 
 import numpy as np
@@ -150,3 +151,15 @@ def test_a_target_out_of_reach_says_what_can_be_reached():
         periodic(stats.poisson(5), life, 1, 1, 1, 1).for_service(1)
     bounded = periodic({0: 0.9, 5: 0.1}, life, 1, 1, 1, 1, lead_time=1).for_service(1)
     assert bounded.evaluate(bounded.solve()).service_level == approx(1, abs=1e-12)
+
+
+def test_a_model_s_mappings_cannot_be_changed_under_it():
+    model = periodic(2, Lifetime.deterministic(4, drops={2: 0.5}), 9, 3, 1, 20, price_breaks={5: 2})
+    for mapping in (pickle.loads(pickle.dumps(model)).price_breaks, model.lifetime.drops):
+        with pytest.raises(TypeError):
+            mapping[1] = 0.1
+
+
+def test_where_a_forbidden_shortage_cannot_be_avoided_the_order_is_the_capacity():
+    policy = periodic(3, Lifetime.uniform(6), 40, 8, 0.2, np.inf, capacity=2).solve()
+    assert (policy.order(0), policy.cost(0)) == (2, np.inf)

@@ -11,6 +11,7 @@ from scipy import stats
 from support import ITEMS, ROOT, instances_of, load, results_of
 
 from obsinv import InputError, Lifetime, MarkovDemand
+from obsinv.items import user_code
 from obsinv.studies import config, trial
 from obsinv.studies.policies import cost_of
 from obsinv.studies.solving import solve_chunk
@@ -243,3 +244,37 @@ def test_demand_in_states_is_the_library_s(study):
             row.backlog_cost,
         )
         assert row.optimal_cost == approx(model.solve().cost()) and row.service_level >= 0.9
+
+
+def test_a_null_level_clears_the_range_s_value_wherever_its_factor_stands(tmp_path):
+    ranges = "ranges: {I1: {capacity: 2, backlog_cost: 30}}"
+    body = "model: periodic, lifetime: uniform, demand: {pmf: {3: 1}}, ranges: [I1], samples: 1"
+    sweep = "sweep: {capacity: [null, 4], lead_time: [0]}"
+    study = load(tmp_path, f"{ranges}\nrun: [mine]\nstudies: {{mine: {{{body}, {sweep}}}}}")["mine"]
+    assert list(results_of(study).capacity.fillna(0)) == [0, 4]
+
+
+@pytest.mark.parametrize(
+    "sweep",
+    [
+        "holding_cost: [1, 5], holding_rate: [1%, 50%]",
+        "risk: {contract: {lifetime: {drops: {2: 0.5}}}}, drops: [null, {4: 0.1}]",
+    ],
+)
+def test_two_factors_may_not_decide_one_thing_by_different_names(study, sweep):
+    with pytest.raises(InputError, match="both set"):
+        study(f"lifetime: uniform, ranges: [I1], sweep: {{{sweep}}}")
+
+
+def test_each_of_the_user_s_folders_has_its_own_neighbours(study, tmp_path):
+    for name, time in (("soon", 0.1), ("late", 0.9)):
+        (tmp_path / name).mkdir()
+        (tmp_path / name / "common.py").write_text(f"TIME = {time}")
+        (tmp_path / name / "rule.py").write_text(
+            f"import os, \\\n  common\n{name} = lambda _: [0, common.TIME]"
+        )
+    results = results_of(
+        study("lifetime: uniform, ranges: [I1], policies: [soon/rule.py:soon, late/rule.py:late]")
+    )
+    assert (results.soon_cost != results.late_cost).all()
+    assert tmp_path / "late/common.py" in user_code.files_behind(tmp_path / "late/rule.py")

@@ -92,6 +92,10 @@ def _unknown_family(role: str, family: str) -> InputError:
     def fitting(names: Collection[str]) -> list[str]:
         return [name for name in names if role == "demand" or not is_discrete(name)]
 
+    if role == "lifetime" and family == "deterministic":
+        return InputError(
+            "deterministic is no family; write it alone, or as the curve {survival: {0: 1}}", role
+        )
     everyday = [*(["deterministic", "uniform"] if role == "lifetime" else []), *fitting(EVERYDAY)]
     offered = f"{', '.join(everyday)}, or a name in scipy.stats"
     return InputError(

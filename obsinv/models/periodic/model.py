@@ -1,18 +1,19 @@
 """Periodic review with random demand (§2 of the paper, and its extensions)."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
-from obsinv.errors import InputError
+from obsinv.errors import Faults, InputError, noting
 from obsinv.models.checks import (
     MAX_PERIODS,
     NATURAL,
     Domain,
     Floats,
+    FrozenDict,
     Numbers,
     is_list,
     numbers,
@@ -126,12 +127,17 @@ class PeriodicModel:
             lost_sales=checked("lost_sales", lost_sales),
             min_order=int(checked("min_order", min_order)),
             pack_size=int(checked("pack_size", pack_size)),
-            price_breaks={int(quantity): price for quantity, price in breaks.items()} or None,
+            price_breaks=FrozenDict((int(least), price) for least, price in breaks.items())
+            if breaks
+            else None,
             last_order=_limit("last_order", last_order),
             demand=demand if isinstance(demand, MarkovDemand) else read_demand("demand", demand),
         )
-        _check_together(self)
-        vars(self).update(_stages=_lay_out(self, ends_with))
+        faults = list(_clashes(self))
+        with noting(faults):
+            vars(self).update(_stages=_lay_out(self, ends_with))
+        if faults:
+            raise faults[0] if len(faults) == 1 else Faults(faults)
 
     def solve(self) -> Policy:
         """The optimal policy."""
@@ -211,24 +217,24 @@ def _each(cost: Cost) -> tuple[float, ...]:
     return cost if isinstance(cost, tuple) else (cost,)
 
 
-def _check_together(model: PeriodicModel) -> None:
+def _clashes(model: PeriodicModel) -> Iterator[InputError]:
     prices, breaks = _each(model.unit_cost), (model.price_breaks or {}).values()
     if model.salvage_value > min(prices):
-        raise InputError(
+        yield InputError(
             f"salvage_value {show(model.salvage_value)} may not exceed unit_cost {show(min(prices))}, "
             "or buying to scrap could earn without limit",
             "salvage_value",
         )
     if breaks and min(prices) < max(prices):
-        raise InputError("price_breaks cannot go with a unit_cost that varies by period", "price_breaks")
+        yield InputError("price_breaks cannot go with a unit_cost that varies by period", "price_breaks")
     if breaks and min(breaks) < model.salvage_value:
-        raise InputError(
+        yield InputError(
             f"price_breaks has the price {show(min(breaks))}, which is below the salvage_value of "
             f"{show(model.salvage_value)}: buying to scrap could earn without limit",
             "price_breaks",
         )
     if model.lost_sales and model.lead_time:
-        raise InputError(
+        yield InputError(
             f"lost_sales cannot go with a lead_time of {model.lead_time}: the best order would depend "
             "on each open order, not on one stock level. The nearest that works is to keep the lead_time, "
             "leave lost_sales out, and set a service_target or a backlog_cost at which shortage is rare",

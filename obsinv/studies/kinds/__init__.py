@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Any, Literal, cast
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.items import rows
+from obsinv.items import rows, user_code
 from obsinv.items.rows import Row, ends
 from obsinv.models.checks import MAX_SCHEME_PERIODS, Floats, show
 from obsinv.models.steady.model import scheme_periods
@@ -129,6 +129,8 @@ def naming(row: Row) -> Iterator[None]:
     except InputError as error:
         raise InputError(f"cannot solve {describe(row)}: {error}", error.argument) from None
     except Exception as error:
+        if theirs := user_code.blamed(error):
+            raise InputError(f"cannot solve {describe(row)}: {theirs}") from None
         error.add_note(f"while solving {describe(row)}")
         raise
 

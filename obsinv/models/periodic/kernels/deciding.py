@@ -2,7 +2,7 @@
 
 import math
 
-from obsinv.models.checks import Floats, Ints
+from obsinv.models.checks import UNLIMITED, Floats, Ints
 from obsinv.models.compiling import lean_part, part
 from obsinv.models.periodic.layout import NEVER, TIE
 from obsinv.models.periodic.terms import Terms
@@ -57,6 +57,11 @@ def decide(
                     wins = best < rival - slack  # a free order that gains nothing is not placed
                 if wins:
                     f[at], orders[at] = setup + best - owned, best_at - at
+
+    # Where no order can avoid a forbidden shortage, the largest comes nearest.
+    for at in range(size if terms.most < UNLIMITED else 0):
+        if f[at] == math.inf:
+            orders[at] = terms.most
 
 
 @lean_part
