@@ -22,8 +22,10 @@ def work_of(study: Study, rows: Sequence[Row]) -> float:
 
 def chunk_size(study: Study, count: int, seconds: float) -> int:
     """Jobs grow in number and in length alike: each as the root of the work. Pairs share out well."""
-    jobs = max(math.sqrt(count * seconds / JOB_SECONDS), count * (len(study.n) or WIDE_ROW) / MAX_ROWS)
-    return math.ceil(count / (2 * math.ceil(jobs / 2) if jobs > 1 else 1))
+    by_time = math.sqrt(count * seconds / JOB_SECONDS)
+    by_memory = count * (len(study.n) or WIDE_ROW) / MAX_ROWS
+    pairs = max(round(by_time / 2), math.ceil(by_memory / 2))
+    return math.ceil(count / (2 * pairs if max(by_time, by_memory) > 1 else 1))
 
 
 def spans(count: int, size: int) -> list[str]:
