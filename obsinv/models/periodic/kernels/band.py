@@ -64,8 +64,9 @@ def ample_levels(periods: Periods, terms: Terms, cover: Cover, height: int) -> t
             short = max(short, left_and_short(cover.short[row, state], cover.lows[row], mean, level)[1])
         at_stake = next_setup + (risk * short if risk < math.inf else 0.0)
         sure = max(sure, level + 1 + int(min(at_stake / saving, UNLIMITED)))
-        # G has risen by K about two economic order quantities on.
-        guess = max(guess, level + int(min(math.sqrt(9 * next_setup * demand / saving) + demand, UNLIMITED)))
+        # G has risen by K about two economic order quantities on, or where the saving alone has.
+        beyond = min(math.sqrt(9 * next_setup * demand / saving) + demand, 1.3 * next_setup / saving)
+        guess = max(guess, level + int(min(beyond, UNLIMITED)))
     return ample, guess, sure, impatient
 
 
