@@ -14,12 +14,12 @@ import pandas as pd
 from benchmarks.floor import with_floor
 from benchmarks.inputs import STUDIES, catalogue, config, lumpy_catalogue
 from benchmarks.timing import same, say, show
-from obsinv.items.advice import advise
 from obsinv.items.rows import complete_item
+from obsinv.planner.advice import advise
 from obsinv.running import PIPELINE
 from obsinv.studies.config import load
 from obsinv.studies.instances import drawn_instances
-from obsinv.studies.solving import solve_chunk
+from obsinv.studies.results import solve_chunk
 
 OBSINV = str(Path(sys.executable).with_name("obsinv"))
 

@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from obsinv.errors import InputError
-    from obsinv.items.planning import plan
+    from obsinv.learning.lifetime_fit import Fit, fit_lifetime
     from obsinv.models.distributions.demand import MarkovDemand
-    from obsinv.models.distributions.fit import Fit, fit_lifetime
     from obsinv.models.distributions.lifetime import Lifetime
     from obsinv.models.periodic.evaluation import Outcome
     from obsinv.models.periodic.model import PeriodicModel
     from obsinv.models.periodic.policy import Policy
     from obsinv.models.steady.model import ContinuousModel, Plan
+    from obsinv.planner.catalogue import plan
 
 __all__ = [
     "ContinuousModel",
@@ -31,10 +31,10 @@ __all__ = [
 # Each is imported on first use, since every job and every `--help` passes through this file.
 _HOMES = {
     "InputError": "errors",
-    "plan": "items.planning",
+    "plan": "planner.catalogue",
     "MarkovDemand": "models.distributions.demand",
-    "Fit": "models.distributions.fit",
-    "fit_lifetime": "models.distributions.fit",
+    "Fit": "learning.lifetime_fit",
+    "fit_lifetime": "learning.lifetime_fit",
     "Lifetime": "models.distributions.lifetime",
     "Outcome": "models.periodic.evaluation",
     "PeriodicModel": "models.periodic.model",

@@ -136,7 +136,7 @@ def plan(
     ] = None,
 ) -> None:
     from obsinv.commands.plan import plan
-    from obsinv.items.table import Sources
+    from obsinv.inputs.item_table import Sources
 
     with _plain_errors():
         sources = Sources(items, settings, sales, as_of.date() if as_of else None)

@@ -13,9 +13,9 @@ import pyarrow as pa
 from typer.testing import CliRunner
 
 from obsinv.cli import app
-from obsinv.studies import config, trial
+from obsinv.studies import config, dry_run
 from obsinv.studies.instances import drawn_instances
-from obsinv.studies.solving import solve_chunk
+from obsinv.studies.results import solve_chunk
 
 ROOT = Path(__file__).resolve().parents[1]
 BIN = Path(sys.executable).parent
@@ -66,7 +66,7 @@ def load(folder, text):
 
 
 def instances_of(study):
-    return pa.concat_tables(drawn_instances(study)) if study.ranges else trial.tried_table(study, [])
+    return pa.concat_tables(drawn_instances(study)) if study.ranges else dry_run.tried_table(study, [])
 
 
 def results_of(study):

@@ -9,7 +9,7 @@ import subprocess
 import pytest
 from support import ROOT, call, load, on_a_terminal, results_of
 
-from obsinv.items.settings import read_settings
+from obsinv.inputs.settings import read_settings
 from obsinv.reporting.words import in_words
 from obsinv.studies import config
 from obsinv.studies.summary import effects, summarize

@@ -6,11 +6,11 @@ from pathlib import Path
 
 from obsinv.commands.terminal import check_outputs, print_table
 from obsinv.errors import InputError, gathered, print_notes
-from obsinv.items.history import read_history
-from obsinv.items.settings import HISTORY_COLUMNS, read_settings
+from obsinv.inputs.history import read_history
+from obsinv.inputs.settings import HISTORY_COLUMNS, read_settings
+from obsinv.learning.lifetime_fit import FAMILIES, Fit, misfit, ranked_fits, settles_mean
+from obsinv.learning.past_items import Lives
 from obsinv.models.distributions.families import BY_MEAN_ALONE, EVERYDAY
-from obsinv.models.distributions.fit import FAMILIES, Fit, misfit, ranked_fits, settles_mean
-from obsinv.models.distributions.lives import Lives
 from obsinv.reporting.tables import cell_text
 
 FIGURE_FORMATS = (".png", ".svg", ".pdf", ".jpg")

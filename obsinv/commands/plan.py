@@ -10,8 +10,8 @@ from obsinv.commands.terminal import check_outputs, print_table, printable
 from obsinv.errors import print_notes
 from obsinv.files.atomic import replacing
 from obsinv.files.output import Columns, Rows, rows_as_csv, write_csv, write_parquet
-from obsinv.items.planning import COLUMNS, SCHEDULE_COLUMNS, Planned, plan_items
-from obsinv.items.table import Sources
+from obsinv.inputs.item_table import Sources
+from obsinv.planner.catalogue import COLUMNS, SCHEDULE_COLUMNS, Planned, plan_items
 from obsinv.reporting.orders import looks_of, write_orders_page, write_orders_workbook
 
 TABLE_WRITERS: dict[str, Callable[[Planned, Rows, Columns, Path], None]] = {

@@ -11,7 +11,7 @@ from typing import Any
 
 from obsinv.errors import InputError
 from obsinv.files.cells import as_text
-from obsinv.files.sheets import EPOCH_1900
+from obsinv.files.formats.sheets import EPOCH_1900
 from obsinv.files.table import Table
 
 MONTHS = [

@@ -15,8 +15,8 @@ import numpy as np
 from obsinv.errors import InputError
 from obsinv.files.blocks import Block, in_blocks
 from obsinv.files.cells import clean
-from obsinv.files.delimited import text_blocks
-from obsinv.files.sheets import Sheet
+from obsinv.files.formats.delimited import text_blocks
+from obsinv.files.formats.sheets import Sheet
 from obsinv.files.text import decode, read_bytes
 
 if TYPE_CHECKING:
@@ -68,7 +68,7 @@ def _sheets(path: Path, content: bytes, notes: list[str]) -> list[Sheet]:
             elif "EncryptedPackage".encode("utf-16-le") in content:
                 raise ValueError("it is password-protected")
             else:
-                from obsinv.files.xls import xls_sheets
+                from obsinv.files.formats.xls import xls_sheets
 
                 sheets = xls_sheets(content)
     except (InputError, ImportError):
@@ -80,8 +80,8 @@ def _sheets(path: Path, content: bytes, notes: list[str]) -> list[Sheet]:
 
 
 def _zipped_sheets(path: Path, archive: zipfile.ZipFile, remarks: list[str]) -> list[Sheet]:
-    from obsinv.files.ods import ods_sheets
-    from obsinv.files.xlsx import xlsx_sheets
+    from obsinv.files.formats.ods import ods_sheets
+    from obsinv.files.formats.xlsx import xlsx_sheets
 
     _check_unpacked(path, sum(part.file_size for part in archive.infolist()))
     parts = archive.namelist()

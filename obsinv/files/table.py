@@ -12,8 +12,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from obsinv.errors import InputError, gathered
 from obsinv.files.blocks import Block
 from obsinv.files.cells import Line, Unreadable, as_text, is_empty
+from obsinv.files.formats.sheets import Sheet
 from obsinv.files.grids import MAX_ROWS, Grid, check_rows, frame_grid, grids
-from obsinv.files.sheets import Sheet
 from obsinv.files.totals import total_labels, totals_rows
 
 if TYPE_CHECKING:

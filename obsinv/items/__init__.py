@@ -1,1 +1,1 @@
-"""Items as rows of parameters: their tables, their models, and the advice on each."""
+"""An item is a row of parameters. Here it is checked, and becomes a model. Studies and plans share this."""

@@ -5,7 +5,7 @@ from decimal import Decimal
 from typing import Any
 
 from obsinv.errors import InputError
-from obsinv.files.document import scalar
+from obsinv.files.yaml_document import scalar
 from obsinv.items.pairs import pairs_as_text
 from obsinv.models.checks import ANY, Domain, flag, show
 from obsinv.models.parameters import PARAMETERS, Pairs

@@ -6,8 +6,8 @@ import numpy as np
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 
-from obsinv.models.distributions.fit import Fit
-from obsinv.models.distributions.lives import Lives
+from obsinv.learning.lifetime_fit import Fit
+from obsinv.learning.past_items import Lives
 from obsinv.reporting.canvas import legend
 
 

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from obsinv.files.output import Columns, Rows
-from obsinv.files.workbook import Look, write_workbook
-from obsinv.items.planning import Planned
+from obsinv.files.output_workbook import Look, write_workbook
+from obsinv.planner.catalogue import Planned
 
 UNITS, MONEY, TIME, SHARE = "units", "money", "periods", "share"
 MEANINGS = {

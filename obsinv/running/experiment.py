@@ -13,8 +13,8 @@ from obsinv.digest import code_digest
 from obsinv.errors import InputError, print_notes
 from obsinv.running import FILES_KEY, PIPELINE, chunks, locks, prepared, screen
 from obsinv.studies import config, published
+from obsinv.studies.config_errors import shortened
 from obsinv.studies.kinds import figures_of
-from obsinv.studies.places import shortened
 from obsinv.studies.study import Study
 
 PYTHON = sys.executable
@@ -109,11 +109,11 @@ class Experiment:
         return config.load(list(map(shortened, files)), overrides)
 
     def _try_out(self) -> None:
-        from obsinv.studies import trial
+        from obsinv.studies import dry_run
 
         document = self.loaded.document
         for study in self.studies.values():
-            trial.try_ranges(study, document)
+            dry_run.try_ranges(study, document)
         print_notes(
             dict.fromkeys(document.notes + [note for one in self.listings.values() for note in one.notes])
         )

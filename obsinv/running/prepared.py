@@ -57,14 +57,14 @@ def saved(content: Any) -> str:
 
 def listing_of(study: Study, files: str) -> Listing:
     """The table is read only if it, the study or the code has changed. `files` is the `files_digest`."""
-    code = code_digest("obsinv.studies.trial", f"obsinv.studies.kinds.{study.model}")
+    code = code_digest("obsinv.studies.dry_run", f"obsinv.studies.kinds.{study.model}")
     record = FOLDER / f"{digest_of(study.to_json(), files, code)}.listing"
     path = record.with_suffix(".parquet")
     if not (_is_kept(record) and _is_kept(path)):
-        from obsinv.studies import store, trial
+        from obsinv.studies import dry_run, store
 
         notes: list[str] = []
-        instances = trial.tried_table(study, notes)
+        instances = dry_run.tried_table(study, notes)
         typical = instances.take(list(range(0, len(instances), 1 + len(instances) // 200))).to_pylist()
         FOLDER.mkdir(parents=True, exist_ok=True)
         store.write(path, [instances])

@@ -8,10 +8,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from obsinv.errors import InputError, gathered, unknown
-from obsinv.files.document import Document
+from obsinv.files.yaml_document import Document
 from obsinv.models.checks import show
 from obsinv.studies import published
-from obsinv.studies.resolving import Resolver, natural
+from obsinv.studies.resolver import Resolver, natural
 from obsinv.studies.schema import Config
 from obsinv.studies.study import Study
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from obsinv.inputs.item_table import Items, Sources, read_items
 from obsinv.items.rows import Row, ends, is_pattern, is_whole
-from obsinv.items.table import Items, Sources, read_items
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.parameters import PARAMETERS, Pairs
 from obsinv.studies.draws import uniforms

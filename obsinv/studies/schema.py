@@ -20,14 +20,14 @@ from pydantic import (
 )
 
 from obsinv.errors import InputError, nearest, unknown
-from obsinv.files.document import scalar
+from obsinv.files.yaml_document import scalar
 from obsinv.items.values import number
 from obsinv.models.checks import COUNT, NATURAL, NON_NEGATIVE, SHARE, Domain, flag, probabilities, show
-from obsinv.models.distributions.survival import SurvivalPoints
+from obsinv.models.distributions.custom_families import SurvivalPoints
 from obsinv.models.parameters import PARAMETERS
+from obsinv.studies.config_values import number_schema, read_value, value_schema
 from obsinv.studies.kinds import ModelName
 from obsinv.studies.study import SHORTCUTS
-from obsinv.studies.values import number_schema, read_value, value_schema
 
 _ALIKE = "|".join(name for name in PARAMETERS if name.startswith("demand_"))
 FAMILY_COLUMN = rf"^(?!({_ALIKE})$)(lifetime|demand)_.+$"

@@ -11,7 +11,7 @@ import pytest
 from pytest import approx
 from support import BIN, ITEMS, call, invoke
 
-from obsinv.items import workers
+from obsinv.planner import workers
 
 NAN = math.nan
 # Found by enumeration and quadrature outside this library.

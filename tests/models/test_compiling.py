@@ -11,7 +11,7 @@ pytestmark = pytest.mark.slow
 
 KERNEL = """
 from obsinv.constant import FACTOR
-from obsinv.models.compiling import kernel
+from obsinv.models.jit import kernel
 
 @kernel
 def scaled(x):

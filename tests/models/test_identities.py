@@ -13,7 +13,7 @@ from reference import WEAR_OUT, periodic
 from scipy import stats
 
 from obsinv import InputError, Lifetime, MarkovDemand
-from obsinv.items.building import periodic_model
+from obsinv.items.row_model import periodic_model
 from obsinv.items.rows import complete_item
 from obsinv.models.distributions.by_mean import on_whole_units
 from obsinv.models.periodic import shortcuts

@@ -12,9 +12,9 @@ from support import ITEMS, ROOT, instances_of, load, results_of
 
 from obsinv import InputError, Lifetime, MarkovDemand
 from obsinv.items import user_code
-from obsinv.studies import config, trial
+from obsinv.studies import config, dry_run
 from obsinv.studies.policies import cost_of
-from obsinv.studies.solving import solve_chunk
+from obsinv.studies.results import solve_chunk
 from obsinv.studies.summary import effects, summarize
 
 PERIODIC = "model: periodic, ranges: [I1, I3], samples: 5, demand: {family: poisson, params: {mean: 4}}"
@@ -120,7 +120,7 @@ def test_every_kind_of_study_can_be_swept(study, tmp_path, body):
 def test_a_combination_that_makes_no_model_is_named_before_any_job(tmp_path, study):
     swept = study(SWEEP.replace("capacity: 9", "min_order: 7"))
     with pytest.raises(InputError, match=r"allow no order.*at capacity 6, demand_mean 2, risk wear"):
-        trial.try_ranges(swept, config.load([ROOT / "config/config.yaml", tmp_path / "mine.yaml"]).document)
+        dry_run.try_ranges(swept, config.load([ROOT / "config/config.yaml", tmp_path / "mine.yaml"]).document)
 
 
 def test_a_user_s_policy_is_costed_exactly_on_every_instance(study):
@@ -175,7 +175,7 @@ def test_the_steady_shortcuts_cost_the_same_in_bulk_as_one_by_one(study, scale):
 def test_a_fault_in_a_user_s_code_shows_its_line_and_the_instance(study, tmp_path, function, words):
     own = study(f"lifetime: uniform, ranges: [I1], policies: [rules.py:{function}]")
     with pytest.raises(InputError, match=words):
-        trial.try_ranges(own, config.load([ROOT / "config/config.yaml", tmp_path / "mine.yaml"]).document)
+        dry_run.try_ranges(own, config.load([ROOT / "config/config.yaml", tmp_path / "mine.yaml"]).document)
 
 
 MIXTURE = """{mixture: {early: {weight: [1, 2], family: gamma, params: {a: 3}},

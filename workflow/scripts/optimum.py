@@ -4,7 +4,7 @@ from pathlib import Path
 
 from obsinv.running.job import running
 from obsinv.studies import store
-from obsinv.studies.solving import solve_chunk
+from obsinv.studies.results import solve_chunk
 
 with running() as job:
     start, stop = map(int, Path(job.outputs[0]).stem.split("-"))

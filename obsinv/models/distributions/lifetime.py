@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from obsinv.errors import InputError
 from obsinv.models.checks import ANY, Floats, flag, numbers, show
 from obsinv.models.distributions import curve
+from obsinv.models.distributions.custom_families import Mixture, Stretched, SurvivalPoints
 from obsinv.models.distributions.distribution import Distribution, SciPyDistribution, is_distribution
-from obsinv.models.distributions.survival import Mixture, Stretched, SurvivalPoints
 from obsinv.models.parameters import checked
 
 Life = Distribution | SurvivalPoints | Mixture | Stretched

@@ -10,7 +10,7 @@ import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.models.checks import Ints
-from obsinv.models.periodic.layout import MAX_TABLE, NEVER, Rules, Start, Totals
+from obsinv.models.periodic.records import MAX_TABLE, NEVER, Rules, Start, Totals
 from obsinv.models.periodic.recursion import Solver
 from obsinv.models.periodic.stages import Stages
 from obsinv.models.periodic.terms import PLAIN_TERMS, Terms

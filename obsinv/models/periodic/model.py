@@ -26,7 +26,7 @@ from obsinv.models.distributions.demand import Demand, DemandLike, MarkovDemand,
 from obsinv.models.distributions.lifetime import Lifetime
 from obsinv.models.parameters import PARAMETERS, PERIODIC, checked
 from obsinv.models.periodic import evaluation, service, simulation
-from obsinv.models.periodic.demands import Demands, negligible_share
+from obsinv.models.periodic.demand_tables import Demands, negligible_share
 from obsinv.models.periodic.evaluation import Outcome
 from obsinv.models.periodic.policy import Policy, PolicyLike, read_policy, whole_stock
 from obsinv.models.periodic.recursion import Solver

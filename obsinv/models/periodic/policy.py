@@ -11,7 +11,7 @@ import numpy as np
 from obsinv.errors import InputError
 from obsinv.models.checks import WHOLE, Domain, Ints, is_list, per_period, show
 from obsinv.models.periodic import evaluation
-from obsinv.models.periodic.layout import NEVER, Rules
+from obsinv.models.periodic.records import NEVER, Rules
 from obsinv.models.periodic.recursion import Solver
 from obsinv.models.periodic.stages import Stages
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from obsinv.models.checks import MAX_STATES, UNLIMITED, Ints, within_limit
-from obsinv.models.periodic.layout import MAX_TABLE, NEVER, Band, Cover, Rules, Values
+from obsinv.models.periodic.records import MAX_TABLE, NEVER, Band, Cover, Rules, Values
 from obsinv.models.periodic.stages import Stages
 from obsinv.models.periodic.terms import Terms
 

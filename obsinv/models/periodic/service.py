@@ -9,7 +9,7 @@ import numpy as np
 from obsinv.errors import InputError
 from obsinv.models.checks import UNLIMITED, show
 from obsinv.models.periodic import evaluation
-from obsinv.models.periodic.layout import Start
+from obsinv.models.periodic.records import Start
 from obsinv.models.periodic.recursion import Solution, Solver
 from obsinv.models.periodic.stages import Stages
 

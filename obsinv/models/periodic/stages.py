@@ -7,8 +7,8 @@ import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.models.checks import Floats
-from obsinv.models.periodic.demands import Demands
-from obsinv.models.periodic.layout import Periods, Start, Totals
+from obsinv.models.periodic.demand_tables import Demands
+from obsinv.models.periodic.records import Periods, Start, Totals
 from obsinv.models.periodic.terms import Terms
 
 
@@ -45,7 +45,7 @@ class Stages:
 
     def seen_from_ordering(self, lead_time: int) -> Periods:
         """Move each period's stock costs to the period whose order is the last to arrive by then."""
-        from obsinv.models.periodic.kernels.shifting import shifted
+        from obsinv.models.periodic.kernels.lead_time import shifted
 
         holding = self.holding - self.ending * self.salvage_value if self.salvage_value else self.holding
         backlog = self.backlog

@@ -9,8 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from obsinv.models.checks import Floats, Ints
-from obsinv.models.compiling import kernel, lean_part
 from obsinv.models.distributions.curve import REACHED, Curve
+from obsinv.models.jit import kernel, lean_part
 
 TIE = 1e-13
 

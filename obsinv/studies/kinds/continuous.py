@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.items.building import steady_model
-from obsinv.items.lifetimes import lifetime_of
+from obsinv.items.row_lifetime import lifetime_of
+from obsinv.items.row_model import steady_model
 from obsinv.items.rows import PAPER_LIFETIMES, Row, is_paper_lifetime
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.distributions.lifetime import Lifetime, curve_of

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from obsinv.items.building import periodic_model, served_model
-from obsinv.items.lifetimes import lifetime_of
+from obsinv.items.row_lifetime import lifetime_of
+from obsinv.items.row_model import periodic_model, served_model
 from obsinv.items.rows import Row
 from obsinv.studies.kinds import EXCESS, Kind, Series, each
 from obsinv.studies.policies import cost_of

@@ -3,8 +3,8 @@
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
-from obsinv.items.advice import ADVICE, advise, build
 from obsinv.items.rows import Row
+from obsinv.planner.advice import ADVICE, advise, build
 from obsinv.studies.kinds import Kind, each
 from obsinv.studies.kinds.periodic import solves_seconds
 from obsinv.studies.study import Study

@@ -12,11 +12,11 @@ from typing import NamedTuple
 import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
-from obsinv.models.compiling import kernel, lean_part, part
+from obsinv.models.jit import kernel, lean_part, part
 from obsinv.models.periodic.kernels.band import far_reorder_point, has_settled, is_proved, straight_rows
-from obsinv.models.periodic.kernels.deciding import add_rules, decide
-from obsinv.models.periodic.kernels.expecting import expect, extend, highest_demand, lowest_demand
-from obsinv.models.periodic.layout import MAX_TABLE, NEVER, TIE, Band, Cover, Periods, Tables, Values
+from obsinv.models.periodic.kernels.expectations import expect, extend, highest_demand, lowest_demand
+from obsinv.models.periodic.kernels.orders import add_rules, decide
+from obsinv.models.periodic.records import MAX_TABLE, NEVER, TIE, Band, Cover, Periods, Tables, Values
 from obsinv.models.periodic.terms import Terms
 
 SOLVED, TOP_TOO_LOW, TOO_WIDE = 0, 1, 2

@@ -18,9 +18,9 @@ import math
 import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
-from obsinv.models.compiling import kernel, lean_part
-from obsinv.models.periodic.kernels.expecting import expect, left_and_short
-from obsinv.models.periodic.layout import NEVER, TIE, Cover, Periods, Tables, Values
+from obsinv.models.jit import kernel, lean_part
+from obsinv.models.periodic.kernels.expectations import expect, left_and_short
+from obsinv.models.periodic.records import NEVER, TIE, Cover, Periods, Tables, Values
 from obsinv.models.periodic.terms import Terms
 
 

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
-from obsinv.models.compiling import kernel, lean_part, part
-from obsinv.models.periodic.kernels.convolving import LEAD_IN, convolve, convolve_by_fft, fft_is_faster
-from obsinv.models.periodic.kernels.deciding import allowed
-from obsinv.models.periodic.kernels.expecting import highest_demand, left_and_short, lowest_demand
-from obsinv.models.periodic.layout import MAX_TABLE, NEVER, Cover, Periods, Rules, Tables, Totals
+from obsinv.models.jit import kernel, lean_part, part
+from obsinv.models.periodic.kernels.convolution import LEAD_IN, convolve, convolve_by_fft, fft_is_faster
+from obsinv.models.periodic.kernels.expectations import highest_demand, left_and_short, lowest_demand
+from obsinv.models.periodic.kernels.orders import allowed
+from obsinv.models.periodic.records import MAX_TABLE, NEVER, Cover, Periods, Rules, Tables, Totals
 from obsinv.models.periodic.terms import Terms
 
 DONE, TOO_DEEP, TOO_WIDE = 0, 1, 2

@@ -1,0 +1,111 @@
+"""The sheets of an OpenDocument workbook. As with .xlsx, no library gives all that is needed."""
+
+import re
+from collections.abc import Iterator
+from datetime import datetime
+from typing import Any
+from xml.etree.ElementTree import Element, iterparse
+from zipfile import ZipFile
+
+from obsinv.files.cells import Line, as_percentage, as_text, clean, failed, uncomputed
+from obsinv.files.formats.sheets import MAX_COLUMNS, MAX_LINES, Area, Sheet, attributes, tag
+
+
+def ods_sheets(archive: ZipFile) -> list[Sheet]:
+    """The visible sheets."""
+    sheets = []
+    percentages: set[str] = set()  # the names of styles
+    unseen: set[str] = set()
+    reader = _SheetReader(percentages)
+    with archive.open("content.xml") as file:
+        for _, element in iterparse(file):
+            kind = tag(element)
+            if kind == "table-row":
+                reader.add(element)
+                element.clear()
+            elif kind == "table":
+                if attributes(element).get("style-name") not in unseen:
+                    sheets.append(reader.sheet(attributes(element).get("name", "")))
+                reader = _SheetReader(percentages)
+            elif kind in ("style", "percentage-style"):
+                style = attributes(element)
+                if kind == "percentage-style" or style.get("data-style-name") in percentages:
+                    percentages.add(style["name"])
+                if any(attributes(child).get("display") == "false" for child in element):
+                    unseen.add(style["name"])
+    return sheets
+
+
+class _SheetReader:
+    def __init__(self, percentages: set[str]) -> None:
+        self.percentages = percentages
+        self.line = 1
+        self.rows: list[tuple[range, list[Any]]] = []  # equal rows are saved once
+        self.merged: list[Area] = []
+        self.hidden: set[int] = set()
+
+    def add(self, row: Element) -> None:
+        about = attributes(row)
+        lines = range(self.line, min(self.line + int(about.get("number-rows-repeated", 1)), MAX_LINES))
+        if cells := self._cells(row):
+            self.rows.append((lines, cells))
+            if about.get("visibility", "visible") != "visible":
+                self.hidden.update(lines)
+        self.line = lines.stop
+
+    def sheet(self, name: str) -> Sheet:
+        def rows() -> Iterator[Line]:
+            for lines, cells in self.rows:
+                for line in lines:
+                    yield line, cells.copy()
+
+        return Sheet(name, rows, self.merged, self.hidden)
+
+    def _cells(self, row: Element) -> list[Any]:
+        cells: list[Any] = []
+        start = 0
+        for cell in row:
+            about = attributes(cell)
+            stop = min(start + int(about.get("number-columns-repeated", 1)), MAX_COLUMNS)
+            if (value := self._value(cell, about, start)) is not None:
+                cells += [None] * (start - len(cells)) + [value] * (stop - start)
+                down, across = (int(about.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
+                if down * across > 1:
+                    positions = range(start, min(start + across, MAX_COLUMNS))
+                    self.merged.append(Area(range(self.line, self.line + down), positions))
+            start = stop
+        return cells
+
+    def _value(self, cell: Element, about: dict[str, str], position: int) -> Any:
+        paragraphs = [_text(child) for child in cell if tag(child) == "p"]
+        shown = "\n".join(paragraphs)
+        kinds = {value for name, value in cell.items() if name.endswith("}value-type")}
+        if "error" in kinds or ("formula" in about and re.fullmatch(r"#[A-Z/0]+[!?]?|Err:\d+", shown)):
+            return failed(self.line, position, shown)
+        # A spreadsheet saves what it shows, even if that is nothing.
+        saved = float(about.get("value", 0)) or "string-value" in about or "date-value" in about
+        if "formula" in about and not paragraphs and not saved:
+            return uncomputed(self.line, position)
+        if "date" in kinds:
+            return datetime.fromisoformat(about["date-value"])
+        if "boolean" in kinds:
+            return about["boolean-value"].lower() == "true"
+        if not kinds & {"float", "percentage", "currency"}:
+            return clean(about.get("string-value") or shown)
+        number = float(about["value"])
+        if "percentage" in kinds or about.get("style-name") in self.percentages:
+            return as_percentage(number)
+        if shown.endswith("%"):  # a sign that the format adds, without scaling
+            return f"{as_text(number)}%"
+        return shown if re.fullmatch("0[0-9]+", shown) and int(shown) == number else clean(number)
+
+
+def _text(element: Element) -> str:
+    pieces = [element.text or ""]
+    for child in element:
+        if tag(child) == "s":
+            pieces.append(" " * min(int(attributes(child).get("c", 1)), 1000))
+        else:
+            pieces.append({"tab": "\t", "line-break": "\n"}.get(tag(child)) or _text(child))
+        pieces.append(child.tail or "")
+    return "".join(pieces)

@@ -1,0 +1,1 @@
+"""Past sales become units by item and period. Start at `reading.py`."""

@@ -1,0 +1,119 @@
+"""A settings file: what an export's headings mean, its units of time, and what it leaves out."""
+
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field, fields
+from pathlib import Path
+from typing import Any
+
+from obsinv.errors import InputError, gathered, unknown
+from obsinv.files.table import as_letters, as_name
+from obsinv.files.yaml_document import Document
+from obsinv.inputs.columns import USUAL_COLUMNS, is_column
+from obsinv.inputs.time_units import ROUNDED, time_unit, timing_of
+from obsinv.items.rows import ROLES
+from obsinv.items.values import fixed_value, number
+from obsinv.models.checks import NON_NEGATIVE, show
+
+HISTORY_COLUMNS = ("start", "end", "duration", "ended", "count", "entry_age")
+
+
+@dataclass(frozen=True)
+class Settings:
+    period: str | None = None  # the unit of time
+    columns: dict[str, str | None] = field(default_factory=dict)  # each name's heading, or None for none
+    units: dict[str, str] = field(default_factory=dict)
+    defaults: dict[str, Any] = field(default_factory=dict)
+    sales_columns: dict[str, str] = field(default_factory=dict)
+
+
+def read_settings(source: Path | Mapping[str, Any] | None, notes: list[str]) -> Settings:
+    """All its faults come together, each with its line."""
+    document = Document(name_lists=(), text_mappings=("columns", "sales_columns"))
+    if isinstance(source, Path):
+        document.read(source, "a settings file must be keys with values, such as `period: month`")
+    elif isinstance(source, Mapping):
+        document.content = dict(source)
+    elif source is not None:
+        raise InputError(f"settings must be a path or a mapping; got {show(source)}", "settings")
+    notes += document.notes
+    problems: list[str] = []
+
+    @contextmanager
+    def at(*keys: str) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            problems.append(f"{document.place(keys)}: {error}")
+
+    read: dict[str, Any] = {}
+    for key, given in document.content.items():
+        with at(key):
+            if key not in (names := [one.name for one in fields(Settings)]):
+                raise InputError(unknown("key", key, names))
+            if key == "period":
+                read[key] = None if given is None else time_unit(given)
+            elif isinstance(given or {}, Mapping):
+                read[key] = {}
+                for name, value in (given or {}).items():
+                    with at(key, name):
+                        read[key] |= ENTRIES[key](str(name), value)
+            else:
+                raise InputError(f"this must be keys with values; got {show(given)}")
+    settings = Settings(**read)
+    headings = [as_letters(heading) for heading in settings.columns.values() if heading]
+    for name, heading in settings.columns.items():
+        with at("columns", name):
+            if heading and headings.count(as_letters(heading)) > 1:
+                raise InputError(f"the heading {heading!r} is given for two columns")
+    if problems:
+        raise gathered(problems)
+    return settings
+
+
+def _known(name: str, *others: str) -> None:
+    if name not in others and not is_column(name):
+        raise InputError(unknown("column", name, [*USUAL_COLUMNS, *others]))
+
+
+def _column(name: str, heading: Any) -> dict[str, Any]:
+    _known(name, *HISTORY_COLUMNS)
+    if isinstance(heading, list | dict):
+        raise InputError(
+            f"this must be a heading; got {show(heading)}. Put quotes around one with signs in it"
+        )
+    return {name: None if heading is None else str(heading)}
+
+
+def _unit(name: str, unit: Any) -> dict[str, Any]:
+    _known(name)
+    if timing_of(name) is None:
+        raise InputError(f"{name} is neither a time nor a rate, so it has no unit of time")
+    return {} if unit is None else {name: time_unit(unit)}
+
+
+def _default(name: str, value: Any) -> dict[str, Any]:
+    _known(name)
+    if name in ("item", "range"):
+        raise InputError(f"{name} can have no default")
+    if value is None:
+        return {}
+    if name in ROLES and not isinstance(value, str):
+        raise InputError(f"this must be a family's name; give its parameters as {name}_mean and so on")
+    if name in ROUNDED:  # it need be whole only once it is in periods
+        return {name: number(NON_NEGATIVE, name, value)}
+    return {name: as_name(value) if name in ROLES else fixed_value(name, value)}
+
+
+def _sales_column(name: str, heading: Any) -> dict[str, Any]:
+    if name not in (names := ("item", "date", "quantity")):
+        raise InputError(unknown("column", name, names))
+    return {} if heading is None else {name: str(heading)}
+
+
+ENTRIES: dict[str, Callable[[str, Any], dict[str, Any]]] = {
+    "columns": _column,
+    "units": _unit,
+    "defaults": _default,
+    "sales_columns": _sales_column,
+}

@@ -1,0 +1,70 @@
+"""The convolution, on which the recursion and the evaluation spend their time."""
+
+import math
+from functools import lru_cache
+from typing import Any
+
+import numba
+import numpy as np
+
+from obsinv.models.checks import Floats
+from obsinv.models.jit import lean_part, part
+
+# An FFT of n points takes as long as this many products, n·log n times over, and the call on top.
+FFT_PRODUCTS, FFT_CALL_PRODUCTS = 12, 150_000
+KEPT_SIZE = 2**17  # the longest transform that is kept
+LEAD_IN = 7  # the zeros that a signal needs in front, so that the direct sum has no special start
+
+
+@lean_part
+def fft_is_faster(size: int, taps: int) -> bool:
+    taps = min(taps, size)
+    products = taps * (size - taps / 2)
+    return products > FFT_CALL_PRODUCTS + FFT_PRODUCTS * (size + taps) * math.log(size + taps)
+
+
+@part
+def convolve_by_fft(total: Floats, padded: Floats, mass: Floats) -> None:
+    """The same as `convolve`, to within rounding of the largest value."""
+    with numba.objmode():
+        _add_by_fft(total, padded, mass)
+
+
+@lean_part
+def convolve(total: Floats, padded: Floats, mass: Floats) -> None:
+    """Add Σ mass[t]·signal[i − t] to each total[i]. `padded` is a lead-in, and then the signal."""
+    size, taps = len(total), min(len(mass), len(total))
+    # Eight taps to a pass keep the loop in registers and let it vectorize.
+    whole = taps - taps % 8
+    for tap in range(0, whole, 8):
+        m0, m1, m2, m3 = mass[tap], mass[tap + 1], mass[tap + 2], mass[tap + 3]
+        m4, m5, m6, m7 = mass[tap + 4], mass[tap + 5], mass[tap + 6], mass[tap + 7]
+        out, v = total[tap:], padded
+        for at in range(size - tap):
+            out[at] += (m0 * v[at + 7] + m1 * v[at + 6] + m2 * v[at + 5] + m3 * v[at + 4]) + (
+                m4 * v[at + 3] + m5 * v[at + 2] + m6 * v[at + 1] + m7 * v[at]
+            )
+    for tap in range(whole, taps):
+        out, m0 = total[tap:], mass[tap]
+        for at in range(size - tap):
+            out[at] += m0 * padded[at + LEAD_IN]
+
+
+def _add_by_fft(total: Floats, padded: Floats, mass: Floats) -> None:
+    # Rounded up, so that one transform of a demand serves the bands of many periods.
+    mass = mass[: _fast_size(len(total))]
+    size = _fast_size(len(total) + len(mass) - 1)
+    spectrum = np.fft.rfft(padded[LEAD_IN : LEAD_IN + len(total)], size)
+    spectrum *= _spectrum(mass.tobytes(), size) if size <= KEPT_SIZE else np.fft.rfft(mass, size)
+    total += np.fft.irfft(spectrum, size)[: len(total)]
+
+
+@lru_cache(maxsize=128)
+def _spectrum(mass: bytes, size: int) -> Any:
+    return np.fft.rfft(np.frombuffer(mass), size)
+
+
+def _fast_size(least: int) -> int:
+    """The next 2ᵏ times 1, 1.25 or 1.5."""
+    power = 1 << least.bit_length() - 1
+    return next(size for size in (power, power * 5 // 4, power * 3 // 2, 2 * power) if size >= least)

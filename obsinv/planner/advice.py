@@ -1,0 +1,151 @@
+"""What to order now for one item. `obsinv plan` and a plan study both give this."""
+
+from typing import Any
+
+from obsinv.errors import InputError, noting
+from obsinv.items.row_demand import demand_of
+from obsinv.items.row_lifetime import lifetime_of
+from obsinv.items.row_model import holding_cost_of, periodic_model, served_model, steady_model, stock_of
+from obsinv.items.rows import UNREADABLE, Row, complete
+from obsinv.models.distributions.lifetime import curve_of
+from obsinv.models.periodic import shortcuts as periodic_shortcuts
+from obsinv.models.periodic.model import stages_of
+from obsinv.models.steady import shortcuts as steady_shortcuts
+from obsinv.planner import warnings
+
+# The columns of a plan and of a schedule, with Arrow's names for their types.
+ADVICE = {
+    "order_now": "float64",
+    "next_order_time": "float64",
+    "reorder_point": "int64",
+    "order_up_to": "int64",
+    "expected_cost": "float64",
+    "write_off": "float64",
+    "saving": "float64",
+    "service_level": "float64",
+    "backlog_cost": "float64",
+    "demand_mean": "float64",
+    "demand_sd": "float64",
+    "write_off_value": "float64",
+    "warning": "string",
+}
+SCHEDULE = {
+    "time": "float64",
+    "quantity": "float64",
+    "period": "int64",
+    "reorder_point": "int64",
+    "order_up_to": "int64",
+}
+
+# Sound values for all but the part of a row that is being tried.
+PLAIN_ROW = dict.fromkeys(("horizon", "setup_cost", "unit_cost", "holding_cost", "backlog_cost"), 1)
+
+
+def build(row: Row) -> object:
+    """Raises InputError if the row makes no model. It solves nothing."""
+    if row.get("demand") is not None:
+        return periodic_model(row)
+    return steady_model(row) if row["demand_rate"] else lifetime_of(row)
+
+
+def other_faults(row: Row) -> list[InputError]:
+    """Those of the lifetime and the demand, where a fault elsewhere keeps the row from being built."""
+    faults: list[InputError] = []
+    for role, made, others in (
+        ("lifetime", lifetime_of, {"demand_mean": 1}),
+        ("demand", demand_of, {"lifetime": "uniform"}),
+    ):
+        own = {name: value for name, value in row.items() if name.startswith(role) and value is not None}
+        if role in own and "demand_rate" not in own and UNREADABLE not in own.values():
+            with noting(faults):
+                made(complete(PLAIN_ROW | others | own, "random item"))
+    return faults
+
+
+def advise(row: Row) -> tuple[Row, list[Row]]:
+    """The columns of ADVICE with `is_min_max` and `order_value`, and the item's whole schedule."""
+    method = _random if row.get("demand") is not None else _steady if row["demand_rate"] else _unwanted
+    advice, schedule, ignoring = method(row)
+    cost, unit_cost = advice["expected_cost"], _now(row["unit_cost"])
+    advice["saving"] = ignoring - cost if ignoring - cost > 1e-13 * abs(cost) else 0.0
+    advice["write_off_value"] = advice["write_off"] * unit_cost
+    advice.setdefault("order_value", advice["order_now"] * unit_cost)
+    advice["warning"] = " ".join(advice["warning"]) or None
+    return _tidy(advice), schedule
+
+
+def _now(cost: Any) -> float:
+    return float(cost[0] if isinstance(cost, list | tuple) else cost)
+
+
+def _tidy(row: Row) -> Row:
+    """Without rounding noise, so that nobody rounds 480.0000000001 units up."""
+    return {
+        name: float(f"{value:.12g}") if isinstance(value, float) else value for name, value in row.items()
+    }
+
+
+def _unwanted(row: Row) -> tuple[Row, list[Row], float]:
+    """With no demand, the stock is held for the whole life, and then written off."""
+    life, stock = lifetime_of(row), float(stock_of(row))
+    cost = holding_cost_of(row) * stock * curve_of(life).mean_life
+    advice = {
+        "order_now": 0.0,
+        "expected_cost": cost,
+        "write_off": stock,
+        "warning": warnings.of_lifetime(life),
+    }
+    return advice | {"service_level": 1.0, "demand_mean": 0.0, "demand_sd": 0.0}, [], cost
+
+
+def _steady(row: Row) -> tuple[Row, list[Row], float]:
+    model, stock = steady_model(row), stock_of(row)
+    plan = model.solve(stock)
+    orders = list(zip(plan.order_times.tolist(), plan.quantities.tolist(), strict=True))
+    order_now = float(sum(quantity for time, quantity in orders if time == 0))
+    advice = {
+        "order_now": order_now,
+        "next_order_time": next((time for time, _ in orders if time > 0), None),
+        "expected_cost": plan.cost,
+        "write_off": plan.write_off,
+        "service_level": 1.0,
+        "demand_mean": model.demand_rate,
+        "demand_sd": 0.0,
+        "warning": warnings.of_steady(row, model, order_now),
+    }
+    schedule = [_tidy({"time": time, "quantity": quantity}) for time, quantity in orders]
+    return advice, schedule, steady_shortcuts.ignore(model, stock).cost
+
+
+def _random(row: Row) -> tuple[Row, list[Row], float]:
+    model, stock = served_model(row), stock_of(row)
+    policy = model.solve()
+    outcome, order_now = model.evaluate(policy, stock), policy.order(stock)
+    levels = enumerate(zip(policy.reorder_points, policy.order_up_to, strict=True), 1)
+    schedule = [
+        {"period": period, "reorder_point": point, "order_up_to": target}
+        for period, (point, target) in levels
+    ]
+    means, sds = model.demand_moments()
+    prices = [
+        _now(model.unit_cost),
+        *(price for least, price in (model.price_breaks or {}).items() if order_now >= least),
+    ]
+    advice = {
+        "order_now": float(order_now),
+        "reorder_point": policy.reorder_points[0],
+        "order_up_to": policy.order_up_to[0],
+        "expected_cost": outcome.cost,
+        "write_off": outcome.write_off,
+        "service_level": outcome.service_level,
+        "backlog_cost": _now(model.backlog_cost),
+        "demand_mean": float(means[0]),
+        "demand_sd": float(sds[0]),
+        "warning": warnings.of_random(row, model, outcome, order_now, means),
+        "is_min_max": policy.is_min_max,
+        "order_value": order_now * min(prices),
+    }
+    stages = stages_of(model)
+    has_nothing_to_ignore = not stages.ending[:-1].any() and row["demand"] != "states"
+    ignoring = outcome if has_nothing_to_ignore else model.evaluate(periodic_shortcuts.ignore(model), stock)
+    return advice, schedule, ignoring.cost
