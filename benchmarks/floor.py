@@ -7,7 +7,10 @@ from contextlib import ExitStack
 from typing import Any
 from unittest.mock import patch
 
-from numba.core.dispatcher import Dispatcher
+from obsinv.models.jit import kernel
+
+# Every kernel is a closure over the same code, by which it can be told from other functions.
+KERNEL_CODE = kernel(lambda: None).__code__
 
 
 def with_floor(work: Callable[[], object]) -> tuple[float, float]:
@@ -19,20 +22,20 @@ def with_floor(work: Callable[[], object]) -> tuple[float, float]:
 
     calls: list[tuple[Any, tuple[Any, ...]]] = []
 
-    def recording(kernel: Any) -> Callable[..., Any]:
+    def recording(function: Any) -> Callable[..., Any]:
         def call(*arguments: Any) -> Any:
-            calls.append((kernel, arguments))
-            return kernel(*arguments)
+            calls.append((function, arguments))
+            return function(*arguments)
 
         return call
 
     with ExitStack() as patches:
         for module in [module for name, module in sys.modules.items() if name.startswith("obsinv.models")]:
             for name, value in list(vars(module).items()):
-                if isinstance(value, Dispatcher):
+                if getattr(value, "__code__", None) is KERNEL_CODE:
                     patches.enter_context(patch.object(module, name, recording(value)))
         work()
     start = time.perf_counter()
-    for kernel, arguments in calls:
-        kernel(*arguments)
+    for function, arguments in calls:
+        function(*arguments)
     return whole, time.perf_counter() - start

@@ -1,118 +1,198 @@
-"""Compile with numba on first use, once for all processes, into a cache that cannot do harm.
+"""Compile the numerical loops with numba on first use, and keep the result for later processes.
 
-Numba's own cache notices an edit only in a kernel's own file, and trusts whatever it finds on disk.
+Numba's `cache=True` is not safe by itself. It misses an edit to any file but the function's own, it can crash
+on a damaged file, and two processes can mix up their files. So numba only sees a temporary folder of one
+process. Between runs, that folder is kept as a zip archive, which has checksums and is replaced in one step,
+in a folder named for the digest of the source.
 """
 
 import gc
 import hashlib
 import logging
 import os
-import pickle
-import subprocess
+import shutil
 import sys
+import threading
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache
+from functools import cache, wraps
+from inspect import get_annotations
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any, TypeVar, cast
+from uuid import uuid4
+from zipfile import ZipFile
 
 import numba
-from numba.core.caching import FunctionCache
-from numba.core.serialize import dumps
+import numpy as np
+from numba.core import event
+from numba.extending import overload
 
-from obsinv.digest import code_digest
+from obsinv.models import SOURCE_AT_IMPORT, read_source
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
-OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
-PART_OPTIONS = OPTIONS | {"no_cpython_wrapper": True}
-HELPER = "obsinv.models.steady.warming"
+OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
+KEPT_DIGESTS = 4  # several installs may share the user's cache folder
+ONE_THREAD = threading.Lock()
 
 
 def kernel(function: Function) -> Function:
-    """A compiled function that Python calls. It is cached beside the source, or else in the user's cache."""
-    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
-    with suppress(RuntimeError):  # neither can be written, so each process compiles for itself
-        stored = FunctionCache(function)
-        files = _Files(Path(stored.cache_path), function.__module__, function.__name__)
-        stored._cache_file, dispatcher._cache = files, stored
-        dispatcher.compile = _one_at_a_time(files, dispatcher.compile)
-    return cast(Function, dispatcher)
+    """Compile a function that Python or another kernel calls. Python passes its arguments by position."""
+    if numba.config.DISABLE_JIT:
+        return np.errstate(all="ignore")(function)  # compiled code meets infinities without a warning too
+    compiled = None
+
+    @wraps(function)
+    def call(*arguments: Any) -> Any:
+        nonlocal compiled
+        if (tried := compiled) is not None:
+            try:
+                return tried(*arguments)
+            except TypeError:  # numba's answer to types that it has not compiled, such as a read-only array
+                if _signature(function, arguments) in tried.signatures:
+                    raise
+        with ONE_THREAD:
+            compiled = fitting = _compiled(function, _signature(function, arguments))
+        return fitting(*arguments)
+
+    # Called from another kernel, the function is compiled into that one, and cached with it.
+    overload(call, jit_options=OPTIONS, strict=False)(lambda *types: function)
+    return cast(Function, call)
 
 
-def part(function: Function) -> Function:
-    """A compiled function that only kernels call, and that is cached within them."""
-    return cast(Function, numba.njit(**PART_OPTIONS)(function))
-
-
-def lean_part(function: Function) -> Function:
-    """A part that makes and returns no array. It counts no references, so it compiles and runs faster."""
-    return cast(Function, numba.njit(_nrt=False, **PART_OPTIONS)(function))
-
-
-def _one_at_a_time(files: "_Files", compile_for: Callable[[Any], Any]) -> Callable[[Any], Any]:
-    def compile_in_turn(signature: Any) -> Any:
-        was_collecting = gc.isenabled()
-        gc.disable()  # the compiler makes millions of objects, and the collector would keep looking at them
-        try:
-            with files.turn():
-                return compile_for(signature)
-        finally:
-            if was_collecting:
-                gc.enable()
-
-    return compile_in_turn
+def _signature(function: Callable[..., object], arguments: tuple[Any, ...]) -> tuple[Any, ...]:
+    """Numba's types for the arguments. A parameter declared as a float is one, even if it is given an int."""
+    declared = get_annotations(function)
+    return tuple(
+        numba.float64 if declared.get(name) is float else numba.typeof(argument)
+        for name, argument in zip(function.__code__.co_varnames, arguments, strict=False)
+    )
 
 
 @cache
-def _begin_compiling() -> object:
-    """Say so, and set a second core to work on the kernels that will be wanted last."""
+def _compiled(function: Callable[..., object], signature: tuple[Any, ...]) -> Any:
+    """The function for one signature: from its archive if that is whole, or else compiled and archived."""
+    dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
+    with event.install_listener("numba:compile", _CompileNote(function)), _garbage_collection_paused():
+        # With no folder to write in, or a full disk, this process does without the cache.
+        with suppress(OSError), TemporaryDirectory(prefix="obsinv-") as temporary:
+            archive = _cache_folder() / _archive_name(function, signature)
+            dispatcher = _caching_in(temporary, function)
+            files = Path(dispatcher.stats.cache_path)
+            with _one_process(archive.with_suffix(".lock")):
+                _unpack(archive, files)
+                dispatcher.compile(signature)
+                if dispatcher.stats.cache_misses:
+                    _pack(files, archive)
+                    _remove_old_digests(archive.parent)
+        if not dispatcher.signatures:
+            dispatcher = numba.njit(signature, nogil=True, **OPTIONS)(function)
+    dispatcher.disable_compile()  # its temporary folder is gone, so other types must come back here
+    return dispatcher
+
+
+def _cache_folder() -> Path:
+    """The first that can be written: under NUMBA_CACHE_DIR, beside the package, or in the user's cache."""
+    if read_source() != SOURCE_AT_IMPORT:
+        raise OSError("the source was edited while this process ran, so no digest describes what it imported")
+    roots = [numba.config.CACHE_DIR, Path(__file__).with_name("__pycache__"), os.getenv("XDG_CACHE_HOME")]
+    with suppress(RuntimeError):  # the user has no home
+        roots.append(Path.home() / ".cache")
+    for root in filter(None, roots):
+        folder = Path(root, "obsinv-kernels", SOURCE_AT_IMPORT.digest)
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+            if os.access(folder, os.W_OK):
+                return folder
+    raise OSError("no cache folder can be written")
+
+
+def _archive_name(function: Callable[..., object], signature: tuple[Any, ...]) -> str:
+    variant = repr((function.__module__, signature, numba.__version__, sys.version_info[:2]))
+    return f"{function.__name__}-{hashlib.sha256(variant.encode()).hexdigest()[:16]}.zip"
+
+
+def _caching_in(folder: str, function: Callable[..., object]) -> Any:
+    """Numba reads CACHE_DIR only as it decorates, so the user's own functions are cached where they were."""
+    usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, folder
+    try:
+        dispatcher = numba.njit(cache=True, nogil=True, **OPTIONS)(function)
+    except RuntimeError as error:
+        raise OSError("numba can write nowhere") from error
+    finally:
+        numba.config.CACHE_DIR = usual
+    if not Path(dispatcher.stats.cache_path).is_relative_to(folder):
+        raise OSError("numba chose a folder that other processes share")
+    return dispatcher
+
+
+@contextmanager
+def _garbage_collection_paused() -> Iterator[None]:
+    """The compiler makes millions of objects, and looking them over would take a tenth of its time."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()
+
+
+@contextmanager
+def _one_process(lock: Path) -> Iterator[None]:
+    """Let one process compile while the others wait. This only saves work, so it may fail."""
+    with ExitStack() as stack:
+        with suppress(OSError, ImportError):
+            import fcntl
+
+            file = stack.enter_context(lock.open("a"))
+            fcntl.flock(file, fcntl.LOCK_EX)
+            stack.callback(fcntl.flock, file, fcntl.LOCK_UN)  # closing is not enough after a fork
+        yield
+
+
+def _unpack(archive: Path, folder: Path) -> None:
+    try:
+        with ZipFile(archive) as zipped:
+            zipped.extractall(folder)
+    except Exception:  # it is missing, or damaged in one of many ways
+        shutil.rmtree(folder)
+
+
+def _pack(folder: Path, archive: Path) -> None:
+    draft = archive.with_suffix(f".{uuid4().hex}")
+    try:
+        with ZipFile(draft, "w", strict_timestamps=False) as zipped:
+            for path in folder.iterdir():
+                zipped.write(path, path.name)
+        draft.replace(archive)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _remove_old_digests(current: Path) -> None:
+    newest_first = sorted(current.parent.iterdir(), key=lambda folder: -folder.stat().st_mtime)
+    for folder in newest_first[KEPT_DIGESTS:]:
+        shutil.rmtree(folder, ignore_errors=True)
+
+
+class _CompileNote(event.Listener):  # type: ignore[misc]
+    """Tells the user why there is a wait, if numba has to compile the function."""
+
+    def __init__(self, function: Callable[..., object]) -> None:
+        self.function = function
+
+    def on_start(self, compiling: Any) -> None:
+        if compiling.data["dispatcher"].py_func is self.function:
+            _say_compiling()
+
+    def on_end(self, compiling: Any) -> None:
+        pass
+
+
+@cache
+def _say_compiling() -> None:
     logging.getLogger("obsinv").warning(
         "note: compiling the solvers, once after an install; it takes seconds"
     )
-    if (os.cpu_count() or 1) > 1 and HELPER not in sys.orig_argv:
-        with suppress(OSError):
-            quiet = subprocess.DEVNULL
-            command = [sys.executable, "-P", "-m", HELPER]
-            return subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet)
-    return None
-
-
-class _Files:
-    """A kernel's compiled forms, a file each. A file counts only if it is whole, and of today's sources."""
-
-    def __init__(self, folder: Path, module: str, function: str) -> None:
-        self.folder, self.module, self.name = folder, module, f"{module.rpartition('.')[2]}.{function}"
-
-    def load(self, key: Any) -> Any:
-        with suppress(OSError):
-            content = self._path(key).read_bytes()
-            if content[:32] == self._seal(content[32:]):
-                return pickle.loads(content[32:])
-        _begin_compiling()
-        return None
-
-    def save(self, key: Any, compiled: Any) -> None:
-        content = dumps(compiled)
-        with suppress(OSError):  # on a full disk, what was half written fails its seal
-            self._path(key).write_bytes(self._seal(content) + content)
-
-    @contextmanager
-    def turn(self) -> Iterator[None]:
-        """Wait while another process compiles this kernel, where the file system has locks."""
-        with ExitStack() as held:
-            with suppress(OSError, ImportError):
-                import fcntl
-
-                lock = os.open(self.folder / f"{self.name}.lock", os.O_RDWR | os.O_CREAT, 0o666)
-                held.callback(os.close, lock)
-                fcntl.flock(lock, fcntl.LOCK_EX)
-            yield
-
-    def _path(self, key: Any) -> Path:
-        signature, machine, _ = key
-        variant = hashlib.sha256(repr((signature, machine, sys.version_info[:2])).encode()).hexdigest()[:16]
-        return self.folder / f"{self.name}-{variant}.nbc"
-
-    def _seal(self, content: bytes) -> bytes:
-        return hashlib.sha256(code_digest(self.module).encode() + content).digest()

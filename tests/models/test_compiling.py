@@ -1,5 +1,7 @@
-"""The cache of compiled code, tried on a small kernel in a copy of the package."""
+"""The cache of compiled code, tried on small kernels in a copy of the package."""
 
+import json
+import os
 import shutil
 import subprocess
 import sys
@@ -9,55 +11,169 @@ from support import ROOT
 
 pytestmark = pytest.mark.slow
 
-KERNEL = """
-from obsinv.constant import FACTOR
+KERNELS = """
+from obsinv.models.constant import FACTOR
 from obsinv.models.jit import kernel
 
 @kernel
 def scaled(x):
     return FACTOR * x
+
+@kernel
+def plus_one(x):
+    return scaled(x) + 1
+
+@kernel
+def halved(x: float):
+    return x / 2
 """
+IMPORT = "from obsinv.models.tiny import halved, plus_one, scaled"
 
 
 @pytest.fixture
-def package(tmp_path):
-    shutil.copytree(ROOT / "obsinv", tmp_path / "obsinv", ignore=shutil.ignore_patterns("__pycache__"))
-    (tmp_path / "obsinv/constant.py").write_text("FACTOR = 2\n")
-    (tmp_path / "obsinv/tiny.py").write_text(KERNEL)
-    return tmp_path / "obsinv"
+def package(tmp_path, monkeypatch):
+    for name in "NUMBA_CACHE_DIR", "NUMBA_DISABLE_JIT", "XDG_CACHE_HOME":
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("HOME", str(tmp_path / "home"))
+    package = tmp_path / "first/obsinv"
+    shutil.copytree(ROOT / "obsinv", package, ignore=shutil.ignore_patterns("__pycache__"))
+    (package / "models/constant.py").write_text("FACTOR = 2\n")
+    (package / "models/tiny.py").write_text(KERNELS)
+    return package
 
 
-def start(package, before="", **options):
-    script = f"{before}\nfrom obsinv.tiny import scaled; print(scaled(3))"
+def start(package, before="", result="scaled(3)", **environment):
+    command = [sys.executable, "-B", "-c", f"{before}\n{IMPORT}\nprint({result})"]
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen([sys.executable, "-B", "-c", script], cwd=package.parent, **pipes, **options)
+    return subprocess.Popen(command, cwd=package.parent, env=os.environ | environment, **pipes)
 
 
 def answer(process):
     """What it printed, and whether it said that it was compiling."""
-    printed, said = process.communicate()
+    try:
+        printed, said = process.communicate(timeout=300)
+    finally:
+        process.kill()
     assert process.returncode == 0, said
-    return int(printed), "compiling" in said
+    return json.loads(printed), "compiling" in said
+
+
+def archives(folder):
+    return list(folder.glob("**/obsinv-kernels/*/*.zip"))
 
 
 def test_one_process_compiles_for_all_until_the_cache_is_damaged_or_a_constant_changes(package):
     assert sorted(map(answer, [start(package), start(package)])) == [(6, False), (6, True)]
-    (stored,) = package.glob("__pycache__/*.nbc")
+    (stored,) = archives(package)
     content = stored.read_bytes()
-    for damaged in (b"", content[:900] + bytes(200) + content[1100:]):
+    for damaged in (b"", content[:-100], content[:2900] + b"\xff" * 200 + content[3100:]):
         stored.write_bytes(damaged)
         assert answer(start(package)) == (6, True)
-    (package / "constant.py").write_text("FACTOR = 5\n")
+    assert answer(start(package)) == (6, False)
+    (package / "models/constant.py").write_text("FACTOR = 5\n")
     assert answer(start(package)) == (15, True)
+
+
+def test_a_moved_package_keeps_its_cache(package, tmp_path):
+    assert answer(start(package)) == (6, True)
+    moved = package.parent.rename(tmp_path / "second") / "obsinv"
+    assert answer(start(moved)) == (6, False)
+
+
+@pytest.mark.parametrize("imported", [IMPORT, "import obsinv.models.constant", "import obsinv.models"])
+def test_an_edit_after_the_import_leaves_no_stale_kernel(package, imported):
+    edit = "open('obsinv/models/constant.py', 'w').write('FACTOR = 5\\n')"
+    answer(start(package, f"{imported}\n{edit}"))
+    assert answer(start(package))[0] == 15
+    (package / "models/constant.py").write_text("FACTOR = 2\n")
+    assert answer(start(package))[0] == 6
+
+
+def test_an_edit_that_is_imported_and_taken_back_leaves_no_stale_kernel(package):
+    edit = "open('obsinv/models/constant.py', 'w').write('FACTOR = {}\\n')".format
+    assert answer(start(package, f"import obsinv.models\n{edit(5)}\n{IMPORT}\n{edit(2)}"))[0] == 15
+    assert answer(start(package))[0] == 6
+
+
+def test_old_digests_are_removed(package):
+    cache = package / "models/__pycache__/obsinv-kernels"
+    for age in range(9):
+        (cache / f"old{age}").mkdir(parents=True)
+        os.utime(cache / f"old{age}", (1e9 - age, 1e9 - age))
+    answer(start(package))
+    assert sorted(path.name for path in cache.glob("old*")) == ["old0", "old1", "old2"]
+    assert archives(package)
 
 
 def test_a_full_disk_does_not_stop_a_solve(package):
     full = "import resource; resource.setrlimit(resource.RLIMIT_FSIZE, (100, 100))"
     assert answer(start(package, full)) == (6, True)
+    assert answer(start(package)) == (6, True)
+    assert answer(start(package, full)) == (6, True)
 
 
 def test_the_user_s_cache_serves_where_the_package_cannot_be_written(package, tmp_path):
-    (package / "__pycache__").write_text("a file in the folder's place stops even root")
-    home = {"XDG_CACHE_HOME": str(tmp_path / "cache"), "HOME": str(tmp_path)}
-    assert answer(start(package, env=home)) == (6, True)
-    assert list(tmp_path.glob("cache/numba/**/tiny.scaled*.nbc"))
+    (package / "models/__pycache__").write_text("a file in the folder's place stops even root")
+    assert answer(start(package, XDG_CACHE_HOME=str(tmp_path / "cache"))) == (6, True)
+    assert archives(tmp_path / "cache")
+    (tmp_path / "home").write_text("nor can the home be written")
+    assert answer(start(package)) == (6, True)
+
+
+def test_numba_s_cache_folder_is_honoured_and_the_user_s_functions_stay_in_it(package, tmp_path):
+    (package.parent / "own.py").write_text("import numba\none = numba.njit(cache=True)(lambda: 1)")
+    chosen = tmp_path / "chosen"
+    process = start(package, result="scaled(3) + __import__('own').one()", NUMBA_CACHE_DIR=str(chosen))
+    assert answer(process) == (7, True)
+    assert archives(chosen) and not archives(package)
+    assert list(chosen.glob("first_*/own.*.nbc"))
+
+
+def test_threads_and_processes_with_other_types_share_a_cold_cache(package):
+    threads = """
+from concurrent.futures import ThreadPoolExecutor
+def at_once(*calls):
+    return list(ThreadPoolExecutor(len(calls)).map(lambda call: call[0](call[1]), calls))
+"""
+    whole, halves = (f"at_once((plus_one, {x}), (scaled, {x}), (plus_one, {x}))" for x in (3, 0.25))
+    for _ in "cold", "warm":
+        processes = [start(package, threads, result) for result in (whole, halves)]
+        assert [answer(process)[0] for process in processes] == [[7, 6, 7], [1.5, 0.5, 1.5]]
+
+
+def test_a_later_call_may_bring_other_types(package):
+    result = "[halved(3), halved(0.5), scaled(3), float(scaled(__import__('numpy').ones(2)).sum())]"
+    assert answer(start(package, result=result)) == ([1.5, 0.25, 6, 4], True)
+    assert answer(start(package, result=result)) == ([1.5, 0.25, 6, 4], False)
+
+
+SOLVES = """
+import json, math
+from scipy import stats
+from obsinv import ContinuousModel, Lifetime, MarkovDemand, PeriodicModel
+
+costs = dict(setup_cost=20, unit_cost=3, holding_cost=0.5)
+steady = ContinuousModel(Lifetime(stats.gamma(3), 6), **costs)
+results = [steady.solve().cost, steady.approximate(4).cost]
+fading = MarkovDemand([stats.poisson(4), 1], [[0.8, 0.2], [0, 1]], start=[0.5, 0.5])
+for demand, options in [
+    (stats.poisson(3), dict(lead_time=1, pack_size=3, price_breaks={9: 2})),
+    (fading, dict(capacity=6, last_order=2)),
+    (stats.geom(0.002), dict(lost_sales=True)),
+    ({0: 0.5, 3: 0.5}, dict(backlog_cost=math.inf, capacity=3)),
+    (stats.zipf(3), dict(backlog_cost=1)),
+]:
+    model = PeriodicModel(demand, Lifetime.uniform(4), **costs | dict(backlog_cost=9) | options)
+    policy = model.solve()
+    results += [policy.order(0), policy.cost(), model.evaluate(policy, 2).cost, model.evaluate((1, 5)).cost]
+print(json.dumps(results))
+"""
+
+
+def test_the_answers_are_the_same_without_the_compiler():
+    def results(disabled):
+        command = [sys.executable, "-W", "error::RuntimeWarning", "-c", SOLVES]
+        environment = os.environ | {"NUMBA_DISABLE_JIT": disabled}
+        return json.loads(subprocess.check_output(command, env=environment, timeout=900))
+
+    assert results("1") == pytest.approx(results("0"), rel=1e-10)

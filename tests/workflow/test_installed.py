@@ -36,8 +36,8 @@ def installed(tmp_path_factory):
     (folder / "items.csv").write_text(ITEMS, encoding="utf-8")
 
     # The checkout's compiled code fits the same sources, wherever they are.
-    for compiled in ROOT.glob("obsinv/**/*.nbc"):
-        (packages / compiled.relative_to(ROOT)).parent.mkdir(exist_ok=True)
+    for compiled in ROOT.glob("obsinv/**/obsinv-kernels/*/*.zip"):
+        (packages / compiled.relative_to(ROOT)).parent.mkdir(parents=True, exist_ok=True)
         shutil.copy(compiled, packages / compiled.relative_to(ROOT))
 
     def run(*options):

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.distributions.curve import REACHED, Curve
-from obsinv.models.jit import kernel, lean_part
+from obsinv.models.jit import kernel
 
 TIE = 1e-13
 
@@ -73,7 +73,7 @@ def prices(curve: Curve, times: Floats, setup: float, buying: float, holding: fl
     return fixed, slope
 
 
-@lean_part
+@kernel
 def _fill_survival(curve: Curve, times: Floats, alive: Floats, remaining: Floats) -> None:
     edges, powers, integral_powers = curve.edges, curve.powers, curve.integral_powers
     piece, share, life = 0, 1.0, math.inf
@@ -106,7 +106,7 @@ def plan_cost(curve: Curve, times: Floats, setup: float, buying: float, holding:
     return float(total)
 
 
-@lean_part
+@kernel
 def periods_reached(curve: Curve, horizon: float, periods: int) -> int:
     return math.ceil(periods * float(curve.edges[-1]) / horizon * (1 - 1e-12))
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
-from obsinv.models.jit import kernel, lean_part, part
+from obsinv.models.jit import kernel
 from obsinv.models.periodic.kernels.band import far_reorder_point, has_settled, is_proved, straight_rows
 from obsinv.models.periodic.kernels.expectations import expect, extend, highest_demand, lowest_demand
 from obsinv.models.periodic.kernels.orders import add_rules, decide
@@ -143,7 +143,7 @@ def backward(
     return Sweep(status, width, spans, _as_array(rules), repeats_from, known_from, first, misses)
 
 
-@lean_part
+@kernel
 def _add_own_costs(
     g: Floats, low: int, carry: float, holding: float, backlog: float, cover: Cover, row: int
 ) -> None:
@@ -167,7 +167,7 @@ def _add_own_costs(
                 values[at] = math.inf
 
 
-@part
+@kernel
 def _with_mix(g: Floats, start: Floats) -> Floats:
     """G with a last row for a state that is not yet seen."""
     rows = np.zeros((len(g) + 1, g.shape[1]))
@@ -178,7 +178,7 @@ def _with_mix(g: Floats, start: Floats) -> Floats:
     return rows
 
 
-@part
+@kernel
 def _choose(g: Values, setup: float, unit: float, gain: float, terms: Terms, deepest: int) -> Choice:
     """Decide on an ever deeper band, until the orders settle or it reaches `deepest`."""
     rows, width = g.table.shape
@@ -203,7 +203,7 @@ def _choose(g: Values, setup: float, unit: float, gain: float, terms: Terms, dee
         depth = min(4 * depth + width // 2, enough)
 
 
-@lean_part
+@kernel
 def _all_order(orders: Ints, at: int) -> bool:
     ordering = 0
     for row in range(len(orders)):
@@ -211,7 +211,7 @@ def _all_order(orders: Ints, at: int) -> bool:
     return ordering == len(orders)
 
 
-@part
+@kernel
 def _without_lowest(table: Floats, count: int) -> Floats:
     if count == 0:
         return table
@@ -223,7 +223,7 @@ def _without_lowest(table: Floats, count: int) -> Floats:
     return kept
 
 
-@part
+@kernel
 def _as_array(numbers: list[int]) -> Ints:
     array = np.empty(len(numbers), np.int64)
     for at in range(len(numbers)):

@@ -18,7 +18,7 @@ import math
 import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
-from obsinv.models.jit import kernel, lean_part
+from obsinv.models.jit import kernel
 from obsinv.models.periodic.kernels.expectations import expect, left_and_short
 from obsinv.models.periodic.records import NEVER, TIE, Cover, Periods, Tables, Values
 from obsinv.models.periodic.terms import Terms
@@ -70,7 +70,7 @@ def ample_levels(periods: Periods, terms: Terms, cover: Cover, height: int) -> t
     return ample, guess, sure, impatient
 
 
-@lean_part
+@kernel
 def _is_ample(cover: Cover, row: int, level: int, saving: float, risk: float) -> bool:
     """Whether the unit after `level` saves more by waiting than it risks, in every state."""
     for state in range(cover.means.shape[1]):
@@ -80,13 +80,13 @@ def _is_ample(cover: Cover, row: int, level: int, saving: float, risk: float) ->
     return True
 
 
-@lean_part
+@kernel
 def _chance_short(cover: Cover, row: int, state: int, level: int) -> float:
     short, low, mean = cover.short[row, state], cover.lows[row], cover.means[row, state]
     return left_and_short(short, low, mean, level)[1] - left_and_short(short, low, mean, level + 1)[1]
 
 
-@lean_part
+@kernel
 def is_proved(g: Floats, f: Floats, ample_at: int, unit: float, spare: float, terms: Terms) -> bool:
     """Whether no order past the top beats f. `spare` is K less the next period's, discounted."""
     for tier in range(len(terms.least)):
@@ -134,7 +134,7 @@ def ceiling(periods: Periods, terms: Terms, tables: Tables, cover: Cover, first:
     return highest
 
 
-@lean_part
+@kernel
 def has_settled(orders: Ints, gain: float, terms: Terms) -> bool:
     """Whether the lowest stocks of each state order as all lower ones will.
 
@@ -149,7 +149,7 @@ def has_settled(orders: Ints, gain: float, terms: Terms) -> bool:
     return True
 
 
-@lean_part
+@kernel
 def far_reorder_point(g: Floats, low: int, setup: float, unit: float, gain: float) -> tuple[int, int]:
     """Under plain terms, where on the straight part of G ordering begins to pay, and its target."""
     best, best_at = math.inf, 0
@@ -161,7 +161,7 @@ def far_reorder_point(g: Floats, low: int, setup: float, unit: float, gain: floa
     return low - max(math.ceil(min(loss / gain, UNLIMITED / 2)), 1), low + best_at
 
 
-@lean_part
+@kernel
 def straight_rows(f: Floats, low: int, slope: float, stride: int) -> int:
     """How many of the lowest levels the rule of `Values` would give as well, in every state."""
     count: int = f.shape[1] - stride

@@ -8,7 +8,7 @@ import numba
 import numpy as np
 
 from obsinv.models.checks import Floats
-from obsinv.models.jit import lean_part, part
+from obsinv.models.jit import kernel
 
 # An FFT of n points takes as long as this many products, n·log n times over, and the call on top.
 FFT_PRODUCTS, FFT_CALL_PRODUCTS = 12, 150_000
@@ -16,21 +16,21 @@ KEPT_SIZE = 2**17  # the longest transform that is kept
 LEAD_IN = 7  # the zeros that a signal needs in front, so that the direct sum has no special start
 
 
-@lean_part
+@kernel
 def fft_is_faster(size: int, taps: int) -> bool:
     taps = min(taps, size)
     products = taps * (size - taps / 2)
     return products > FFT_CALL_PRODUCTS + FFT_PRODUCTS * (size + taps) * math.log(size + taps)
 
 
-@part
+@kernel
 def convolve_by_fft(total: Floats, padded: Floats, mass: Floats) -> None:
     """The same as `convolve`, to within rounding of the largest value."""
     with numba.objmode():
         _add_by_fft(total, padded, mass)
 
 
-@lean_part
+@kernel
 def convolve(total: Floats, padded: Floats, mass: Floats) -> None:
     """Add Σ mass[t]·signal[i − t] to each total[i]. `padded` is a lead-in, and then the signal."""
     size, taps = len(total), min(len(mass), len(total))

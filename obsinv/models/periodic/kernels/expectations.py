@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
-from obsinv.models.jit import kernel, lean_part, part
+from obsinv.models.jit import kernel
 from obsinv.models.periodic.kernels.convolution import LEAD_IN, convolve, convolve_by_fft, fft_is_faster
 from obsinv.models.periodic.records import Cover, Tables, Values
 
@@ -30,7 +30,7 @@ def tail_sums(mass: Floats, offsets: Ints, tails: Floats, stride: int) -> tuple[
     return onward, excess
 
 
-@lean_part
+@kernel
 def extend(row: Floats, first: int, slope: float, stride: int) -> None:
     """Fill in the entries before `first`, by the rule of `Values`."""
     for remainder in range(min(stride, first)):
@@ -40,7 +40,7 @@ def extend(row: Floats, first: int, slope: float, stride: int) -> None:
             row[nearest - step * stride] = value + slope * (step * stride)
 
 
-@part
+@kernel
 def expect(ahead: Values, tables: Tables, period: int, low: int, size: int, scale: float) -> Floats:
     """E_w Σ_v P[w, v]·ahead_v(y − D), for each state w and `size` levels y from `low` up.
 
@@ -89,7 +89,7 @@ def expect(ahead: Values, tables: Tables, period: int, low: int, size: int, scal
     return means
 
 
-@lean_part
+@kernel
 def _is_even(values: Floats, scale: float) -> bool:
     """The FFT errs in proportion to the largest value, which must not drown the usual ones."""
     ends: float = max(abs(values[0]), abs(values[-1]))
@@ -142,7 +142,7 @@ def covers(tables: Tables, rows: int, span: int, width: int, scale: float) -> tu
     return total, shorter
 
 
-@lean_part
+@kernel
 def lowest_demand(tables: Tables, period: int) -> int:
     lowest = UNLIMITED
     for table in tables.which[period]:
@@ -150,7 +150,7 @@ def lowest_demand(tables: Tables, period: int) -> int:
     return lowest
 
 
-@lean_part
+@kernel
 def highest_demand(tables: Tables, period: int) -> int:
     highest = 0
     for table in tables.which[period]:
@@ -158,7 +158,7 @@ def highest_demand(tables: Tables, period: int) -> int:
     return highest
 
 
-@lean_part
+@kernel
 def left_and_short(short: Floats, low: int, mean: float, level: int) -> tuple[float, float]:
     """E(level − T)⁺ and E(T − level)⁺, from one row of a `Cover`."""
     if level <= low:

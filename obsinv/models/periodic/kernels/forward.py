@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
-from obsinv.models.jit import kernel, lean_part, part
+from obsinv.models.jit import kernel
 from obsinv.models.periodic.kernels.convolution import LEAD_IN, convolve, convolve_by_fft, fft_is_faster
 from obsinv.models.periodic.kernels.expectations import highest_demand, left_and_short, lowest_demand
 from obsinv.models.periodic.kernels.orders import allowed
@@ -107,7 +107,7 @@ def orders_at(rules: Rules, period: int, row: int, levels: Ints) -> Ints:
     return orders
 
 
-@lean_part
+@kernel
 def _order(
     points: Ints, targets: Ints, repeats_from: int, pack: int, least: int, most: int, level: int
 ) -> int:
@@ -124,7 +124,7 @@ def _order(
     return order + lifted if order else 0
 
 
-@part
+@kernel
 def _folds(periods: Periods, terms: Terms, rules: Rules, run: Run, stride: int) -> Ints:
     """For each period, a level from which down all orders are alike, and leave the stock as regular."""
     folds = np.zeros(run.stop + 1, np.int64)
@@ -154,7 +154,7 @@ def _folds(periods: Periods, terms: Terms, rules: Rules, run: Run, stride: int) 
     return folds
 
 
-@lean_part
+@kernel
 def _is_mixed(rules: Rules, period: int, row: int) -> bool:
     """Whether, far down, only some remainders of the pack order, as when owing and buying cost the same."""
     if rules.repeats_from[period] == NEVER:
@@ -168,7 +168,7 @@ def _is_mixed(rules: Rules, period: int, row: int) -> bool:
     return True
 
 
-@part
+@kernel
 def _ordered(
     stock: Stock, rules: Rules, terms: Terms, period: int, is_blind: bool
 ) -> tuple[Stock, float, float, float]:
@@ -211,7 +211,7 @@ def _ordered(
     return Stock(after, high, stock.debt), setups, bought, rebates
 
 
-@lean_part
+@kernel
 def _on_arrival(
     stock: Stock, cover: Cover, before: Cover, period: int
 ) -> tuple[float, float, float, float, bool]:
@@ -234,7 +234,7 @@ def _on_arrival(
     return left, short, sold, wanted, can_lack
 
 
-@part
+@kernel
 def _demanded(
     stock: Stock, tables: Tables, period: int, high: int, size: int, negligible: float, lost_sales: bool
 ) -> Stock:
@@ -290,7 +290,7 @@ def _demanded(
     return _trimmed(moved, negligible)
 
 
-@lean_part
+@kernel
 def _clear_rounding(mass: Floats) -> None:
     """An FFT leaves its rounding where nothing can happen."""
     largest = 0.0
@@ -300,7 +300,7 @@ def _clear_rounding(mass: Floats) -> None:
         mass[at] = mass[at] if mass[at] > 4e-16 * largest else 0.0
 
 
-@lean_part
+@kernel
 def _span(mass: Floats, negligible: float) -> tuple[int, int]:
     """The entries but for those at either end that hold no more than `negligible`."""
     first, stop, dropped = 0, len(mass), 0.0
@@ -312,7 +312,7 @@ def _span(mass: Floats, negligible: float) -> tuple[int, int]:
     return first, stop
 
 
-@part
+@kernel
 def _trimmed(stock: Stock, negligible: float) -> Stock:
     first, stop = stock.mass.shape[1], 0
     for state in range(len(stock.mass)):

@@ -3,12 +3,12 @@
 import math
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
-from obsinv.models.jit import lean_part, part
+from obsinv.models.jit import kernel
 from obsinv.models.periodic.records import NEVER, TIE
 from obsinv.models.periodic.terms import Terms
 
 
-@lean_part
+@kernel
 def decide(
     g: Floats, low: int, setup: float, unit: float, terms: Terms, f: Floats, orders: Ints, window: Ints
 ) -> None:
@@ -64,12 +64,12 @@ def decide(
             orders[at] = terms.most
 
 
-@lean_part
+@kernel
 def _slack(cost: float, goods: float) -> float:
     return TIE * (abs(cost) + abs(goods)) if cost < math.inf else 0.0
 
 
-@lean_part
+@kernel
 def allowed(wanted: int, pack: int, least: int, most: int) -> int:
     """A quantity raised to the next that is allowed, or cut to the largest."""
     if wanted <= 0:
@@ -78,7 +78,7 @@ def allowed(wanted: int, pack: int, least: int, most: int) -> int:
     return min(max(whole_packs, least), most)
 
 
-@part
+@kernel
 def add_rules(orders: Ints, low: int, terms: Terms, rules: list[int]) -> None:
     """Append a level and a target wherever the rule above would give the wrong order."""
     pack, least, most, target = terms.pack, terms.least[0], terms.most, NEVER
