@@ -18,7 +18,7 @@ import obsinv
 from obsinv.studies import config
 from obsinv.studies.schema import json_schema
 
-HERE = Path(__file__).parent
+HERE = Path(__file__).parent / "c46137a"
 SURFACE = json.loads((HERE / "surface.json").read_text())
 CONFIGS = sorted((HERE / "config").glob("*.yaml"))
 STUDIES = sorted(path.parent.name for path in HERE.glob("results/*/results.parquet"))
