@@ -1,4 +1,8 @@
-"""Release 0.1.0 keeps working. It wrote `surface.json` and `results/` itself, from `config/`."""
+"""Every release keeps working.
+
+Each has a folder here, named for its commit. The release itself wrote `surface.json`, `results/`, the plans
+and the fits in it, from the files in its `config/`. So they are never written again.
+"""
 
 import inspect
 import json
@@ -18,47 +22,70 @@ import obsinv
 from obsinv.studies import config
 from obsinv.studies.schema import json_schema
 
-HERE = Path(__file__).parent / "c46137a"
-SURFACE = json.loads((HERE / "surface.json").read_text())
-CONFIGS = sorted((HERE / "config").glob("*.yaml"))
-STUDIES = sorted(path.parent.name for path in HERE.glob("results/*/results.parquet"))
-# The folders of these are whole, but for their pictures. Together they have every kind of study.
-WHOLE = ["catalogue", "conjecture", "example1", "example2", "spare_parts"]
+HERE = Path(__file__).parent
+# The folders of these studies are whole, but for their pictures. The others have only results.parquet.
+WHOLE = {
+    "c46137a": ["catalogue", "conjecture", "example1", "example2", "spare_parts"],
+    "a3a6639": ["example1", "example2", "shop", "terms"],
+}
+SURFACES = {release: json.loads((HERE / release / "surface.json").read_text()) for release in WHOLE}
+STUDIES = [(path.parts[-4], path.parts[-2]) for path in sorted(HERE.glob("*/results/*/results.parquet"))]
+# This study learns its demand from sales. Forecasts may improve, so only its columns are promised.
+LEARNT = "shop"
+
+each_release = pytest.mark.parametrize("release", WHOLE)
 
 
-@pytest.mark.parametrize("name", SURFACE["calls"])
-def test_a_call_keeps_its_arguments_and_needs_no_new_one(name):
+def each_of(part):
+    names = [(release, name) for release, surface in SURFACES.items() for name in surface[part]]
+    return pytest.mark.parametrize(("release", "name"), names)
+
+
+def configs_of(release):
+    return sorted((HERE / release / "config").glob("*.yaml"))
+
+
+@each_of("calls")
+def test_a_call_keeps_its_arguments_and_needs_no_new_one(release, name):
     now = [
         [one.name, one.kind.name, "required" if one.default is one.empty else repr(one.default)]
         for one in inspect.signature(operator.attrgetter(name)(obsinv)).parameters.values()
     ]
-    released = SURFACE["calls"][name]
+    released = SURFACES[release]["calls"][name]
+    # A new keyword-only argument breaks no call, wherever it stands, so those go last.
+    now.sort(key=lambda argument: argument[1] == "KEYWORD_ONLY" and argument not in released)
     assert now[: len(released)] == released
     assert "required" not in [default for _, _, default in now[len(released) :]]
 
 
-@pytest.mark.parametrize("name", SURFACE["attributes"])
-def test_a_class_keeps_its_attributes(name):
+@each_of("attributes")
+def test_a_class_keeps_its_attributes(release, name):
     owner = getattr(obsinv, name)
     stored = [field.name for field in fields(owner)] if is_dataclass(owner) else []
-    assert set(SURFACE["attributes"][name]) <= {*dir(owner), *stored}
+    assert set(SURFACES[release]["attributes"][name]) <= {*dir(owner), *stored}
 
 
-@pytest.mark.parametrize("command", SURFACE["flags"])
-def test_a_command_keeps_its_flags(command):
-    assert set(SURFACE["flags"][command]) <= set(re.findall(r"--?[a-z-]+", invoke(command, "--help").stdout))
+@each_of("flags")
+def test_a_command_keeps_its_flags(release, name):
+    flags = re.findall(r"--?[a-z-]+", invoke(name, "--help").stdout)
+    assert set(SURFACES[release]["flags"][name]) <= set(flags)
 
 
-def test_a_config_keeps_its_keys():
+@each_release
+def test_a_config_keeps_its_keys(release):
     schema = json.loads(json_schema())
     blocks = schema["$defs"] | {"Config": schema}
-    for block, keys in SURFACE["config_keys"].items():
+    for block, keys in SURFACES[release]["config_keys"].items():
         assert set(keys) <= set(blocks[block]["properties"])
+
+
+def assert_keeps_columns(now, released):
+    assert list(now)[: released.shape[1]] == list(released)
 
 
 def assert_extends(now, released, rel=1e-8):
     """The released columns come first, with their values."""
-    assert list(now)[: released.shape[1]] == list(released)
+    assert_keeps_columns(now, released)
     for name, column in released.items():
         if name == "lower_bound":  # any bound within the default tolerance is as good
             assert list(now[name]) == approx(list(column), rel=1e-4)
@@ -68,41 +95,64 @@ def assert_extends(now, released, rel=1e-8):
             pd.testing.assert_series_equal(now[name], column)
 
 
-@pytest.mark.parametrize("name", STUDIES)
-def test_a_released_config_gives_the_released_results(name, tmp_path):
-    study = config.load([ROOT / "config/config.yaml", *CONFIGS]).studies[name]
-    assert_extends(results_of(study), pd.read_parquet(HERE / "results" / name / "results.parquet"))
+def promise_for(study):
+    return assert_keeps_columns if study == LEARNT else assert_extends
 
 
-def test_a_released_item_table_gives_the_released_plan(tmp_path):
-    invoke("plan", HERE / "config/items.csv", "-o", tmp_path / "plan.csv", "--schedule", tmp_path / "all.csv")
-    assert_extends(pd.read_csv(tmp_path / "plan.csv"), pd.read_csv(HERE / "plan.csv"))
-    # The release stopped with its times 1.3e-8 of a cycle from where the cost's gradient is 0.
-    assert_extends(pd.read_csv(tmp_path / "all.csv"), pd.read_csv(HERE / "schedule.csv"), rel=2e-8)
+@pytest.mark.parametrize(("release", "name"), STUDIES)
+def test_a_released_config_gives_the_released_results(release, name):
+    study = config.load([ROOT / "config/config.yaml", *configs_of(release)]).studies[name]
+    released = pd.read_parquet(HERE / release / "results" / name / "results.parquet")
+    promise_for(name)(results_of(study), released)
 
 
-def test_a_released_history_gives_the_released_fits():
-    done = invoke("fit", HERE / "config/history.csv", "--as-of", "2026-01-01", "--json")
+@each_release
+def test_a_released_item_table_gives_the_released_plan(release, tmp_path):
+    folder, plan, schedule = HERE / release, tmp_path / "plan.csv", tmp_path / "all.csv"
+    invoke("plan", folder / "config/items.csv", "-o", plan, "--schedule", schedule)
+    assert_extends(pd.read_csv(plan), pd.read_csv(folder / "plan.csv"))
+    # c46137a stopped with its times 1.3e-8 of a cycle from where the cost's gradient is 0.
+    assert_extends(pd.read_csv(schedule), pd.read_csv(folder / "schedule.csv"), rel=2e-8)
+
+
+@pytest.mark.parametrize("sales", ["sales.csv", "lines.csv"])
+def test_released_settings_and_sales_give_the_released_columns(sales, tmp_path):
+    """The first release had neither. These settings use every key that the second has."""
+    folder, plan, schedule = HERE / "a3a6639", tmp_path / "plan.csv", tmp_path / "all.csv"
+    inputs = ["--settings", folder / "config/shop/settings.yaml", "--sales", folder / "config/shop" / sales]
+    invoke("plan", folder / "config/shop/export.csv", *inputs, "-o", plan, "--schedule", schedule)
+    now, released = pd.read_csv(plan), pd.read_csv(folder / "learnt_plan.csv")
+    assert_keeps_columns(now, released)
+    assert_keeps_columns(pd.read_csv(schedule), pd.read_csv(folder / "learnt_schedule.csv"))
+    assert list(now["item"]) == list(released["item"]) and (now["demand_mean"] > 0).all()
+    assert_extends(now.tail(1), released.tail(1))  # the last row gives its own demand
+
+
+@each_release
+def test_a_released_history_gives_the_released_fits(release):
+    done = invoke("fit", HERE / release / "config/history.csv", "--as-of", "2026-01-01", "--json")
     for now, released in zip(
-        json.loads(done.stdout), json.loads((HERE / "fit.json").read_text()), strict=True
+        json.loads(done.stdout), json.loads((HERE / release / "fit.json").read_text()), strict=True
     ):
         assert now["family"] == released.pop("family")
         assert {key: now[key] for key in released} == approx(released, rel=1e-6)
 
 
 @pytest.mark.slow
-def test_a_run_takes_over_a_released_results_folder(tmp_path):
-    shutil.copytree(HERE / "results", tmp_path / "results")
-    call(tmp_path, "obsinv", "run", *CONFIGS, "--config", f"run={WHOLE}")
-    assert [path for path in SURFACE["paths"] if not (tmp_path / path).is_file()] == []
-    for released in (HERE / "results").glob("*/*"):
-        now = tmp_path / released.relative_to(HERE)
-        if released.parent.name not in [*WHOLE, "paper"]:
+@each_release
+def test_a_run_takes_over_a_released_results_folder(release, tmp_path):
+    folder, whole = HERE / release, WHOLE[release]
+    shutil.copytree(folder / "results", tmp_path / "results")
+    call(tmp_path, "obsinv", "run", *configs_of(release), "--config", f"run={whole}")
+    assert [path for path in SURFACES[release]["paths"] if not (tmp_path / path).is_file()] == []
+    for released in (folder / "results").glob("*/*"):
+        now, study = tmp_path / released.relative_to(folder), released.parent.name
+        if study not in [*whole, "paper"]:
             assert now.read_bytes() == released.read_bytes()
         elif released.suffix == ".csv":
-            assert_extends(pd.read_csv(now), pd.read_csv(released))
+            promise_for(study)(pd.read_csv(now), pd.read_csv(released))
         elif released.suffix == ".parquet":
-            assert_extends(pd.read_parquet(now), pd.read_parquet(released))
+            promise_for(study)(pd.read_parquet(now), pd.read_parquet(released))
             new, old = (json.loads(pq.read_schema(path).metadata[b"obsinv"]) for path in (now, released))
             assert new["format_version"] == old["format_version"] and set(old["config"]) <= set(new["config"])
         elif released.stem.startswith("table"):
