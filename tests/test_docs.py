@@ -5,8 +5,10 @@ import re
 import shlex
 import shutil
 import subprocess
+import tomllib
 
 import pytest
+import yaml
 from support import ROOT, call, load, on_a_terminal, results_of
 
 from obsinv.inputs.settings import read_settings
@@ -81,3 +83,9 @@ def test_links_lead_to_a_file_and_a_heading(page):
             assert anchor in [
                 re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings
             ]
+
+
+def test_the_citation_is_of_this_version():
+    citation = yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert citation["version"] == project["version"]
