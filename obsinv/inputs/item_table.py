@@ -8,11 +8,12 @@ from typing import Any
 
 from obsinv.errors import InputError, each_fault
 from obsinv.files.table import Table, read_table
-from obsinv.inputs import header, learnt_demand
+from obsinv.inputs import item_columns
+from obsinv.inputs import learnt_demand
 from obsinv.inputs.columns import USUAL_COLUMNS
 from obsinv.inputs.defaults import with_defaults
 from obsinv.inputs.headings import meanings_of, names_of
-from obsinv.inputs.parsing import parse_rows
+from obsinv.inputs.item_rows import parse_rows
 from obsinv.inputs.sales.periods import PREFIX
 from obsinv.inputs.sales.reading import Sales, read_sales, sales_in_columns
 from obsinv.inputs.settings import Settings, read_settings
@@ -55,19 +56,19 @@ def read_items(
     table.notes[:0] = notes
     meanings = {one.name: one for one in meanings_of(list(table.headings.values()), settings, takes) if one}
 
-    has_demand = header.DEMANDS & {*table.columns, *given}
-    can_learn = "demand" in takes and not header.DEMANDS & given.keys()
+    has_demand = item_columns.DEMANDS & {*table.columns, *given}
+    can_learn = "demand" in takes and not item_columns.DEMANDS & given.keys()
     learners = _without_demand(table, has_demand) if can_learn else []
     sales = _sales(table, sources, settings, bool(learners), keep_going)
     period = settings.period or (sales.period if sales else None)
-    guessed = header.settle_guesses(table, meanings, has_period=bool(period))
+    guessed = item_columns.settle_guesses(table, meanings, has_period=bool(period))
     units = _units(table, settings, {name: one.unit for name, one in meanings.items() if one.unit})
     needs = ["item", *(name for name, default in takes.items() if default is REQUIRED)]
-    header.check_header(table, settings, units, period, [*given, *(["demand"] if sales else [])], needs)
+    item_columns.check_header(table, settings, units, period, [*given, *(["demand"] if sales else [])], needs)
 
     units = units_of(units, [*table.columns, *settings.defaults])
     if period:
-        header.note_unread_units(table, units, period)
+        item_columns.note_unread_units(table, units, period)
     spare = set() if sources.settings or sales else _spare_columns(table, guessed, given)
     items = Items(table, *parse_rows(table, period, spare), period, spare=spare)
     learning_rows = set(learners) if sales else set()
@@ -174,7 +175,7 @@ def _sales(
         sales = sales_in_columns(table, settings.period, sources.as_of)
     else:
         for name in [name for name in table.columns if name.startswith(PREFIX)]:
-            header.pass_over(table, name)
+            item_columns.pass_over(table, name)
     if sales:
         table.notes += sales.notes
     elif sources.as_of:
