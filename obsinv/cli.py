@@ -1,7 +1,5 @@
 """The `obsinv` command: its arguments and its help."""
 
-import gc
-import os
 import sys
 import textwrap
 from collections.abc import Iterator
@@ -23,14 +21,6 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-
-
-@app.callback()
-def _set_up_the_process() -> None:
-    gc.set_threshold(200_000)  # imports and tables make many objects, and next to no garbage
-    # The work is shared out by process, and threads within each would only fight over the cores.
-    for variable in ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"):
-        os.environ.setdefault(variable, "1")
 
 
 @contextmanager
@@ -134,13 +124,16 @@ def plan(
     schedule: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write every order, or every period's levels.")
     ] = None,
+    cores: Annotated[
+        int | None, typer.Option(min=1, metavar="N", help="Processes to plan on. [default: all cores]")
+    ] = None,
 ) -> None:
     from obsinv.commands.plan import plan
     from obsinv.inputs.item_table import Sources
 
     with _plain_errors():
         sources = Sources(items, settings, sales, as_of.date() if as_of else None)
-        raise typer.Exit(plan(sources, output, schedule, keep_going))
+        raise typer.Exit(plan(sources, output, schedule, keep_going, cores))
 
 
 @app.command()

@@ -13,6 +13,7 @@ import pyarrow as pa
 from typer.testing import CliRunner
 
 from obsinv.cli import app
+from obsinv.inputs.headings import by_words, name_columns
 from obsinv.studies import config, dry_run
 from obsinv.studies.instances import drawn_instances
 from obsinv.studies.results import solve_chunk
@@ -28,6 +29,11 @@ Sea chart,9,1,,,,20,6,0,,uniform,,,,,
 00417,12,,poisson,2.5,,30,8,0.25,40,gamma,8,4,,1,1
 NA,10,,negative_binomial,3,2.5,25,5,0.5,30,exponential,6,,,20,
 """
+
+
+def by_name(names):
+    """What `read_table` needs to find these columns."""
+    return lambda cells: name_columns(cells, {}, by_words({name: name for name in names}))
 
 
 def invoke(*arguments):

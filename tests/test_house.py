@@ -23,6 +23,7 @@ IMPORTS = {
 }
 # A room may import from itself and from those on lower floors.
 FLOORS = [
+    ["__main__"],
     ["cli"],
     ["commands"],
     ["reporting", "running"],

@@ -27,13 +27,14 @@ ON_SCREEN = (
 )
 
 
-def plan(sources: Sources, output: Path | None, schedule: Path | None, keep_going: bool) -> int:
+def plan(
+    sources: Sources, output: Path | None, schedule: Path | None, keep_going: bool, cores: int | None
+) -> int:
     """Returns the exit code."""
     inputs = [path for path in (sources.items, sources.settings, sources.sales) if path]
     check_outputs(inputs, [(output, WRITERS), (schedule, TABLE_WRITERS)])
-    progress = _with_a_bar if sys.stderr.isatty() else None
     planned = plan_items(
-        sources, keep_going=keep_going, with_schedule=schedule is not None, progress=progress
+        sources, keep_going=keep_going, with_schedule=schedule is not None, cores=cores, progress=_with_a_bar
     )
 
     with ExitStack() as drafts:  # neither file is replaced until both are written
@@ -56,6 +57,8 @@ def plan(sources: Sources, output: Path | None, schedule: Path | None, keep_goin
 
 
 def _with_a_bar(results: Iterable[Any], count: int) -> Iterable[Any]:
+    if not sys.stderr.isatty():
+        return results
     from rich.console import Console
     from rich.progress import track
 
@@ -65,7 +68,7 @@ def _with_a_bar(results: Iterable[Any], count: int) -> Iterable[Any]:
 def _show(planned: Planned) -> None:
     rows = planned.advice
     used = {name: COLUMNS[name] for name in ON_SCREEN if any(row.get(name) is not None for row in rows)}
-    looks = looks_of(rows, used, planned.period)
+    looks = looks_of(rows, used, planned.items.period)
     headings = [f"{name} ({look.unit})" if look and look.unit else name for name, look in looks.items()]
     cells = [
         [

@@ -7,7 +7,7 @@ from typing import Any
 
 from obsinv.files.cells import Line
 
-ROWS = 256  # so few that the garbage collector seldom wakes
+ROWS = 256  # small blocks are freed before the garbage collector looks at them
 
 
 @dataclass(frozen=True)

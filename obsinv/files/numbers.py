@@ -2,27 +2,49 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from decimal import Decimal
-from itertools import chain, filterfalse
+from functools import lru_cache
 from typing import Any, Protocol
 
 from obsinv.errors import InputError
 from obsinv.files.cells import as_text
-from obsinv.files.numerals import readings
 from obsinv.files.table import Table
 
 MARK_NAMES = {".": "point", ",": "comma"}
 PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")  # most cells, and `float` can read them
-PLAIN_LINES = re.compile(rf"(?:{PLAIN.pattern}\n)*+")
+
+SPACERS = " '’\u00a0\u202f\u2009"
+CURRENCIES = "$€£¥₹"
+AROUND = CURRENCIES + SPACERS
+# Signs that come before the currency, after the number, or as the brackets of accountants.
+NEGATIVE = re.compile(r"-(.+)|(.+)-|\((.+)\)")
 
 
-def is_plain(cells: list[Any]) -> bool:
-    """Whether a column has nothing but such text and empty cells. One match tells, which is fast."""
-    if not set(map(type, cells)) <= {str, type(None)}:
-        return False
-    lines = "\n".join([*filter(None, cells), ""])
-    return lines.count("\n") == len(cells) - cells.count(None) and bool(PLAIN_LINES.fullmatch(lines))
+def _pattern(decimal: str, group: str) -> re.Pattern[str]:
+    """Numbers with this decimal mark, whose digits may be grouped by the other mark."""
+    mark = f"[{group}{SPACERS}]"
+    whole = rf"\d+|[1-9]\d{{0,2}}({mark}\d{{3}})+|[1-9]\d?({mark}\d\d)+{mark}\d{{3}}"  # the last is India's
+    return re.compile(
+        rf"[+-]?(({whole})([{decimal}]\d*)?|[{decimal}]\d+)(e[+-]?\d+)?|\+?inf(inity)?", re.ASCII
+    )
+
+
+PATTERNS = {".": (_pattern(".", ","), ","), ",": (_pattern(",", "."), ".")}
+
+
+@lru_cache(maxsize=4096)
+def readings(text: str) -> dict[str, float]:
+    """The number under each decimal mark that the text allows. Of a percentage, the number before the %."""
+    bare = text.casefold().replace("−", "-").replace("–", "-").replace("∞", "inf")
+    bare = re.sub(r"%(?=[)-]?$)", "", bare).strip(AROUND)
+    if negative := NEGATIVE.fullmatch(bare):
+        bare = "-" + negative[negative.lastindex or 0].strip(AROUND)
+    return {
+        decimal: float(re.sub(f"[{group}{SPACERS}]", "", bare).replace(",", "."))
+        for decimal, (pattern, group) in PATTERNS.items()
+        if pattern.fullmatch(bare)
+    }
 
 
 class NumberParser(Protocol):
@@ -74,18 +96,13 @@ def number_parser(table: Table, columns: Iterable[str]) -> NumberParser:
 
 def _decimal_mark(columns: list[list[Any]], percentages: bool) -> str | None:
     """The mark of most of the cells that allow only one."""
-
-    def shown(text: str) -> str | None:
-        meanings = readings(text) if percentages or "%" not in text else {}
-        return next(iter(meanings)) if len(meanings) == 1 else None
-
-    def texts(some: Iterable[list[Any]]) -> Iterator[str]:
-        return (cell for column in some for cell in dict.fromkeys(column) if isinstance(cell, str))
-
-    if "," not in map(shown, filterfalse(PLAIN.fullmatch, texts(filterfalse(is_plain, columns)))):
-        return "." if any(shown(text) for text in texts(columns) if not text.isdigit()) else None
     votes: Counter[str] = Counter()
-    for cell, count in Counter(chain.from_iterable(columns)).items():
-        if isinstance(cell, str) and (mark := shown(cell)):
-            votes[mark] += count
-    return max(votes, key=votes.__getitem__)
+    for column in columns:
+        for cell, count in Counter(column).items():
+            if not isinstance(cell, str) or cell.isdigit() or ("%" in cell and not percentages):
+                continue
+            if PLAIN.fullmatch(cell) and cell[-4:-3] != ".":  # most cells, which need no closer look
+                votes["."] += count * ("." in cell)
+            elif len(meanings := readings(cell)) == 1:
+                votes[next(iter(meanings))] += count
+    return max(+votes, key=votes.__getitem__, default=None)

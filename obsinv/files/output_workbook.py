@@ -120,5 +120,5 @@ def _cell(sheet: Any, value: Any, style: Any = None, **looks: Any) -> Any:
 
 
 def _like(model: Any, sheet: Any, value: Any) -> Any:
-    """Copying a style is many times faster than setting one."""
+    """A cell in the model's style. Copying a style is many times faster than setting one."""
     return None if value is None else _cell(sheet, value, model._style)

@@ -5,7 +5,6 @@ import re
 from pathlib import Path
 
 from obsinv.errors import InputError
-from obsinv.files.western import odd_word
 
 ADVICE = 'save it as UTF-8 ("CSV UTF-8" in a spreadsheet)'
 MARKS = [
@@ -43,7 +42,10 @@ def decode(path: Path, content: bytes, notes: list[str]) -> str:
             break
         if encoding == "cp1252":
             _check_western(path, content, text)
-            notes.append(f"{path} is not UTF-8, so it was read as Windows-1252")
+            notes.append(
+                f"{path} is not UTF-8, so it was read as Windows-1252, with words such as "
+                f"{_some_accented_words(text)}. If those look wrong, {ADVICE}"
+            )
         elif "\x1b$" in text:  # the escapes of ISO-2022, whose bytes all pass for ASCII
             break
         return text.lstrip("\ufeff").rstrip("\x1a")
@@ -51,23 +53,34 @@ def decode(path: Path, content: bytes, notes: list[str]) -> str:
 
 
 def _check_western(path: Path, content: bytes, text: str) -> None:
-    """Other code pages, and UTF-8 with a stray byte, would also pass for Windows-1252, garbled."""
-    odd = odd_word(text)
-    pairs = re.search(rb"[\xc3-\xe2][\x80-\xbf]", content)  # far quicker to rule out
-    if pairs and re.search(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|([\xc4-\xd9][\x80-\xbf]){3}", content):
-        as_utf8 = content.decode("utf-8", "replace")
-        strays = as_utf8.count("\ufffd")
-        if not odd or len(re.findall(r"[^\0-\x7f]", as_utf8)) >= 2 * strays:
-            line = _line_of(as_utf8, "\ufffd")
-            raise InputError(
-                f"{path}, line {line}: this line is not UTF-8, though others are; retype its accents. "
-                f"If the whole file is in the encoding of another code page, {ADVICE}"
-            )
-    if odd:
+    """Nearly any bytes pass for Windows-1252, so look for signs that they are something else."""
+    if re.search(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|([\xc4-\xd9][\x80-\xbf]){3}", content):  # UTF-8
+        line = _line_of(content.decode("utf-8", "replace"), "\ufffd")
         raise InputError(
-            f"{path}, line {_line_of(text, odd)}: the encoding is not UTF-8, and as Windows-1252 this reads "
-            f"{odd[:30]!r}, so it is likely another code page; {ADVICE}"
+            f"{path}, line {line}: this line is not UTF-8, though others are; retype its accents. "
+            f"If the whole file is in the encoding of another code page, {ADVICE}"
         )
+    if run := next(filter(_is_foreign, re.finditer(r"[^\0-\x7f\xa0]{3,}", text)), None):
+        raise InputError(
+            f"{path}, line {_line_of(text, run[0])}: the encoding is not UTF-8, and as Windows-1252 this "
+            f"reads {run[0][:30]!r}, so it is likely another code page; {ADVICE}"
+        )
+
+
+def _is_foreign(run: re.Match[str]) -> bool:
+    """Other scripts give runs of accents that no Western word has: four, or a whole word of three."""
+    neighbours = run.string[max(run.start() - 1, 0) : run.start()] + run.string[run.end() : run.end() + 1]
+    is_whole_word = not any(map(str.isalpha, neighbours))
+    letters = sum(map(str.isalpha, run[0]))
+    return letters > 0 if len(run[0]) > 3 else letters > 1 and is_whole_word
+
+
+def _some_accented_words(text: str) -> str:
+    first = next(re.finditer(r"[^\0-\x7f]", text)).start()
+    words = (
+        word for word in re.split(r'[\s,;|"]', text[max(first - 30, 0) : first + 5000]) if not word.isascii()
+    )
+    return ", ".join(map(repr, list(dict.fromkeys(words))[:3]))
 
 
 def _line_of(text: str, part: str) -> int:

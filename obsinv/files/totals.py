@@ -9,33 +9,12 @@ from typing import Any
 import numpy as np
 
 from obsinv.files.cells import Unreadable
-from obsinv.files.numerals import readings
+from obsinv.files.numbers import readings
 
 WORDS = {
-    *(
-        "total",
-        "totals",
-        "subtotal",
-        "subtotals",
-        "grandtotal",
-        "sum",
-        "totaal",
-        "totale",
-        "totales",
-        "totalt",
-    ),
-    *(
-        "totaux",
-        "summe",
-        "zwischensumme",
-        "gesamtsumme",
-        "gesamt",
-        "ergebnis",
-        "gesamtergebnis",
-        "somme",
-        "suma",
-    ),
-    *("summa", "razem", "celkem", "итого", "всего", "合计", "总计", "合計", "総計"),
+    *("total", "totals", "subtotal", "subtotals", "grandtotal", "sum", "totaal", "totale", "totales"),
+    *("totalt", "totaux", "summe", "zwischensumme", "gesamtsumme", "gesamt", "ergebnis", "gesamtergebnis"),
+    *("somme", "suma", "summa", "razem", "celkem", "итого", "всего", "合计", "总计", "合計", "総計"),
 }
 DASHES = ("-", "–", "—")
 

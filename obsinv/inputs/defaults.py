@@ -14,7 +14,9 @@ def with_defaults(
     row: Row, defaults: Mapping[str, Any], kind: str, given: Mapping[str, Any], learns: bool
 ) -> Row:
     """`given` is what a study sets for all rows. A row that `learns` takes its demand from the sales."""
-    has = {*row, *given}
+    if not defaults:
+        return row
+    has = {*row, *given}  # with all that these make needless, such as a second source of demand
     if learns:
         has |= {"demand", "demand_sd", "demand_uncertainty", *SOURCES_OF_DEMAND}
     if has & SOURCES_OF_DEMAND or family_parameters(row, "demand"):

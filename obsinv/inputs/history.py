@@ -4,16 +4,18 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
-from typing import Any
 
 from obsinv.errors import InputError
 from obsinv.files.dates import date_parser
 from obsinv.files.numbers import number_parser
-from obsinv.files.table import NamesOf, Table, as_flag, as_letters, by_name, read_table
+from obsinv.files.reader import read_table
+from obsinv.files.table import Table, as_flag
+from obsinv.inputs.headings import by_words, name_columns
 from obsinv.inputs.sales.periods import DAYS_IN
 from obsinv.models.checks import NATURAL, NON_NEGATIVE, Domain
 
 COLUMNS = ("item", "start", "end", "duration", "ended", "count", "entry_age")
+OUR_NAMES = by_words({name: name for name in COLUMNS})
 EXPECTED = "the columns start and end, or the columns duration and ended"
 
 Life = tuple[float, bool]  # the age at the end of the watch, and whether the item ended then
@@ -40,7 +42,7 @@ def read_history(
     `columns` gives the file's own heading for any of ours. Names that a history does not have are ignored.
     """
     mapped = {name: heading for name, heading in (columns or {}).items() if name in COLUMNS}
-    table = read_table(path, _names_of(mapped), EXPECTED)
+    table = read_table(path, lambda cells: name_columns(cells, mapped, OUR_NAMES), EXPECTED)
     for name, heading in mapped.items():
         # One settings file may serve an item table too, and the items' names are not used here.
         if heading and name != "item" and name not in table.columns:
@@ -81,16 +83,6 @@ def read_history(
     table.note_lines(instant, f"left out {len(instant)} of the rows, which end {when}")
     table.note_others()
     return history
-
-
-def _names_of(mapped: Mapping[str, str | None]) -> NamesOf:
-    theirs = {as_letters(heading): name for name, heading in mapped.items() if heading}
-    ours = by_name([name for name in COLUMNS if name not in mapped])
-
-    def names_of(cells: list[Any]) -> list[str | None]:
-        return [theirs.get(as_letters(cell), name) for cell, name in zip(cells, ours(cells), strict=True)]
-
-    return names_of
 
 
 def _from_dates(

@@ -1,112 +1,74 @@
-"""An item table's cells, read as the values of its rows."""
+"""The cells of an item table become rows: a dict of parameters for each item."""
 
-from collections import Counter
 from collections.abc import Callable
-from dataclasses import replace
 from typing import Any
 
+from obsinv.files import numbers
 from obsinv.files.cells import as_text
-from obsinv.files.numbers import NumberParser, is_plain, number_parser
+from obsinv.files.numbers import NumberParser, number_parser
 from obsinv.files.table import Table, as_flag, as_name
-from obsinv.inputs.columns import LABELS
 from obsinv.inputs.sales.periods import PREFIX
-from obsinv.inputs.time_units import ROUNDED
-from obsinv.items.pairs import pairs_as_text
-from obsinv.items.rows import ROLES, UNREADABLE, Row
-from obsinv.models.checks import ANY, NON_NEGATIVE, Domain
+from obsinv.inputs.time_units import WHOLE_PERIODS
+from obsinv.items.rows import LABELS, ROLES, UNREADABLE, Row
+from obsinv.items.values import domain_of, pairs_as_text
+from obsinv.models.checks import NON_NEGATIVE
 from obsinv.models.distributions.families import scipy_shapes
 from obsinv.models.parameters import PARAMETERS, Pairs
 
-TEXTS: dict[str, Callable[[Any], Any]] = {
-    "item": as_text,
-    "range": as_text,
-    "lifetime": as_name,
-    "demand": as_name,
-}
 
-
-def parse_rows(
-    table: Table, period: str | None, spare: set[str]
-) -> tuple[list[str | None], list[str], list[Row]]:
-    """Each item's name, its range and its row. Faults are left on the table, but for the `spare` columns."""
-    own = [name for name in table.columns if not name.startswith(PREFIX)]
-    numeric = [name for name in own if name not in TEXTS and _domain(name)]
-    # Where commas part the cells and none is in a number, `float` reads what the parser would.
-    is_quick = table.grid.delimiter == "," and all(is_plain(table.columns[name]) for name in numeric)
-    number = number_parser(table, [] if is_quick else numeric)
-    columns: dict[str, list[Any]] = {}
-    for name in own:
-        values = _plain_numbers(table.columns[name], _domain(name)) if is_quick and name in numeric else None
-        parser = _parser(name, number, bool(period))
-        columns[name] = values or (
-            _parse_spare(table, name, parser) if name in spare else table.parse(name, parser)
-        )
-        if table.faults and name not in LABELS:
-            for at in table.faults:
-                if columns[name][at] is None and table.columns[name][at] is not None:
-                    columns[name][at] = UNREADABLE
-    names = columns.pop("item")
-    ranges = [name or table.path.stem for name in columns.pop("range", None) or [None] * len(names)]
-    for at, cell in enumerate(table.columns["item"]):
-        if cell is None:
-            table.fault(at, "item", "the item has no name")
-    if repeated := [name for name, count in Counter(names).items() if name and count > 1]:
-        table.notes.append(
-            f"{table.path}: {len(repeated)} of the names, such as {repeated[0]!r}, are on several rows"
-        )
-
-    rows: list[Row] = [{} for _ in names]
-    for name, values in columns.items():
+def parse_rows(table: Table, period: str | None) -> list[Row]:
+    """Each row's parameters. A cell that cannot be read becomes UNREADABLE, and a fault on the table."""
+    names = [name for name in table.columns if name not in LABELS and not name.startswith(PREFIX)]
+    number = number_parser(table, [name for name in names if name not in ROLES and domain_of(name)])
+    rows: list[Row] = [{} for _ in table.lines]
+    for name in names:
+        values = table.parse(name, _parser(table, name, number, period), on_fault=UNREADABLE)
         for row, value in zip(rows, values, strict=True):
             if value is not None:
                 row[name] = value
     for role in ROLES:
-        _restore_capitals(rows, role, columns.get(role, []))
-    return names, ranges, rows
+        _restore_capitals(rows, role)
+    return rows
 
 
-def _domain(name: str) -> Domain | None:
-    values = PARAMETERS[name].values if name in PARAMETERS else ANY
-    return values if isinstance(values, Domain) else None
-
-
-def _parse_spare(table: Table, name: str, parser: Callable[[Any], Any]) -> list[Any]:
-    """A cell that cannot be read counts as empty, with a note."""
-    trial = replace(table, faults={})
-    values = trial.parse(name, parser)
-    lines = [table.lines[at] for at in trial.faults]
-    table.note_lines(lines, f"passed over the cells of {table.headings[name]!r} that are no {name}")
-    table.columns[name] = values
-    return values
-
-
-def _plain_numbers(cells: list[Any], domain: Domain | None) -> list[float | None] | None:
-    """The numbers, if all are allowed."""
-    values = [float(cell) if cell else None for cell in cells]
-    given = [value for value in values if value is not None]
-    telling = set(given) if not given or (domain and domain.whole) else {min(given), max(given)}
-    return values if domain and all(map(domain.allows, telling)) else None
-
-
-def _parser(name: str, number: NumberParser, will_round: bool) -> Callable[[Any], Any]:
-    if name in TEXTS:
-        return TEXTS[name]
-    domain, share = _domain(name), name in PARAMETERS and PARAMETERS[name].share
+def _parser(table: Table, name: str, number: NumberParser, period: str | None) -> Callable[[Any], Any]:
+    if name in ROLES:
+        return as_name
+    domain = domain_of(name)
     if domain is None:
-        return (
-            (lambda cell: pairs_as_text(name, as_text(cell)))
-            if isinstance(PARAMETERS[name].values, Pairs)
-            else as_flag
-        )
-    if will_round and domain.whole and name in ROUNDED:
+        is_pairs = isinstance(PARAMETERS[name].values, Pairs)
+        return (lambda cell: pairs_as_text(name, as_text(cell))) if is_pairs else as_flag
+    if period and domain.whole and name in WHOLE_PERIODS:  # it is rounded once it is in periods
         domain = NON_NEGATIVE
-    return lambda cell: value if domain.allows(value := number(cell, share)) else domain.check(name, value)
+    is_share = name in PARAMETERS and PARAMETERS[name].share
+    is_per_cent = is_share and _is_in_per_cent(table, name)
+
+    def parse(cell: Any) -> float | None:
+        if is_per_cent and _size(cell) is not None:
+            cell = f"{as_text(cell)}%"
+        value = number(cell, is_share)
+        if value == 0 and name in ("min_order", "pack_size"):  # an export's way to say that there is none
+            return None
+        return domain.check(name, value)
+
+    return parse
 
 
-def _restore_capitals(rows: list[Row], role: str, families: list[Any]) -> None:
+def _is_in_per_cent(table: Table, name: str) -> bool:
+    """Whether the sign stands in the heading alone."""
+    return "%" in table.headings[name] and any((_size(cell) or 0) > 1 for cell in set(table.columns[name]))
+
+
+def _size(cell: Any) -> float | None:
+    """How large a number without a % sign is."""
+    meanings = {} if "%" in as_text(cell) else numbers.readings(as_text(cell))
+    return min(map(abs, meanings.values()), default=None)
+
+
+def _restore_capitals(rows: list[Row], role: str) -> None:
     """Headings may be in any case, but a few of SciPy's parameters are capitals."""
-    for family in set(families) - {None, UNREADABLE, "deterministic", "uniform"}:
-        for name in scipy_shapes(family):
-            for row in rows if name != name.lower() else ():
+    for family in {row.get(role) for row in rows} - {None, UNREADABLE, "deterministic", "uniform"}:
+        for name in (name for name in scipy_shapes(str(family)) if name != name.lower()):
+            for row in rows:
                 if row.get(role) == family and f"{role}_{name.lower()}" in row:
                     row[f"{role}_{name}"] = row.pop(f"{role}_{name.lower()}")

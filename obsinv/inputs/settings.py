@@ -9,9 +9,8 @@ from typing import Any
 from obsinv.errors import InputError, gathered, unknown
 from obsinv.files.table import as_letters, as_name
 from obsinv.files.yaml_document import Document
-from obsinv.inputs.columns import USUAL_COLUMNS, is_column
-from obsinv.inputs.time_units import ROUNDED, time_unit, timing_of
-from obsinv.items.rows import ROLES
+from obsinv.inputs.time_units import WHOLE_PERIODS, time_unit, timing_of
+from obsinv.items.rows import ROLES, USUAL_COLUMNS, is_column
 from obsinv.items.values import fixed_value, number
 from obsinv.models.checks import NON_NEGATIVE, show
 
@@ -100,7 +99,7 @@ def _default(name: str, value: Any) -> dict[str, Any]:
         return {}
     if name in ROLES and not isinstance(value, str):
         raise InputError(f"this must be a family's name; give its parameters as {name}_mean and so on")
-    if name in ROUNDED:  # it need be whole only once it is in periods
+    if name in WHOLE_PERIODS:  # it need be whole only once it is in periods
         return {name: number(NON_NEGATIVE, name, value)}
     return {name: as_name(value) if name in ROLES else fixed_value(name, value)}
 

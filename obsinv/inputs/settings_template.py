@@ -9,7 +9,7 @@ from obsinv.files.table import Table
 from obsinv.inputs.settings import Settings
 from obsinv.models.parameters import PARAMETERS
 
-# What stands in for a missing column in the starter, and words that its heading may well have.
+# For each column that may be missing: what the template asks for, and words that its heading may have.
 LIKELY = {
     "item": ("item", r"item|part|material|article|product|code|name"),
     "horizon": ("horizon", None),
@@ -37,29 +37,29 @@ def holds_percentages(table: Table, column: str) -> bool:
     return bool(cells) and all(as_text(cell).endswith("%") for cell in cells)
 
 
-def starter_settings(table: Table, settings: Settings, missing: Collection[str], period: str | None) -> str:
+def settings_template(table: Table, settings: Settings, missing: Collection[str], period: str | None) -> str:
     """The settings so far, with guesses and blanks for what is missing."""
     columns = {name: _quoted(heading) for name, heading in settings.columns.items()}
     units, defaults = (
         dict(settings.units),
         {name: _quoted(value) for name, value in settings.defaults.items()},
     )
-    spare = list(table.others)
+    unused = list(table.others)
     if holds_percentages(table, "holding_cost"):
         columns.pop("holding_cost", None)
         columns["holding_rate"] = f"{_quoted(table.headings['holding_cost'])}  # it holds percentages"
     for name, words in (LIKELY[name] for name in missing):
         if guess := next(
-            (heading for heading in spare if words and re.search(words, heading, re.IGNORECASE)), None
+            (heading for heading in unused if words and re.search(words, heading, re.IGNORECASE)), None
         ):
             columns[name] = f"{_quoted(guess)}  # a guess: {EXAMPLES[name]}"
-            spare.remove(guess)
+            unused.remove(guess)
         else:
             (columns if name == "item" else defaults)[name] = f" # {EXAMPLES[name]}"
     if "holding_rate" in columns | defaults:
         units.setdefault("holding_rate", "year")
     for name in ("lead_time", "stock"):
-        if name not in table.columns and name not in columns | defaults and spare:
+        if name not in table.columns and name not in columns | defaults and unused:
             columns[f"# {name}"] = f" # if there is a heading for it. {PARAMETERS[name].meaning}"
 
     lines = [

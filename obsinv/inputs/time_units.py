@@ -2,13 +2,14 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Mapping
 from typing import Any
 
 from obsinv.errors import InputError, unknown
+from obsinv.files.table import Table
 from obsinv.inputs.sales.periods import DAYS_IN
-from obsinv.items.pairs import pairs_as_text, pairs_from_text
 from obsinv.items.rows import FORECAST, Row
+from obsinv.items.values import pairs_as_text, pairs_from_text
 from obsinv.models.parameters import PARAMETERS
 
 SPELLINGS = {
@@ -19,6 +20,9 @@ SPELLINGS = {
     **dict.fromkeys(("yr", "yrs", "annum", "annual", "p.a."), "year"),
 }
 LIFETIME_TIMES = ("lifetime_mean", "lifetime_sd", "lifetime_scale", "lifetime_loc")
+WHOLE_PERIODS = [name for name, record in PARAMETERS.items() if record.time in ("duration", "deadline")]
+# A heading and what follows it: in brackets, or as its last word or two.
+WITH_A_REMARK = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|[ _]((?:in[ _]|per[ _])?[a-z]+))", re.IGNORECASE)
 
 
 def unit_in(text: str) -> str | None:
@@ -27,10 +31,11 @@ def unit_in(text: str) -> str | None:
     return SPELLINGS.get(words.rpartition("per ")[2].removeprefix("in ").strip())
 
 
-def unit_hinted(heading: str) -> str | None:
-    """A unit of time that is named anywhere in it, as in `Annual demand`."""
-    words = re.findall(r"p\.a\.|[^\W\d_]{2,}", heading.casefold())
-    return next((SPELLINGS[word] for word in words if word in SPELLINGS), None)
+def split_unit(heading: str) -> tuple[str, str | None]:
+    """A heading without the unit of time that it ends in, and that unit: `Lead time (days)` has the day."""
+    parts = WITH_A_REMARK.fullmatch(heading) if len(heading) <= 100 else None
+    unit = unit_in((parts[2] or parts[3] or "").replace("_", " ")) if parts else None
+    return (parts[1], unit) if parts and unit else (heading, None)
 
 
 def time_unit(given: Any) -> str:
@@ -50,49 +55,79 @@ def timing_of(name: str) -> str | None:
     return "spread" if name == "demand_sd" else None
 
 
-def units_of(units: Mapping[str, str], columns: Iterable[str]) -> dict[str, str]:
-    """Each column's unit. A family's parameters share theirs, unless they have their own."""
-    forecast = [name for name in columns if FORECAST.fullmatch(name)]
-    shared: dict[str, str] = {}
+def periods_per_unit(
+    table: Table, given: Mapping[str, str], defaults: Collection[str], period: str | None
+) -> dict[str, float]:
+    """How many periods each column's unit is, if that is not 1. Its heading says so, or the units `given`."""
+    units = {}
+    for name, heading in table.headings.items():
+        if timing_of(name) and (unit := split_unit(heading)[1]):
+            units[name] = unit
+            if given.get(name, unit) != unit:
+                table.fault(
+                    -1, name, f"the heading's unit is the {unit}, and the settings' the {given[name]}"
+                )
+    units |= given
+    if period is None:
+        for name, unit in list(units.items())[:1]:
+            table.fault(
+                -1, name, f"its unit is the {unit}, so a settings file must give the `period` to plan in"
+            )
+        return {}
+
+    # The parameters of one distribution share a unit, unless they have their own.
+    forecast = [name for name in (*table.columns, *defaults) if FORECAST.fullmatch(name)]
     for family in (("lifetime", *LIFETIME_TIMES), ("demand_mean", *forecast, "demand_sd")):
         if unit := next((units[name] for name in family if name in units), None):
-            shared |= dict.fromkeys(family, unit)
-    return shared | dict(units)
+            units = dict.fromkeys(family, unit) | units
+    _note_units_not_applied(table, units, period)
+    return {name: DAYS_IN[unit] / DAYS_IN[period] for name, unit in units.items() if unit != period}
 
 
-def lengths_of(units: Mapping[str, str], period: str) -> dict[str, float]:
-    """The periods in each column's unit."""
-    lengths = {name: DAYS_IN[unit] / DAYS_IN[period] for name, unit in units.items()}
-    return {name: length for name, length in lengths.items() if name != "lifetime" and length != 1}
-
-
-def convert(row: Row, lengths: Mapping[str, float]) -> None:
-    for name, length in lengths.items():
-        value, timing = row.get(name), timing_of(name)
-        if name == "drops" and isinstance(value, str):
-            row[name] = pairs_as_text(
-                name, {time * length: share for time, share in pairs_from_text(name, value).items()}
+def _note_units_not_applied(table: Table, units: Collection[str], period: str) -> None:
+    """Such as the year in `Annual demand`, which is only a hint."""
+    for name, heading in table.headings.items():
+        words = re.findall(r"p\.a\.|[^\W\d_]{2,}", heading.casefold())
+        hint = next((SPELLINGS[word] for word in words if word in SPELLINGS), period)
+        if timing_of(name) and name not in units and hint != period:
+            table.notes.append(
+                f"{table.path}: {heading!r} is read by the {period}. If it is by the {hint}, "
+                f"put `{name}: {hint}` under units in the settings"
             )
-        elif not isinstance(value, int | float) or (name == "backlog_cost" and row.get("lost_sales")):
-            continue  # a lost sale is paid for once
-        elif timing == "rate":
-            row[name] = value / length
-        elif timing == "spread":
-            row[name] = value / math.sqrt(length)
-        elif timing == "growth":
-            row[name] = (1 + value) ** (1 / length) - 1
-        elif timing == "factor":
-            row[name] = value ** (1 / length)
-        else:
-            row[name] = value * length
 
 
-def round_to_periods(row: Row) -> None:
+def convert_to_periods(row: Row, lengths: Mapping[str, float]) -> Row:
+    """`lengths` are those of `periods_per_unit`."""
+    converted = {name: _converted(name, row[name], lengths[name]) for name in lengths if name in row}
+    if row.get("lost_sales"):  # a lost sale is paid for once, and not for each unit of time
+        converted.pop("backlog_cost", None)
+    return row | converted
+
+
+def _converted(name: str, value: Any, length: float) -> Any:
+    if name == "drops" and isinstance(value, str):
+        return pairs_as_text(
+            name, {time * length: share for time, share in pairs_from_text(name, value).items()}
+        )
+    if not isinstance(value, int | float):
+        return value
+    match timing_of(name):
+        case "rate":
+            return value / length
+        case "spread":
+            return value / math.sqrt(length)
+        case "growth":
+            return (1 + value) ** (1 / length) - 1
+        case "factor":
+            return value ** (1 / length)
+    return value * length
+
+
+def round_to_whole_periods(row: Row) -> Row:
     """A time that must be waited out rounds up, and a deadline rounds down."""
-    for name in ROUNDED:
+    rounded = {}
+    for name in WHOLE_PERIODS:
         if isinstance(value := row.get(name), float):
             rounding = math.ceil if PARAMETERS[name].time == "duration" else math.floor
-            row[name] = float(rounding(round(value, 9)))
-
-
-ROUNDED = [name for name, record in PARAMETERS.items() if record.time in ("duration", "deadline")]
+            rounded[name] = float(rounding(round(value, 9)))
+    return row | rounded

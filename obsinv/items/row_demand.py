@@ -15,7 +15,7 @@ from obsinv.models.distributions.by_mean import levels, on_whole_units
 from obsinv.models.distributions.demand import MarkovDemand
 from obsinv.models.distributions.families import EVERYDAY
 
-# A level that is known this closely is known.
+# Less uncertainty than this about the mean counts as none.
 LEAST_UNCERTAINTY = 1e-6
 
 
@@ -50,7 +50,7 @@ def demand_of(row: Row) -> Any:
 
 
 def _with_forecast(given: Row, periods: int) -> Row:
-    """The forecast's last period holds on."""
+    """`mean_1`, `mean_2` and so on become a list of means. The last of them holds to the horizon."""
     if "mean_1" not in given:
         return given
     means: list[float] = []
@@ -79,7 +79,7 @@ def _by_period(form: Form, given: Row, periods: int, scale: Any = None) -> Any:
 
 
 def _scaled(family: str, given: Row, factor: float) -> Any:
-    """With the mean and the variance both multiplied."""
+    """The distribution, with its mean and its variance both multiplied by the factor."""
     if factor != 1:
         if family == "exponential":
             family, given = "gamma", given | {"sd": given["mean"]}
@@ -94,7 +94,10 @@ def _scaled(family: str, given: Row, factor: float) -> Any:
 
 
 def _noise(row: Row, form: Form, given: Row, growth: Any) -> float:
-    """The sd over the mean, at a known level, of all the demand that today's order may have to cover."""
+    """The sd over the mean of all the demand that today's order may have to cover, were its level known.
+
+    The larger it is, the fewer states are needed to stand for an uncertain level.
+    """
     periods = int(row["horizon"])
     mean = float(np.mean(given["mean"]))
     variance = (

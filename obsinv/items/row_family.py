@@ -13,7 +13,11 @@ from obsinv.models.distributions.families import from_family
 
 
 class Form(NamedTuple):
-    """What a config gives and no column shows. A part's parameters are the columns `<role>_<part>_<name>`."""
+    """A distribution but for its parameters, which are columns.
+
+    A mixture of lifetimes and a demand in states have named `parts`. The parameters of a part are the columns
+    `<role>_<part>_<name>`, such as `demand_fading_mean`.
+    """
 
     name: str
     points: tuple[tuple[float, float], ...] = ()
@@ -36,7 +40,7 @@ def form_of(row: Row, role: str) -> Form:
 
 
 def parameters_of(part: str, form: Form, given: Mapping[str, Any]) -> Row:
-    """Of a part's own parameters. Where one part's name begins another's, the longer has its columns."""
+    """One part's parameters. With the parts `slow` and `slow_end`, `slow_end_mean` is the second's."""
     longer = tuple(f"{name}_" for name, _ in form.parts if name.startswith(f"{part}_"))
     return {
         name.removeprefix(f"{part}_"): value

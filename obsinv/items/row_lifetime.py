@@ -4,9 +4,9 @@ from functools import lru_cache
 from typing import Any
 
 from obsinv.errors import InputError
-from obsinv.items.pairs import pairs_from_text
 from obsinv.items.row_family import Form, distribution_of, form_of, parameters_of
 from obsinv.items.rows import PAPER_LIFETIMES, Row, family_parameters
+from obsinv.items.values import pairs_from_text
 from obsinv.models.checks import NON_NEGATIVE
 from obsinv.models.distributions.custom_families import Mixture, SurvivalPoints
 from obsinv.models.distributions.lifetime import Lifetime
@@ -34,7 +34,7 @@ def _lifetime(
     stretch: float,
     drops: str | None,
 ) -> Lifetime:
-    """Kept, because instances often share a lifetime, and with it the curve that was fitted to it."""
+    """Cached, because instances often share a lifetime, and with it the curve that was fitted to it."""
     shares = (
         {stretch * time: share for time, share in pairs_from_text("drops", drops).items()} if drops else None
     )

@@ -1,13 +1,13 @@
-"""A complete row, with its values drawn, becomes a model."""
+"""A row that has been checked, and whose values are all fixed, becomes a model."""
 
 from itertools import cycle, islice
 from typing import Any
 
 from obsinv.errors import Faults, InputError, noting
-from obsinv.items.pairs import pairs_from_text
 from obsinv.items.row_demand import demand_of
 from obsinv.items.row_lifetime import lifetime_of
 from obsinv.items.rows import Row
+from obsinv.items.values import pairs_from_text
 from obsinv.models.distributions.lifetime import Lifetime
 from obsinv.models.periodic.model import COSTS, PeriodicModel, stages_of
 from obsinv.models.periodic.policy import whole_stock
@@ -30,6 +30,7 @@ def holding_cost_of(row: Row) -> Any:
 
 
 def stock_of(row: Row) -> Any:
+    """What is on hand and on order."""
     stock = row["stock"] + (row.get("on_order") or 0)
     return stock if row.get("demand") is None else int(stock)
 
@@ -56,7 +57,7 @@ def periodic_model(row: Row) -> PeriodicModel:
     if options["price_breaks"]:
         options["price_breaks"] = pairs_from_text("price_breaks", options["price_breaks"])
 
-    # Where a part is at fault, a plain one stands in, so that the row's faults are found together.
+    # A lifetime or a demand that fails is replaced by a valid one, so that the row's other faults show too.
     faults: list[InputError] = []
     life, demand = None, 0
     with noting(faults):

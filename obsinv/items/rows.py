@@ -2,13 +2,14 @@
 
 import re
 from collections.abc import Mapping
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from obsinv.errors import Faults, InputError, noting, unknown
 from obsinv.items.user_code import is_function
 from obsinv.models.checks import MAX_DEMAND, MAX_PERIODS, Domain, within_limit
-from obsinv.models.distributions.families import check_names
+from obsinv.models.distributions.distribution import shape_names
+from obsinv.models.distributions.families import check_names, scipy_families
 from obsinv.models.parameters import (
     PARAMETERS,
     PERIODIC,
@@ -20,22 +21,45 @@ from obsinv.models.parameters import (
     taken_by,
 )
 
-# A value is a number or text. Until it is drawn it may be [low, high], {"log": [low, high]} or
-# {"choice": [...]}; and a pattern is {"by_period": [...]} until then, and a list afterwards.
+# A value is a number or text. In a study, until it is drawn, it may also be [low, high], {"log": [low, high]}
+# or {"choice": [...]}. A value for each period is {"by_period": [...]} until then, and a list afterwards.
 Row = dict[str, Any]
 
 ROLES = ("lifetime", "demand")  # what a family can be given for
 PAPER_LIFETIMES = ("deterministic", "uniform")
-# What stands in the `demand` column for a mean without a family, and for a steady rate by period.
+# The `demand` of a row that gives a mean and no family, and of one whose steady rate is planned by period.
 WHOLE_UNITS, CERTAIN = "whole_units", "certain"
-# Forms whose points or parts only a config can give. It has checked their parameters' names.
+# Distributions that only a config can give, as points or as named parts. It checks their parameters itself.
 CONFIG_FORMS = ("survival", "mixture", "pmf", "states")
 FORECAST = re.compile(r"demand_mean_([1-9][0-9]{0,5})")
-UNREADABLE = object()  # a cell that has been given as a fault already
+UNREADABLE = object()  # in place of a cell that could not be read, and has been reported already
+LABELS = ("item", "range")  # the columns that are no parameters
+USUAL_COLUMNS = [
+    "item",
+    *PARAMETERS,
+    *ROLES,
+    *(f"{role}_{name}" for role in ROLES for name in ("mean", "sd", "scale")),
+]
 
 
-class Taker(NamedTuple):
-    """What a row is for."""
+def is_column(name: str) -> bool:
+    if name in USUAL_COLUMNS or name in LABELS or FORECAST.fullmatch(name):
+        return True
+    role, _, parameter = name.partition("_")
+    return (
+        role in ROLES
+        and bool(re.fullmatch(r"\w{1,9}", parameter))
+        and parameter.lower() in _scipy_parameters()
+    )
+
+
+@cache
+def _scipy_parameters() -> set[str]:
+    return {"loc", *(name.lower() for family in scipy_families().values() for name in shape_names(family))}
+
+
+class Purpose(NamedTuple):
+    """What a row is for, which decides the parameters that it may have."""
 
     model: str
     what: str  # in a message
@@ -52,14 +76,14 @@ def _takes(first: str, *later: str) -> dict[str, Any]:
 
 
 TAKERS = {
-    "continuous": Taker(
+    "continuous": Purpose(
         STEADY, "a continuous study (steady demand; it starts with no stock)", _takes(STEADY)
     ),
-    "poisson": Taker(POISSON, "a poisson study (it starts with no stock)", _takes(STEADY, POISSON)),
-    "periodic": Taker(PERIODIC, "a periodic study", _takes(PERIODIC)),
-    "steady item": Taker(STEADY_PLAN, "an item with steady demand", _takes(STEADY, STEADY_PLAN)),
-    "random item": Taker(PERIODIC, "an item with random demand", _takes(PERIODIC, PERIODIC_PLAN)),
-    "stepped item": Taker(
+    "poisson": Purpose(POISSON, "a poisson study (it starts with no stock)", _takes(STEADY, POISSON)),
+    "periodic": Purpose(PERIODIC, "a periodic study", _takes(PERIODIC)),
+    "steady item": Purpose(STEADY_PLAN, "an item with steady demand", _takes(STEADY, STEADY_PLAN)),
+    "random item": Purpose(PERIODIC, "an item with random demand", _takes(PERIODIC, PERIODIC_PLAN)),
+    "stepped item": Purpose(
         PERIODIC,
         "an item that is planned period by period",
         _takes(PERIODIC, PERIODIC_PLAN) | {"demand_rate": 1},
@@ -116,19 +140,25 @@ def item_taker(row: Row) -> str:
 
 
 def complete_item(row: Row) -> Row:
-    """For a plan. A row whose model is unclear is checked as one of random demand, for its other faults."""
+    """Complete a plan's row. If its kind of demand is unclear, its other faults are still found."""
     try:
-        taker = item_taker(row)
+        purpose = item_taker(row)
     except InputError as error:
         faults = [error]
         with noting(faults):
             rest = {name: value for name, value in row.items() if not name.startswith("demand")}
             complete(overridden({"demand_mean": 0, "backlog_cost": 0}, rest), "random item")
         raise Faults(faults) from None
-    return complete(row, taker)
+    return complete(row, purpose)
+
+
+def complete_for(kind: str, row: Row) -> Row:
+    """For a kind of study."""
+    return complete_item(row) if kind == "plan" else complete(row, kind)
 
 
 def is_stepped(row: Row) -> bool:
+    """Whether a row of steady demand has a term that only the periodic model knows, such as a lead time."""
     return any(not is_default(name, row[name]) for name in PERIODIC_ONLY & row.keys())
 
 
@@ -138,32 +168,32 @@ def takes_of(kind: str) -> Mapping[str, Any]:
 
 
 def overridden(row: Row, changes: Mapping[str, Any]) -> Row:
-    """A change also replaces what it stands in for, and a change to None restores the default."""
+    """The row with the changes. None restores a default, and a holding_rate replaces a holding_cost."""
     replaced = {ALTERNATIVES.get(name) for name, value in changes.items() if value is not None}
     kept = {name: value for name, value in row.items() if name not in replaced}
     return {name: value for name, value in (kept | dict(changes)).items() if value is not None}
 
 
-def complete(row: Row, taker_name: str) -> Row:
+def complete(row: Row, purpose_name: str) -> Row:
     """The row with its defaults, after checking its names and bounds. All its faults are raised together."""
-    taker = TAKERS[taker_name]
-    if taker_name == "stepped item":
+    purpose = TAKERS[purpose_name]
+    if purpose_name == "stepped item":
         row = row | {"demand": CERTAIN}
         if "backlog_cost" not in row:
             row.setdefault("service_target", 1)
-    elif taker.model == PERIODIC and "demand" not in row and has_random_demand(row):
+    elif purpose.model == PERIODIC and "demand" not in row and has_random_demand(row):
         row = row | {"demand": WHOLE_UNITS}
-    form = _form(taker_name, tuple(row), row.get("lifetime"), row.get("demand"))
+    layout = _layout(purpose_name, tuple(row), row.get("lifetime"), row.get("demand"))
 
-    faults = list(form.faults)
-    completed = form.defaults | row
-    for name in form.strangers:
+    faults = list(layout.faults)
+    completed = layout.defaults | row
+    for name in layout.unusable:
         if completed.pop(name) is not UNREADABLE and not is_default(name, row[name]):
-            faults.append(InputError(f"{name} does not apply to {taker.what}; leave it out", name))
+            faults.append(InputError(f"{name} does not apply to {purpose.what}; leave it out", name))
     for name, value in row.items():
-        if name in form.bounded or type(value) is dict:
+        if name in layout.bounded or type(value) is dict:
             try:
-                _check_value(name, value, taker.model)
+                _check_value(name, value, purpose.model)
             except InputError as error:
                 faults.append(error)
     if faults:
@@ -171,45 +201,45 @@ def complete(row: Row, taker_name: str) -> Row:
     return completed
 
 
-class _Form(NamedTuple):
+class _Layout(NamedTuple):
     """What follows from a row's names alone, which most rows of a table share."""
 
     defaults: Row
-    strangers: list[str]
+    unusable: list[str]  # the names that the row's model does not take
     bounded: set[str]  # the names whose values need a check here
     faults: list[InputError]
 
 
 @lru_cache(maxsize=1024)
-def _form(taker_name: str, names: tuple[str, ...], lifetime: Any, demand: Any) -> _Form:
-    taker = TAKERS[taker_name]
+def _layout(purpose_name: str, names: tuple[str, ...], lifetime: Any, demand: Any) -> _Layout:
+    purpose = TAKERS[purpose_name]
     faults: list[InputError] = []
     given = dict.fromkeys(names, True)
     of_families = []
     for role, family in zip(ROLES, (lifetime, demand), strict=True):
-        if role in taker.takes:
+        if role in purpose.takes:
             own = list(family_parameters(given, role))
             of_families += [f"{role}_{name}" for name in own]
             if isinstance(family, str):
                 with noting(faults):
                     _check_family(role, family, own)
 
-    defaults = dict(taker.takes)
-    for name, default in taker.takes.items():
+    defaults = dict(purpose.takes)
+    for name, default in purpose.takes.items():
         if default is not REQUIRED:
             continue
-        other = ALTERNATIVES.get(name) if ALTERNATIVES.get(name) in taker.takes else None
+        other = ALTERNATIVES.get(name) if ALTERNATIVES.get(name) in purpose.takes else None
         if name in given and other in given:
             faults.append(InputError(f"give {name} or {other}, not both", other))
         elif other in given:
             defaults[name] = None
         elif name not in given:
             instead = f", or a {other}" if other else ""
-            faults.append(InputError(f"{name} is missing, and {taker.what} needs it{instead}", name))
-    strangers = [name for name in names if name not in taker.takes and name not in of_families]
-    bounded = {name for name in names if name in PARAMETERS and taker.model in PARAMETERS[name].stricter}
+            faults.append(InputError(f"{name} is missing, and {purpose.what} needs it{instead}", name))
+    unusable = [name for name in names if name not in purpose.takes and name not in of_families]
+    bounded = {name for name in names if name in PARAMETERS and purpose.model in PARAMETERS[name].stricter}
     bounded |= {name for name in of_families if name in ("demand_mean", "demand_mu", "demand_loc")}
-    return _Form(defaults, strangers, bounded - set(strangers), faults)
+    return _Layout(defaults, unusable, bounded - set(unusable), faults)
 
 
 def _check_family(role: str, family: str, given: list[str]) -> None:
@@ -237,16 +267,16 @@ def _check_family(role: str, family: str, given: list[str]) -> None:
 
 
 def check_mean_names(given: list[str]) -> None:
-    """Of a demand that has no family."""
-    if strangers := [name for name in given if name not in ("mean", "sd")]:
-        cause = unknown("parameter", strangers[0], ("mean", "sd"))
-        raise InputError(f"for a demand with no family, {cause}", f"demand_{strangers[0]}")
+    """A demand with no family has a mean, and maybe an sd."""
+    if others := [name for name in given if name not in ("mean", "sd")]:
+        cause = unknown("parameter", others[0], ("mean", "sd"))
+        raise InputError(f"for a demand with no family, {cause}", f"demand_{others[0]}")
     if "mean" not in given:
         raise InputError("a demand with no family needs a demand_mean", "demand_mean")
 
 
 def _check_value(name: str, value: Any, model: str) -> None:
-    """What this row's model asks beyond the domain that each parameter has anywhere."""
+    """Check the bounds that this row's model adds to those that a parameter always has."""
     record = PARAMETERS.get(name)
     if value is UNREADABLE:
         return

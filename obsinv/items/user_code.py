@@ -80,7 +80,7 @@ def _imported_by(file: Path) -> list[str]:
 
 
 def _make_neighbours_importable(path: Path) -> None:
-    """Another of the user's folders may have a file of the same name, which must give way."""
+    """Let a file import those beside it, even if another of the user's folders has files of their names."""
     folders = {str(other.parent) for other in (*_loaded, path)}
     others = [entry for entry in sys.path if entry in folders - {str(path.parent)}]
     sys.path[:] = [*(entry for entry in sys.path if entry not in folders), str(path.parent), *others]

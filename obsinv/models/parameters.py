@@ -20,11 +20,13 @@ from obsinv.models.checks import (
 
 REQUIRED: Any = ...  # in place of a default
 
-# Who takes a parameter: the three models, and the plan for an item of either of the first two.
+# What can take a parameter: one of the three models, or the plan for an item with steady or random demand.
 STEADY, PERIODIC, POISSON = "steady", "periodic", "poisson"
 STEADY_PLAN, PERIODIC_PLAN = "steady plan", "periodic plan"
 ALL = (STEADY, PERIODIC, POISSON)
 
+# How a value changes with the unit of time. A duration and a deadline are times that are rounded to whole
+# periods, up and down; an age is a time that is not. A rate is divided, and a growth or a factor compounds.
 Timing = Literal["duration", "deadline", "age", "rate", "growth", "factor"]
 
 
@@ -42,15 +44,15 @@ class Parameter:
     name: str
     meaning: str
     takers: tuple[str, ...]
-    values: Domain | Pairs | type[bool]  # what it may be anywhere
+    values: Domain | Pairs | type[bool]  # what it may be in any model
     default: Any = REQUIRED
-    stricter: Mapping[str, Domain] = field(default_factory=dict)  # what a model asks beyond that
+    stricter: Mapping[str, Domain] = field(default_factory=dict)  # by model, a narrower domain
     instead_of: str | None = None  # the parameter that it stands in for
     by_period: bool = False  # a periodic model takes a value for each period
     share: bool = False  # it may be written as a percentage
     time: Timing | None = None  # how a unit of time bears on it
     headings: tuple[str, ...] = ()  # everyday headings that can mean nothing else
-    appended: bool = False  # its column follows the results, which keep the places that they first had
+    appended: bool = False  # the first release lacked it, so its column comes after that release's
 
     def domain(self, model: str | None = None) -> Domain:
         """The numbers that it may be, in a model or else anywhere."""

@@ -37,7 +37,7 @@ SCHEDULE = {
     "order_up_to": "int64",
 }
 
-# Sound values for all but the part of a row that is being tried.
+# Valid values for the rest of a row, while its lifetime or its demand is checked alone.
 PLAIN_ROW = dict.fromkeys(("horizon", "setup_cost", "unit_cost", "holding_cost", "backlog_cost"), 1)
 
 
@@ -49,7 +49,7 @@ def build(row: Row) -> object:
 
 
 def other_faults(row: Row) -> list[InputError]:
-    """Those of the lifetime and the demand, where a fault elsewhere keeps the row from being built."""
+    """The faults of a row's lifetime and demand, for a row that cannot be built because of another fault."""
     faults: list[InputError] = []
     for role, made, others in (
         ("lifetime", lifetime_of, {"demand_mean": 1}),
@@ -64,14 +64,18 @@ def other_faults(row: Row) -> list[InputError]:
 
 def advise(row: Row) -> tuple[Row, list[Row]]:
     """The columns of ADVICE with `is_min_max` and `order_value`, and the item's whole schedule."""
-    method = _random if row.get("demand") is not None else _steady if row["demand_rate"] else _unwanted
-    advice, schedule, ignoring = method(row)
+    method = _random if row.get("demand") is not None else _steady if row["demand_rate"] else _no_demand
+    advice, schedule, ignoring = method(row)  # the last is the cost of a plan that ignores obsolescence
     cost, unit_cost = advice["expected_cost"], _now(row["unit_cost"])
     advice["saving"] = ignoring - cost if ignoring - cost > 1e-13 * abs(cost) else 0.0
     advice["write_off_value"] = advice["write_off"] * unit_cost
     advice.setdefault("order_value", advice["order_now"] * unit_cost)
-    advice["warning"] = " ".join(advice["warning"]) or None
+    advice["warning"] = joined_warnings(*advice["warning"])
     return _tidy(advice), schedule
+
+
+def joined_warnings(*sentences: str | None) -> str | None:
+    return " ".join(filter(None, sentences)) or None
 
 
 def _now(cost: Any) -> float:
@@ -85,7 +89,7 @@ def _tidy(row: Row) -> Row:
     }
 
 
-def _unwanted(row: Row) -> tuple[Row, list[Row], float]:
+def _no_demand(row: Row) -> tuple[Row, list[Row], float]:
     """With no demand, the stock is held for the whole life, and then written off."""
     life, stock = lifetime_of(row), float(stock_of(row))
     cost = holding_cost_of(row) * stock * curve_of(life).mean_life

@@ -2,23 +2,29 @@
 
 import logging
 import os
-from collections.abc import Mapping
+import threading
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from obsinv.errors import InputError
-from obsinv.inputs.item_table import Sources, blame, completed, read_items
+from obsinv.inputs.item_table import Items, Sources, completed, read_items, record_fault
 from obsinv.items.rows import Row, complete_item
-from obsinv.models.checks import show
-from obsinv.planner import advice, warnings
-from obsinv.planner.workers import Progress, Workers
+from obsinv.models.checks import COUNT, show
+from obsinv.planner import advice
+from obsinv.planner.workers import map_on_cores
 
 if TYPE_CHECKING:
     import pandas as pd
 
 COLUMNS = {"item": "string", **advice.ADVICE}
 SCHEDULE_COLUMNS = {"item": "string", **advice.SCHEDULE}
+SLOW_SECONDS = 5  # an item that takes longer is named while the user waits
+
+# Wraps the results as they come, and is told their number.
+Progress = Callable[[Iterable[Any], int], Iterable[Any]]
 
 
 @dataclass(frozen=True)
@@ -29,7 +35,7 @@ class Planned:
     schedule: list[Row]
     notes: list[str]
     failed: int
-    period: str | None
+    items: Items
 
 
 def plan(
@@ -37,6 +43,7 @@ def plan(
     *,
     settings: "str | os.PathLike[str] | Mapping[str, Any] | None" = None,
     sales: "str | os.PathLike[str] | pd.DataFrame | None" = None,
+    cores: int | None = None,
 ) -> "pd.DataFrame":
     """What to order now for each item, as `obsinv plan` gives it.
 
@@ -45,26 +52,31 @@ def plan(
         settings: A settings file, or a mapping with its keys: `period`, `columns`, `units`, `defaults`
             and `sales_columns`.
         sales: Past sales, as columns by period or as invoice lines, for the rows that give no demand.
+        cores: How many processes to plan on. By default all cores, if the table is large enough to gain.
 
     Returns:
-        A row for each item, in the table's order, and under a DataFrame's own unnamed index. Notes on how
-        the input was read are warnings of the logger `obsinv`.
+        A row for each item, in the table's order, and under the index that its row has in a DataFrame.
+        Notes on how the input was read are warnings of the logger `obsinv`.
 
     Raises:
         InputError: With every fault of the input, each by its row and column.
     """
+    import pandas as pd
+
     from obsinv.files.output import as_frame
 
     for name, table in (("items", items), ("sales", sales)):
         is_table = isinstance(table, str | os.PathLike) or hasattr(table, "columns")
         if not is_table and (table is not None or name == "items"):
             raise InputError(f"{name} must be a path or a DataFrame; got {show(table)}", name)
-    planned = plan_items(Sources(_as_source(items), _as_source(settings), _as_source(sales)))
+    cores = None if cores is None else int(COUNT.check("cores", cores))
+    planned = plan_items(Sources(_as_source(items), _as_source(settings), _as_source(sales)), cores=cores)
     for note in planned.notes:
         logging.getLogger("obsinv").warning("note: %s", note)
-    frame = as_frame(planned.advice, COLUMNS)
-    if not isinstance(items, str | os.PathLike) and len(items) == len(frame) and not any(items.index.names):
-        frame.index = items.index
+    frame, table = as_frame(planned.advice, COLUMNS), planned.items.table
+    # An index that was read as a column, such as the items' names, would stand twice.
+    if isinstance(items, pd.DataFrame) and not {*items.index.names} & {*COLUMNS, *table.headings.values()}:
+        frame.index = items.index[[row - 1 for row in table.lines]]
     return frame
 
 
@@ -77,39 +89,67 @@ def plan_items(
     *,
     keep_going: bool = False,
     with_schedule: bool = False,
-    progress: Progress | None = None,
+    cores: int | None = None,
+    progress: Progress = lambda results, count: results,
 ) -> Planned:
     """Unless it is to `keep_going`, all rows are checked before any is solved, so faults come together."""
     items = read_items(sources, keep_going=keep_going)
     table, rows = items.table, completed(items, complete_item, {})
-    workers, results = Workers(rows, items.names), {}
-    for at, row in enumerate(rows):
-        if at in table.faults:
-            for error in advice.other_faults(row):
-                blame(table, at, error)
-    if not keep_going:
-        for at, error in workers.check([at for at in range(len(rows)) if at not in table.faults]):
-            blame(table, at, error)
-        table.refuse_faults()
-    sound = [at for at in range(len(rows)) if at not in table.faults]
-    for at, result in workers.advise(sound, with_schedule, progress or (lambda results, _: results)):
-        if isinstance(result, InputError):
-            blame(table, at, result)
-        else:
-            results[at] = result
-    if not keep_going:
-        table.refuse_faults()
+    for at in list(table.faults):
+        for error in advice.other_faults(rows[at]):
+            record_fault(table, at, error)
 
-    advised, schedule, never_sold = [], [], set(items.never_sold)
-    for at, name in enumerate(items.names):
-        row, orders = results.get(at) or ({"warning": "Not planned. " + "; ".join(table.faults[at])}, [])
-        if at in never_sold and at in results:
-            row["warning"] = warnings.with_never_sold(row["warning"])
-        advised.append({"item": name} | row)
-        schedule += [{"item": name} | order for order in orders]
-    return Planned(
-        advised, schedule, table.notes + _remarks(advised, len(table.faults)), len(table.faults), items.period
+    def on_sound_rows(work: Callable[[str, Row], Any], progress: Progress) -> dict[int, Any]:
+        sound = [at for at in range(len(rows)) if at not in table.faults]
+        results = map_on_cores(partial(_attempt, work), [(items.names[at], rows[at]) for at in sound], cores)
+        by_row = dict(zip(sound, progress(results, len(sound)), strict=True))
+        for at in sound:
+            if isinstance(by_row[at], InputError):
+                record_fault(table, at, by_row.pop(at))
+        if not keep_going:
+            table.refuse_faults()
+        return by_row
+
+    if not keep_going:
+        on_sound_rows(_check, lambda results, count: results)
+    results = on_sound_rows(partial(_advise, with_schedule), progress)
+
+    advised, schedule = [], []
+    for at, item in enumerate(items.names):
+        if at in results:
+            row, orders = results[at]
+            row["warning"] = advice.joined_warnings(*table.warnings.get(at, ()), row["warning"])
+        else:
+            row, orders = {"warning": "Not planned. " + "; ".join(table.faults[at])}, []
+        advised.append({"item": item} | row)
+        schedule += [{"item": item} | order for order in orders]
+    failed = len(table.faults)
+    return Planned(advised, schedule, table.notes + _remarks(advised, failed), failed, items)
+
+
+def _attempt(work: Callable[[str, Row], Any], named_row: tuple[Any, Row]) -> Any:
+    """The result, or the error in its place, so that one bad row does not stop the others."""
+    try:
+        return work(*named_row)
+    except InputError as error:
+        return error
+
+
+def _check(name: str, row: Row) -> None:
+    advice.build(row)
+
+
+def _advise(with_schedule: bool, name: str, row: Row) -> tuple[Row, list[Row]]:
+    reminder = threading.Timer(
+        SLOW_SECONDS, logging.getLogger("obsinv").warning, ["note: still planning %r", name]
     )
+    reminder.daemon = True
+    reminder.start()
+    try:
+        advised, schedule = advice.advise(row)
+    finally:
+        reminder.cancel()
+    return advised, schedule if with_schedule else []
 
 
 def _remarks(advised: list[Row], failed: int) -> list[str]:

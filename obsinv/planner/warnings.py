@@ -35,17 +35,12 @@ def of_lifetime(life: Lifetime) -> list[str]:
 
 
 def of_shares(row: Row) -> Iterator[str]:
-    """A percentage without its sign, or a share with one."""
+    """Catches 24 that was meant as 24%, and 0.95% that was meant as 0.95."""
     for name in ("holding_rate", "demand_trend"):
         if (row.get(name) or 0) >= 1:
             yield f"Its {name} comes to {row[name]:.0%} a period. A percentage needs its % sign."
     if (row.get("service_target") or 1) < LOW_TARGET:
         yield f"Its service_target is only {row['service_target']:.2%}. A high one is written 95%, or 0.95."
-
-
-def with_never_sold(warning: str | None) -> str:
-    own = "It has no sales in the history, so it is planned with no demand. If it is new, give a demand_mean."
-    return f"{own} {warning}" if warning else own
 
 
 def of_steady(row: Row, model: ContinuousModel, order_now: float) -> list[str]:

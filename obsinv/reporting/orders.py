@@ -49,7 +49,7 @@ def looks_of(rows: Rows, columns: Columns, period: str | None) -> dict[str, Look
 
 
 def write_orders_workbook(planned: Planned, rows: Rows, columns: Columns, path: Path) -> None:
-    looks = looks_of(rows, columns, planned.period)
+    looks = looks_of(rows, columns, planned.items.period)
     about = [["Column", "In", "Meaning"]]
     about += [
         [name, look.unit or MEANINGS[name][0], MEANINGS[name][1]] for name, look in looks.items() if look
@@ -65,7 +65,7 @@ def write_orders_page(planned: Planned, rows: Rows, columns: Columns, path: Path
         return sorted((row for row in rows if row.get(name)), key=lambda row: -row[name])
 
     buys = sorted((row for row in rows if row.get("order_now")), key=lambda row: -row["order_value"])
-    looks = looks_of(rows, columns, planned.period) | {"order_value": Look(MONEY, 2)}
+    looks = looks_of(rows, columns, planned.items.period) | {"order_value": Look(MONEY, 2)}
     page = render(
         Path(__file__),
         items=len(rows),

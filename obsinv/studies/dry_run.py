@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from obsinv.errors import InputError
 from obsinv.files.yaml_document import Document
-from obsinv.inputs.item_table import blame, completed
+from obsinv.inputs.item_table import completed, record_fault
 from obsinv.items.rows import Row
 from obsinv.models.checks import within_limit
 from obsinv.studies import instances, policies
@@ -16,7 +16,7 @@ from obsinv.studies.kinds import kind_named, naming
 from obsinv.studies.resolver import MAX_INSTANCES
 from obsinv.studies.study import SHORTCUTS, Study, describe_levels
 
-TRIAL_ROWS = 2000
+ROWS_BUILT = 2000
 
 
 def try_ranges(study: Study, document: Document) -> None:
@@ -47,7 +47,7 @@ def tried_table(study: Study, notes: list[str]) -> pa.Table:
         completed(items, partial(kind.complete, n=study.n), case.parameters, scope)
         for case, scope in zip(cases, scopes, strict=True)
     ]
-    sound = [at for at in range(min(len(items.rows), 1 + TRIAL_ROWS // len(cases))) if at not in table.faults]
+    sound = [at for at in range(min(len(items.rows), 1 + ROWS_BUILT // len(cases))) if at not in table.faults]
     if sound:
         first = instances.listed(study, items, [[own[at] for at in sound] for own in rows]).to_pylist()
         for position, row in enumerate(first):
@@ -55,7 +55,7 @@ def tried_table(study: Study, notes: list[str]) -> pa.Table:
             try:
                 kind.build(row | cases[case].shared, study.n)
             except InputError as error:
-                blame(table, sound[at], error, scopes[case])
+                record_fault(table, sound[at], error, scopes[case])
     table.refuse_faults()
     with naming(first[0]):
         _try_policies(study, first[0])

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from obsinv.files.cells import as_text
 from obsinv.inputs.item_table import Items, Sources, read_items
 from obsinv.items.rows import Row, ends, is_pattern, is_whole
 from obsinv.models.checks import Floats, Ints
@@ -69,16 +70,19 @@ def listed(study: Study, items: Items, rows_by_case: Sequence[Sequence[Row]]) ->
     """Instances from the first rows of an item table. An item's sample is its place in its range."""
     count = len(rows_by_case[0])
     seen: Counter[str] = Counter()
-    ranges, samples = items.ranges[:count], []
+    ranges = [name or items.table.path.stem for name in items.table.parse("range", as_text)[:count]]
+    samples = []
     for name in ranges:
         samples.append(seen[name])
         seen[name] += 1
-    labels = {
+    labels: dict[str, Any] = {
         "range": ranges,
         "replicate": np.zeros(count, int),
         "sample": samples,
         "item": items.names[:count],
     }
+    if study.model == "plan" and items.table.warnings:
+        labels["warning"] = [" ".join(items.table.warnings.get(at, ())) or None for at in range(count)]
     types = _types(list(chain.from_iterable(rows_by_case)))
 
     tables = []
@@ -133,7 +137,7 @@ def _draw(name: str, row: Row, shares: Floats) -> Floats:
 
 def _types(rows: Sequence[Row]) -> dict[str, pa.DataType]:
     """Each column's type: the narrowest that holds it in every row."""
-    # Of many rows with the same names and kinds of value, one speaks for all but in which of them are whole.
+    # In a large table, one row stands for all with the same names and types. Fractions are looked for below.
     unlike = (
         {(*row, *map(type, row.values())): row for row in rows}
         if len(rows) > BATCH // 8

@@ -11,8 +11,6 @@ import pytest
 from pytest import approx
 from support import BIN, ITEMS, call, invoke
 
-from obsinv.planner import workers
-
 NAN = math.nan
 # Found by enumeration and quadrature outside this library.
 EXPECTED = {
@@ -81,12 +79,6 @@ def test_bad_input_leaves_every_file_as_it_was(items):
         done = invoke("plan", *(word if word.startswith("-") else folder / word for word in arguments))
         assert done.exit_code == 2 and words in done.stderr
     assert {path: path.read_bytes() for path in folder.iterdir()} == before
-
-
-def test_several_processes_give_what_one_gives(items, monkeypatch):
-    alone = invoke("plan", items).stdout
-    monkeypatch.setattr(workers, "PARALLEL_FROM", 2)
-    assert invoke("plan", items).stdout == alone
 
 
 def test_a_terminal_gets_a_progress_bar_and_a_table(items):

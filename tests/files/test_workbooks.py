@@ -11,11 +11,13 @@ from pathlib import Path
 
 import openpyxl
 import pytest
+from support import by_name
 
 from obsinv.errors import InputError
+from obsinv.files.cells import as_text
 from obsinv.files.dates import date_parser
 from obsinv.files.numbers import number_parser
-from obsinv.files.table import as_text, by_name, read_table
+from obsinv.files.reader import read_table
 
 HEADER = ["code", "lead", "share", "day", "stock"]
 

@@ -14,7 +14,7 @@ from scipy import stats
 from support import ITEMS, invoke, load, plan_of, results_of
 
 import obsinv
-from obsinv.planner import advice, workers
+from obsinv.planner import advice, catalogue
 
 OURS = """item,horizon,setup_cost,unit_cost,holding_cost,lifetime,demand_mean,service_target,\
 stock,on_order,min_order,lead_time
@@ -190,11 +190,12 @@ def test_a_slow_row_is_named_while_it_runs(tmp_path, monkeypatch, caplog):
     advise = advice.advise
 
     def until_named(row):
-        while row["horizon"] == 12 and "00417" not in caplog.text:
+        give_up = time.monotonic() + 30
+        while row["horizon"] == 12 and "00417" not in caplog.text and time.monotonic() < give_up:
             time.sleep(0.01)
         return advise(row)
 
-    monkeypatch.setattr(workers, "SLOW_SECONDS", 0.05)
+    monkeypatch.setattr(catalogue, "SLOW_SECONDS", 0.05)
     monkeypatch.setattr(advice, "advise", until_named)
     plan_of(tmp_path, ITEMS)
     assert "still planning '00417'" in caplog.text
@@ -257,3 +258,17 @@ def test_a_frame_keeps_its_index_and_may_hold_mappings():
     assert obsinv.plan(items, settings=yaml.safe_load(BUY_ONCE)).order_now[7] == 90
     with pytest.raises(obsinv.InputError, match="sales must be"):
         obsinv.plan(items, sales=items.demand_mean)
+
+
+@pytest.mark.parametrize("index", [[7, 8, 9, 10], list("wxyz")])
+def test_a_frame_s_index_follows_its_rows_when_some_are_dropped(index):
+    items = pd.DataFrame({"item": ["a", "b", "Total", "c"], "demand_mean": [6, 60, 66, 5]}, index=index)
+    plan = obsinv.plan(items, settings=yaml.safe_load(BUY_ONCE))
+    assert plan.item.to_dict() == {index[0]: "a", index[1]: "b", index[3]: "c"}
+
+
+def test_a_study_warns_of_an_item_that_never_sold_as_the_command_does(tmp_path):
+    plan, _ = plan_of(tmp_path, "item\np0\nnew", settings=BUY_ONCE, sales=in_columns())
+    study = "studies: {mine: {model: plan, instances: items, settings: settings, sales: sales}}"
+    warnings = results_of(load(tmp_path, study)["mine"]).warning
+    assert "no sales" in warnings[1] and warnings[1] == plan.warning["new"] and pd.isna(warnings[0])

@@ -8,7 +8,7 @@ import pandas as pd
 import pytest
 from support import ITEMS, invoke
 
-from obsinv.files import table
+from obsinv.files import reader
 
 HEADER, *ROWS = csv.reader(ITEMS.splitlines())
 
@@ -169,5 +169,5 @@ def test_the_first_twenty_faults_come_together_with_a_count(tmp_path):
 
 @pytest.mark.parametrize("form", ["words", "workbook", "parquet"])
 def test_a_table_past_the_limit_is_refused(tmp_path, monkeypatch, form):
-    monkeypatch.setattr(table, "MAX_ROWS", 3)
+    monkeypatch.setattr(reader, "MAX_ROWS", 3)
     assert "limit of 3" in plan(tmp_path, FORMS[form]).stderr

@@ -4,9 +4,10 @@ from datetime import date, datetime
 import numpy as np
 import pandas as pd
 import pytest
+from support import by_name
 
 from obsinv.errors import InputError
-from obsinv.files.table import by_name, read_table
+from obsinv.files.reader import read_table
 from obsinv.inputs.sales import reading as module
 from obsinv.inputs.sales.periods import period_columns
 from obsinv.inputs.sales.reading import read_sales, sales_in_columns

@@ -46,7 +46,7 @@ class Sheet:
                 cells += [None] * (area.positions.stop - len(cells))
                 for position in area.positions:
                     if (line, position) != (area.lines.start, area.positions.start):
-                        cells[position] = None  # what a merge hides
+                        cells[position] = None  # a value that the merged cell covers up
             # A row with nothing of its own is only the lower part of a tall row.
             if not is_empty(cells):
                 for area, value in covering:

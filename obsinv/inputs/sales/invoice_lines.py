@@ -9,8 +9,9 @@ from typing import Any
 import numpy as np
 
 from obsinv.errors import InputError
+from obsinv.files.cells import as_text
 from obsinv.files.dates import date_parser
-from obsinv.files.table import Table, as_text
+from obsinv.files.table import Table
 from obsinv.inputs.sales.periods import Period, named_period, sums_into
 from obsinv.inputs.sales.quantities import units_in, without_blanks
 from obsinv.models.checks import Floats

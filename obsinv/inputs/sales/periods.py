@@ -8,8 +8,8 @@ from functools import lru_cache
 from itertools import pairwise
 from typing import Any, NamedTuple
 
+from obsinv.files.cells import as_text
 from obsinv.files.dates import DAY_FIRST, MONTH_FIRST, month_number, readings, serial_date, year_number
-from obsinv.files.table import as_text
 
 DAYS_IN: dict[str, float] = {"day": 1, "week": 7, "month": 365.25 / 12, "quarter": 365.25 / 4, "year": 365.25}
 MONTHS_IN = {"month": 1, "quarter": 3, "year": 12}

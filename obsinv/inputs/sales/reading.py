@@ -9,8 +9,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from obsinv.errors import InputError, gathered, unknown
-from obsinv.files.table import Table, as_letters, as_text, read_table
+from obsinv.errors import InputError, gathered
+from obsinv.files.cells import as_text
+from obsinv.files.reader import read_table
+from obsinv.files.table import Table, as_letters
+from obsinv.inputs.headings import by_words, name_columns
 from obsinv.inputs.sales.invoice_lines import net_by_item
 from obsinv.inputs.sales.period_columns import net_by_period
 from obsinv.inputs.sales.periods import DAYS_IN, PREFIX, Period, period_columns
@@ -22,25 +25,25 @@ if TYPE_CHECKING:
 
 MAX_LINES = 10**7
 
-# Everyday headings, the surest first. Two that are equally sure settle nothing.
-EVERYDAY = {
-    "item": [
-        "item",
-        "sku stockcode itemcode itemno itemnumber itemid material materialno materialnumber "
-        "partno partnumber productcode productid productno articleno articlenumber",
-        "part product article itemname productname",
-    ],
-    "date": [
-        "date",
-        "invoicedate salesdate saledate transactiondate postingdate billingdate orderdate",
-        "day week month period",
-    ],
-    "quantity": [
-        "quantity qty",
-        "quantitysold qtysold unitssold soldqty salesqty salesquantity invoicedqty qtyinvoiced",
-        "units demand usage consumption",
-    ],
-}
+COLUMNS = ("item", "date", "quantity")
+BY_WORDS = by_words(
+    {"item": "item", "date": "date"},
+    {
+        "item": "sku, stock code, item code, item no, item number, item id, material, material no, "
+        "material number, part no, part number, product code, product id, product no, "
+        "article no, article number",
+        "date": "invoice date, sales date, sale date, transaction date, posting date, billing date, "
+        "order date",
+        "quantity": "quantity, qty",
+    },
+    {
+        "item": "part, product, article, item name, product name",
+        "date": "day, week, month, period",
+        "quantity": "quantity sold, qty sold, units sold, sold qty, sales qty, sales quantity, invoiced qty, "
+        "qty invoiced",
+    },
+    {"quantity": "units, demand, usage, consumption"},
+)
 
 
 @dataclass
@@ -85,17 +88,14 @@ def read_sales(
     `columns` gives the heading of any of item, date and quantity. Only periods that are over by `as_of`
     are read. If it is to `keep_going`, a bad number of units is a fault of its item alone.
     """
-    for name in columns:
-        if name not in EVERYDAY:
-            raise InputError(f"sales_columns: {unknown('column', name, EVERYDAY)}")
     expected = f"an item column, and either a column for each period or a date and a quantity.\n{_advice({})}"
     table = read_table(source, partial(_names, columns), expected, MAX_LINES)
     wants_lines = {"date", "quantity"} <= set(table.columns) or not _period_names(table)
-    if missing := [name for name in (EVERYDAY if wants_lines else ["item"]) if name not in table.columns]:
+    if missing := [name for name in (COLUMNS if wants_lines else ["item"]) if name not in table.columns]:
         raise _missing_columns(table, missing, columns, wants_lines)
     if -1 in table.faults:
         raise gathered(table.faults[-1], table.notes)
-    used = list(EVERYDAY) if wants_lines else ["item"]
+    used = list(COLUMNS) if wants_lines else ["item"]
     notes = [
         f"took the column {table.headings[name]!r} for the {name}"
         for name in used
@@ -163,26 +163,16 @@ def _sales(table: Table, items: list[str], periods: list[Period], net: Floats, n
 
 
 def _names(columns: Mapping[str, str], cells: list[Any]) -> list[str | None]:
-    names = period_columns(cells)
-    letters = [as_letters(cell).replace(".", "") if cell is not None else None for cell in cells]
-    mapped = {name: as_letters(heading).replace(".", "") for name, heading in columns.items()}
-    for name, everyday in EVERYDAY.items():
-        choices = [[word for word in words.split() if word not in mapped.values()] for words in everyday]
-        if name in mapped:
-            # The item's heading may be meant for the item table alone.
-            choices = [[mapped[name]], *choices] if name == "item" else [[mapped[name]]]
-        for choice in choices:
-            if places := [at for at, heading in enumerate(letters) if heading in choice]:
-                if len({letters[at] for at in places}) == 1:
-                    for at in places:
-                        names[at] = name
-                break
-    return names
+    given = dict(columns)
+    if as_letters(given.get("item")) not in map(as_letters, cells):  # it was meant for the item table alone
+        given.pop("item", None)
+    names = name_columns(cells, given, BY_WORDS)
+    return [name or period for name, period in zip(names, period_columns(cells), strict=True)]
 
 
 def _missing_columns(table: Table, missing: list[str], columns: Mapping[str, str], lines: bool) -> InputError:
     wanted = " or ".join(f"{name} ({columns[name]!r})" if name in columns else name for name in missing)
-    found = [heading for name, heading in table.headings.items() if name in EVERYDAY] + table.others
+    found = [heading for name, heading in table.headings.items() if name in COLUMNS] + table.others
     problem = f"{table.path}: no one column is known to be the {wanted} of the sales"
     if lines and missing != ["item"]:
         problem += ", and no heading is a period such as 2024-01"
@@ -193,7 +183,7 @@ def _missing_columns(table: Table, missing: list[str], columns: Mapping[str, str
 
 def _advice(headings: Mapping[str, str], lines: bool = True) -> str:
     entries = []
-    for name in EVERYDAY if lines else ["item"]:
+    for name in COLUMNS if lines else ["item"]:
         heading = headings.get(name, "HEADING")
         entries.append(f"{name}: {heading if heading.replace(' ', '').isalnum() else repr(heading)}")
     return f"Give their headings in the settings file:\n\nsales_columns: {{{', '.join(entries)}}}"

@@ -4,7 +4,7 @@ from operator import itemgetter
 from typing import TYPE_CHECKING
 
 from obsinv.items.rows import Row
-from obsinv.planner.advice import ADVICE, advise, build
+from obsinv.planner.advice import ADVICE, advise, build, joined_warnings
 from obsinv.studies.kinds import Kind, each
 from obsinv.studies.kinds.periodic import solves_seconds
 from obsinv.studies.study import Study
@@ -32,7 +32,9 @@ LATER = ("service_level", "planned_demand_mean", "planned_demand_sd", "write_off
 
 def solve(instances: "pa.Table", study: Study) -> "pa.Table":
     def results(row: Row) -> list[Row]:
-        return [{RENAMED.get(name, name): value for name, value in advise(row)[0].items()}]
+        advice, _ = advise(row)
+        advice["warning"] = joined_warnings(row.get("warning"), advice["warning"])
+        return [{RENAMED.get(name, name): value for name, value in advice.items()}]
 
     columns = {RENAMED.get(name, name): kind for name, kind in ADVICE.items()}
     return each(instances, study, results, columns | {"is_min_max": "bool"})
