@@ -10,10 +10,11 @@ from obsinv.errors import InputError, each_fault
 from obsinv.files.cells import as_text
 from obsinv.files.table import Table
 from obsinv.inputs import first_release
+from obsinv.inputs.account import Account
 from obsinv.inputs.defaults import with_defaults
 from obsinv.inputs.item_columns import DEMAND_COLUMNS, check_columns, read_item_table
 from obsinv.inputs.item_rows import parse_rows
-from obsinv.inputs.learnt_demand import learn_demand
+from obsinv.inputs.learnt_demand import PastSales, learn_demand
 from obsinv.inputs.sales.periods import PREFIX
 from obsinv.inputs.sales.reading import Sales, read_sales, sales_in_columns
 from obsinv.inputs.settings import Settings, read_settings
@@ -43,6 +44,10 @@ class Items:
     names: list[str | None]
     rows: list[Row]
     period: str | None
+    descriptions: list[str | None]
+    locations: list[str | None]
+    past: PastSales | None  # if any row learns its demand
+    accounts: list[Account]  # one for each file
 
 
 def read_items(
@@ -79,9 +84,17 @@ def read_items(
         row = convert_to_periods(row, lengths)
         is_periodic = "demand" in takes and (kind != "plan" or "demand_rate" not in row or is_stepped(row))
         rows[at] = round_to_whole_periods(row) if period and is_periodic else row
-    if sales:
-        learn_demand(table, names, rows, learners, sales, given.get("horizon"))
-    return Items(table, names, rows, period)
+    past = learn_demand(table, names, rows, learners, sales, given.get("horizon")) if sales else None
+    return Items(
+        table,
+        names,
+        rows,
+        period,
+        table.parse("description", as_text),
+        table.parse("location", as_text),
+        past,
+        [],
+    )
 
 
 def _rows_without_demand(table: Table) -> list[int]:

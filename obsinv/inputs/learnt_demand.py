@@ -1,6 +1,6 @@
 """Rows that give no demand learn it from the sales."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -16,9 +16,14 @@ NEVER_SOLD = (
 )
 
 
+class PastSales(NamedTuple):
+    periods: list[str]  # their names, oldest first
+    units: Floats  # by row of the item table, and by period
+
+
 def learn_demand(
     table: Table, names: list[str | None], rows: list[Row], learners: list[int], sales: Sales, horizon: Any
-) -> None:
+) -> PastSales:
     """Give each row of the `learners` a demand, and note how the method would have done in the past.
 
     `horizon` is a study's, if it gives one for all rows.
@@ -49,6 +54,7 @@ def learn_demand(
         )
     else:
         table.notes.append("the history is too short to try the method on its last periods")
+    return PastSales(sales.periods, histories)
 
 
 def _histories(table: Table, names: list[str | None], sales: Sales) -> Floats:

@@ -56,10 +56,17 @@ class Sales:
     period: str
     items: list[str]
     units: Floats
-    first: str
-    last: str
+    periods: list[str]
     notes: list[str]
     faults: dict[str, list[str]] = field(default_factory=dict)  # by item, where they were not refused
+
+    @property
+    def first(self) -> str:
+        return self.periods[0]
+
+    @property
+    def last(self) -> str:
+        return self.periods[-1]
 
 
 def sales_in_columns(table: Table, period: str | None, as_of: date | None) -> Sales | None:
@@ -159,7 +166,7 @@ def _sales(table: Table, items: list[str], periods: list[Period], net: Floats, n
     notes = [f"read the sales of {count}, from {first} to {last}", *notes]
     if periods[-1].start > date.today():
         notes.append(f"its last {period}s lie ahead, and count as history; pass --as-of to end it sooner")
-    return Sales(period, items, units, first, last, [f"{table.path}: {note}" for note in notes])
+    return Sales(period, items, units, list(map(str, periods)), [f"{table.path}: {note}" for note in notes])
 
 
 def _names(columns: Mapping[str, str], cells: list[Any]) -> list[str | None]:
