@@ -1,7 +1,8 @@
-"""What a history says of each item's chance of a sale and of its size, given the catalogue's.
+"""Estimate each item's chance of a sale in a period, and the size of a sale, with help from the others.
 
-This is empirical Bayes on a grid. The catalogue's prior may have any shape, so that a few fast movers
-are not pulled toward thousands of slow ones.
+This is empirical Bayes on a grid: the prior is fitted to the whole catalogue. It may have any shape, so that
+a few fast movers are not pulled toward thousands of slow ones. `sales` is items × periods, and `weights` says
+how much each period counts.
 """
 
 from typing import NamedTuple
@@ -12,26 +13,27 @@ from scipy.special import expit, softmax
 from obsinv.models.checks import Floats
 
 # A prior is fitted to at most this many items.
-SAMPLE = 4000
-# Stopping the fit early keeps the prior smooth.
+MAX_SAMPLE = 4000
+# The steps of expectation-maximization that fit a prior. Stopping early keeps it smooth.
 EM_STEPS = 50
+# The vague prior counts for as much as this many items.
 VAGUE_ITEMS = 5
 # The squared coefficients of variation that an item's sizes may have.
-SPREADS = np.geomspace(1e-7, 10, 65)
+SQUARED_CVS = np.geomspace(1e-7, 10, 65)
 
 
 class Estimate(NamedTuple):
     """One entry for each item."""
 
     value: Floats
-    error: Floats  # the variance of the truth, over value²
+    error: Floats  # the posterior variance of the true value, over value²
 
 
 def sample(rows: Floats) -> Floats:
-    """At most SAMPLE of the rows, and always the same. A stride could fall in step with the table."""
-    if len(rows) <= SAMPLE:
+    """At most MAX_SAMPLE rows, the same each time. Every nth row could follow a pattern in the table."""
+    if len(rows) <= MAX_SAMPLE:
         return rows
-    return rows[np.random.default_rng(0).choice(len(rows), SAMPLE, replace=False)]
+    return rows[np.random.default_rng(0).choice(len(rows), MAX_SAMPLE, replace=False)]
 
 
 def chance_of_sale(sales: Floats, weights: Floats) -> Estimate:
@@ -40,14 +42,14 @@ def chance_of_sale(sales: Floats, weights: Floats) -> Estimate:
     sold = sales > 0
     first = sold.argmax(axis=1)
     later = np.arange(periods) > first[:, None]
-    # Weighted periods tell as much as (Σw)² / Σw² plain ones.
+    # Scale the weights w to sum to the effective number of periods, (Σw)² / Σw².
     weights = weights * weights.sum() / (weights @ weights)
-    # An item's first sale is the reason that it is here, so it is counted apart, in `start`.
-    hits, misses = (later & sold) @ weights, (later & ~sold) @ weights
+    # Only items that sold are estimated, so the first sale would bias p. It is counted apart, in `start`.
+    with_sale, without_sale = (later & sold) @ weights, (later & ~sold) @ weights
 
     odds = np.linspace(-np.log(4 * periods), 4, 32)
     p = np.append(expit(odds), 1 - 1e-12)
-    vague = np.sqrt(p * (1 - p))  # Jeffreys's prior, with as much again on a sale in every period
+    vague = np.sqrt(p * (1 - p))  # Jeffreys's prior, and as much weight again on p = 1
     vague[-1] = vague.sum()
 
     # The chance of a first sale in each period, for an item that was always on sale, and for one that was
@@ -55,36 +57,38 @@ def chance_of_sale(sales: Floats, weights: Floats) -> Estimate:
     always = p * (1 - p) ** np.arange(periods)[:, None]
     launched = always.cumsum(axis=0)
     start = np.hstack([always / always.sum(axis=0), launched / launched.sum(axis=0)])
-    # The wait for the first sale fades with the weight of the period that ended it.
+    # A first sale long ago counts for less, by the weight of its period.
     start = np.log(np.maximum(start, 1e-300)) * np.minimum(weights, 1)[:, None]
 
     p, vague = np.tile(p, 2), np.tile(vague, 2)
-    posterior = _posterior(start[first] + np.outer(hits, np.log(p)) + np.outer(misses, np.log1p(-p)), vague)
+    posterior = _posterior(
+        start[first] + np.outer(with_sale, np.log(p)) + np.outer(without_sale, np.log1p(-p)), vague
+    )
     chance = posterior @ p
     error = np.maximum(posterior @ p**2 / chance**2 - 1, 0)
     # Even a 1% chance of an empty period would swamp the variance of a fast mover that never had one.
-    unbroken = (misses == 0) & ((chance > 0.9) | (periods == 1))
+    unbroken = (without_sale == 0) & ((chance > 0.9) | (periods == 1))
     return Estimate(np.where(unbroken, 1.0, chance), np.where(unbroken, 0.0, error))
 
 
 def size_of_sale(sales: Floats, weights: Floats, chance: Floats) -> tuple[Estimate, Floats]:
-    """The mean size of a sale, and the spread c² of the sizes: their variance over their mean squared."""
+    """The mean size of a sale, and the sizes' squared coefficient of variation c²: variance over mean²."""
     sold = sales > 0
     total = sold @ weights
     size = sales @ weights / total
     count = np.maximum(total**2 / (sold @ weights**2), 1)
     seen = np.maximum(np.einsum("it,it,t->i", sales, sales, weights) / total / size**2 - 1, 0)
 
-    # n gamma sizes show a spread of c²·n / (n + c²) on average, which varies about as a χ² does.
-    expected = SPREADS * count[:, None] / (count[:, None] + SPREADS)
-    # A slow mover's few small sales are often equal by luck. So blur by what one unit more would show.
+    # A sample of n gamma sizes shows c²·n / (n + c²) on average, and is distributed roughly as a χ².
+    expected = SQUARED_CVS * count[:, None] / (count[:, None] + SQUARED_CVS)
+    # A slow mover's few small sales are often equal by luck. So add the c² of one unit's difference.
     blur = (1 - chance) / (count * np.maximum(size, 1) ** 2)
     expected += blur[:, None]
     squares = count * seen + (count - 1) * blur
     log_likelihood = -((count - 1)[:, None] * np.log(expected) + squares[:, None] / expected) / 2
-    vague = np.sqrt(SPREADS) / (1 + SPREADS) ** 2  # flat in c near 0, and thin beyond 1
-    spread = _posterior(log_likelihood, vague) @ SPREADS
-    return _shrink(Estimate(size, spread / count)), spread
+    vague = np.sqrt(SQUARED_CVS) / (1 + SQUARED_CVS) ** 2  # flat in c near 0, and thin beyond 1
+    squared_cv = _posterior(log_likelihood, vague) @ SQUARED_CVS
+    return _shrink(Estimate(size, squared_cv / count)), squared_cv
 
 
 def _shrink(size: Estimate) -> Estimate:
@@ -97,7 +101,7 @@ def _shrink(size: Estimate) -> Estimate:
     posterior = _posterior(-(np.log(ratios) + 1 / ratios) / blurred[:, None], np.exp(-logs))
     ratio = (posterior * ratios).sum(axis=1)
     error = np.maximum((posterior * ratios**2).sum(axis=1) / ratio**2 - 1, 0)
-    # Only the real error counts, so a size that is known better than the grid stays where it is.
+    # Shrink only by the share of the error that is not the grid's, so a well-known size stays where it is.
     real = size.error / blurred
     return Estimate(size.value * ratio**real, error * real**2 + size.error * (1 - real))
 

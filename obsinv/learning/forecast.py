@@ -13,17 +13,17 @@ from scipy.special import betainc, gammainc, gammaincinv
 from obsinv.learning.empirical_bayes import chance_of_sale, sample, size_of_sale
 from obsinv.models.checks import Floats
 
-# The settings to choose from. They are per length of the history, and so serve days as well as years.
-HALVINGS = np.array([0, 1, 2, 4, 8, 16])  # of a period's weight
-DRIFTS = np.append(0, 2.0 ** np.arange(-10, 5))  # the variance that a level gains, over its square
-# They are tried on these last shares of the history, by a one-off buy at this quantile.
-HIDDEN_SHARES = (1 / 2, 1 / 3, 1 / 6)
+# The settings to choose from. Each is measured over the whole history, so it serves days as well as years.
+HALVINGS = np.array([0, 1, 2, 4, 8, 16])  # how often a period's weight halves, going back in time
+DRIFTS = np.append(0, 2.0 ** np.arange(-10, 5))  # the relative variance that a drifting level gains
+# To score them, these last shares of the history are held out, and met by one buy at this quantile.
+HELD_OUT_SHARES = (1 / 2, 1 / 3, 1 / 6)
 QUANTILE = 0.95
 MIN_PERIODS_TO_CHOOSE = 6
 MIN_PERIODS_TO_TEST = 9
 # Beyond this a gamma's 95% quantile hardly grows, while the time to plan does.
 MAX_UNCERTAINTY = 2.0
-LEVEL_NODES = 48
+LEVEL_NODES = 48  # the points at which a backtest integrates over the level
 
 
 class Forecast(NamedTuple):
@@ -44,7 +44,7 @@ class Backtest(NamedTuple):
 
 
 class _Settings(NamedTuple):
-    """Rates per period."""
+    """How fast old periods lose weight, and how fast the level and the chance of a sale drift, per period."""
 
     decay: float = 0.0
     level_drift: float = 0.0
@@ -61,7 +61,7 @@ class _Fit(NamedTuple):
     age: float  # the weighted mean age of the periods
 
     def uncertainty(self, horizons: Floats | int, level_drift: float, chance_drift: Floats | float) -> Floats:
-        # A random walk moves on from the weighted past, and again on average over the horizon.
+        # The level is a random walk. It has drifted since the weighted past, and drifts on over the horizon.
         span = self.age / 2 + horizons / 3
         # A chance p wanders with a variance in proportion to p·(1 − p), so slow movers drift the most.
         drift = level_drift + chance_drift * (1 - self.chance) / self.chance
@@ -91,53 +91,57 @@ def backtest(sales: Floats, promised: float = 0.95) -> Backtest | None:
     """
     if sales.shape[1] < MIN_PERIODS_TO_TEST:
         return None
-    hidden = sales.shape[1] // 3
-    past, demand = _hide(sales, hidden)
+    held_out = sales.shape[1] // 3
+    past, demand = _hold_out(sales, held_out)
     if not len(past):
         return None
-    expected = forecast(past, np.full(len(past), float(hidden)))
-    # The buy is the least q with P(total ≤ q) ≥ promised. It lasts unless a q below the demand is one.
+    expected = forecast(past, np.full(len(past), float(held_out)))
+    # The buy is the least q with P(total ≤ q) ≥ promised. It lasts if no q below the demand qualifies.
     # Fractions that add up to a whole number may pass it by a rounding error.
     below = np.ceil(demand - 1e-9) - 1
-    lasted = (below < 0) | (_chance_of_at_most(np.maximum(below, 0), expected, hidden) < promised)
-    return Backtest(hidden, len(past), promised, float(lasted.mean()))
+    lasted = (below < 0) | (_chance_of_at_most(np.maximum(below, 0), expected, held_out) < promised)
+    return Backtest(held_out, len(past), promised, float(lasted.mean()))
 
 
 def _fit(sales: Floats, decay: float) -> _Fit:
     ages = np.arange(sales.shape[1], 0, -1) - 0.5
     weights = np.exp(-decay * ages)
     chance = chance_of_sale(sales, weights)
-    size, spread = size_of_sale(sales, weights, chance.value)
+    size, squared_cv = size_of_sale(sales, weights, chance.value)
     mean = chance.value * size.value
-    # E[p·μ²·(1 + c²) − p²·μ²], over the error of p. That of μ is left to the level.
-    variance = mean * size.value * np.maximum(1 + spread - chance.value * (1 + chance.error), 0)
+    # With a chance p of a sale, of mean size μ and squared coefficient of variation c², the variance is
+    # p·μ²·(1 + c²) − p²·μ². It is averaged over the error in p. The error in μ goes into `error`.
+    variance = mean * size.value * np.maximum(1 + squared_cv - chance.value * (1 + chance.error), 0)
     error = (1 + chance.error) * (1 + size.error) - 1
     return _Fit(mean, variance, error, chance.value, float(np.average(ages, weights=weights)))
 
 
 def _choose_settings(sales: Floats) -> _Settings:
-    """Those whose buys for the last periods would have had the least pinball loss, in mean sales."""
+    """The settings whose buys for the held-out periods have the least pinball (quantile) loss.
+
+    Each item's loss is measured in its own mean size of a sale, so that large items do not decide alone.
+    """
     periods = sales.shape[1]
     if periods < MIN_PERIODS_TO_CHOOSE:
         return _Settings()
     decays, drifts = HALVINGS * np.log(2) / periods, DRIFTS / periods
-    # Thousands of buys for each item are too many for the mixture. A gamma of the same mean and variance
+    # The exact distribution is too slow for thousands of buys an item. A gamma of the same mean and variance
     # stands in for it, and its quantile over its mean depends on the coefficient of variation alone.
     variations = np.linspace(1e-6, 4, 201)
     quantiles = gammaincinv(variations**-2, QUANTILE) * variations**2
 
     losses = np.zeros((len(decays), len(drifts), len(drifts)))
-    for share, (row, decay) in itertools.product(HIDDEN_SHARES, enumerate(decays)):
-        hidden = round(share * periods)
-        past, demand = _hide(sales, hidden)
+    for share, (row, decay) in itertools.product(HELD_OUT_SHARES, enumerate(decays)):
+        held_out = round(share * periods)
+        past, demand = _hold_out(sales, held_out)
         if not len(past):
             continue
         fit = _fit(past, decay)
         mean_sale = past.sum(axis=1) / np.count_nonzero(past, axis=1)
         for column, level_drift in enumerate(drifts):
-            uncertainty = fit.uncertainty(hidden, level_drift, drifts[:, None])
-            variation = np.sqrt(fit.variance / fit.mean**2 / hidden + uncertainty**2)
-            buy = np.rint(hidden * fit.mean * np.interp(variation, variations, quantiles))
+            uncertainty = fit.uncertainty(held_out, level_drift, drifts[:, None])
+            variation = np.sqrt(fit.variance / fit.mean**2 / held_out + uncertainty**2)
+            buy = np.rint(held_out * fit.mean * np.interp(variation, variations, quantiles))
             short = (demand - buy) / mean_sale
             losses[row, column] += np.maximum(QUANTILE * short, (QUANTILE - 1) * short).sum(axis=1)
     # A tie goes to the first: the longest memory and the least drift.
@@ -145,10 +149,10 @@ def _choose_settings(sales: Floats) -> _Settings:
     return _Settings(decays[decay_at], drifts[level_at], drifts[chance_at])
 
 
-def _hide(sales: Floats, hidden: int) -> tuple[Floats, Floats]:
-    """The earlier sales, and the total of the last `hidden` periods, of the items that had sold by then."""
-    sold = sales[:, :-hidden].any(axis=1)
-    return sales[sold, :-hidden], sales[sold, -hidden:].sum(axis=1)
+def _hold_out(sales: Floats, held_out: int) -> tuple[Floats, Floats]:
+    """The earlier sales, and the total of the last `held_out` periods, of the items that had sold by then."""
+    sold = sales[:, :-held_out].any(axis=1)
+    return sales[sold, :-held_out], sales[sold, -held_out:].sum(axis=1)
 
 
 def _chance_of_at_most(units: Floats, demand: Forecast, periods: int) -> Floats:

@@ -114,7 +114,7 @@ def misfit(fit: Fit, lives: Lives) -> tuple[float, float, float] | None:
     before = np.append(1, after[:-1])
     with np.errstate(all="ignore"):
         fitted = np.exp(fit.distribution.logsf(times) - fit.distribution.logsf(lives.entries.min()))
-        chance = _chance_of_ends(fit, lives, times)
+        chance = _goodness_of_fit(fit, lives, times)
     # Ages are rounded, so a curve that passes anywhere through a step agrees with it.
     seen = np.clip(fitted, after, before)
     worst = np.abs(seen - fitted).argmax()
@@ -123,7 +123,7 @@ def misfit(fit: Fit, lives: Lives) -> tuple[float, float, float] | None:
     return None
 
 
-def _chance_of_ends(fit: Fit, lives: Lives, times: Floats) -> float:
+def _goodness_of_fit(fit: Fit, lives: Lives, times: Floats) -> float:
     """The p-value of the deviance between the ends seen in some spans of age, and those the fit expects."""
     from scipy import special
 

@@ -1,4 +1,4 @@
-"""The lives of past items, checked, and what they show without any family."""
+"""The lives of past items, checked, and their Kaplan–Meier survival curve."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -60,13 +60,16 @@ class Lives:
         return int(self.counts[self.ended].sum())
 
     def kaplan_meier(self) -> tuple[Floats, Floats]:
-        """The ages at which items ended, and the share alive after each, of those at the first entry."""
+        """The ages at which items ended, and the share alive after each, of those alive at the earliest
+        entry.
+        """
         times, group = np.unique(self.ages[self.ended], return_inverse=True)
         ends = np.bincount(group, self.counts[self.ended])
         watched = self._below(self.entries, times) - self._below(self.ages, times)
         return times, np.cumprod(1 - ends / watched, dtype=float)
 
     def _below(self, ages: Floats, times: Floats) -> Floats:
+        """How many items have their entry of `ages` below each of the `times`."""
         order = ages.argsort()
         return np.append(0, self.counts[order].cumsum())[np.searchsorted(ages[order], times)]
 

@@ -22,7 +22,7 @@ MAX_ORDERS = 10**6
 MAX_PERIODS = 10**5
 MAX_DEMAND = 10**6
 MAX_DEMAND_STATES = 1000
-MAX_STATES = 2 * 10**8
+MAX_STATES = 2 * 10**8  # periods × demand states × stock levels in one solve
 
 UNLIMITED = 2**60  # a quantity that no order reaches, and a level that no stock falls to
 
@@ -129,7 +129,7 @@ def per_period(name: str, values: Any, periods: int) -> None:
 
 
 class FrozenDict(dict[Any, float]):
-    """For a model's field. Unlike a mapping proxy, it can be pickled."""
+    """A dict that cannot be changed, for a model's field. Unlike a mapping proxy, it can be pickled."""
 
     def _refuse(self, *arguments: Any, **keywords: Any) -> Any:
         raise TypeError("a model cannot be changed; make another with dataclasses.replace")
@@ -141,7 +141,7 @@ class FrozenDict(dict[Any, float]):
 
 
 def pairs(name: str, given: Any, keys: Domain, values: Domain, form: str) -> dict[float, float]:
-    """A mapping of numbers to numbers, sorted by key. `form` says what they are."""
+    """A mapping of numbers to numbers, sorted by key. `form` names them, as in "time: share"."""
     if not hasattr(given, "items"):
         raise InputError(f"{name} must be {{{form}}}; got {show(given)}", name)
     key_word, value_word = form.split(": ")

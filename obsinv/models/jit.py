@@ -57,7 +57,8 @@ def kernel(function: Function) -> Function:
         return fitting(*arguments)
 
     # Called from another kernel, the function is compiled into that one, and cached with it.
-    overload(call, jit_options=OPTIONS, strict=False)(lambda *types: function)
+    # Inlining it spares the counting of references to its arrays, a tenth of a small solve.
+    overload(call, jit_options=OPTIONS | {"forceinline": True}, strict=False)(lambda *types: function)
     return cast(Function, call)
 
 

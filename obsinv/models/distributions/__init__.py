@@ -1,1 +1,1 @@
-"""Lifetimes, demands, the families that name them, and their fits to data."""
+"""Lifetimes, demands, and the families of distributions that name them."""

@@ -31,7 +31,7 @@ def on_whole_units(mean: float, sd: float | None = None) -> Demand:
 
 def _two_binomials(mean: float, variance: float) -> Listed:
     """A mix of binomials with k and k + 1 trials at one chance (Adan, van Eenige and Resing, 1995)."""
-    trials = mean**2 / (mean - variance)  # of the binomial with both moments, were it whole
+    trials = mean**2 / (mean - variance)  # of a binomial with this mean and variance; seldom whole
     k = max(1, math.floor(trials))
     # The variance asks for k·(k − 1 + 2·share) = (k + share)²·(1 − 1 / trials). This is the lower root.
     root = min(math.sqrt(k * (k + 1 - trials) / trials), 1)
@@ -50,10 +50,10 @@ def _listed(low: int, mass: Floats) -> Listed:
 
 
 def levels(uncertainty: float, noise: float) -> tuple[Floats, Floats]:
-    """Points and weights for a gamma distribution with mean 1 and sd `uncertainty`.
+    """Gauss's points and weights for an uncertain level of demand: gamma, with mean 1 and sd `uncertainty`.
 
-    `noise` is the sd of the total demand at a known level, over its mean. It blurs the points, so the
-    less of it there is, the more points a last-time buy needs.
+    `noise` is the sd of the total demand at a known level, over its mean. Noise smooths over the gaps between
+    the points, so the less of it there is, the more points a last-time buy needs.
     """
     # Both bounds were found by costing last-time buys under the gamma itself, which a test repeats.
     enough_for_any = 12 + 120 * math.sqrt(uncertainty)

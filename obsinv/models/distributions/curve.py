@@ -1,4 +1,7 @@
-"""A survival function as polynomial pieces, so that compiled code can evaluate and integrate it."""
+"""A survival function as polynomial pieces, so that compiled code can evaluate and integrate it.
+
+Ḡ(t) is the chance that the item is still in use after time t, and W(t) the integral of Ḡ from t to the end.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import cache
@@ -13,7 +16,7 @@ from obsinv.models.checks import Floats
 DEGREE = 16
 ACCURACY = 1e-12
 EPSILON = float(np.finfo(float).eps)
-# Across one piece the curve falls by at most this factor, which keeps far tails accurate in ratio.
+# Across one piece the curve falls by at most this factor, which keeps the relative error small in a tail.
 STEEPEST = 50
 # Below this share floats run out of digits, and the life counts as over.
 EXTINCT = 1e-280
@@ -31,8 +34,8 @@ class Curve(NamedTuple):
     """
 
     edges: Floats
-    powers: Floats  # of Ḡ, lowest first
-    integral_powers: Floats  # of what the piece adds to W, over that share
+    powers: Floats  # [piece, power]: the coefficients of Ḡ, the lowest power first
+    integral_powers: Floats  # likewise, of what the piece adds to W, divided by that share
     remaining: Floats  # W at each edge, where W(t) = ∫ Ḡ from t to the end
     moment: float  # ∫ u·Ḡ(u) du, which equals ∫ W
 
@@ -74,11 +77,12 @@ def fitted(survival: Survival, start: float, end: float, age: float) -> Curve:
         series = values @ to_chebyshev
         scale = scale or float(width @ low)
         sampled += len(left)
-        # SciPy computes some families by quadrature. Asking ever less of them ends the splitting.
-        patience = max(1.0, sampled / 1000) ** 3
+        # SciPy computes some families by quadrature, too roughly to match. So the tolerance grows with the
+        # number of pieces tried, and the splitting always ends.
+        leniency = max(1.0, sampled / 1000) ** 3
         rounding = 8 * EPSILON * (1 + (right + age) * (high - low) / width)
-        matches = np.abs(series[:, -3:]).max(axis=1) <= patience * (ACCURACY * high + rounding)
-        gentle = (high <= STEEPEST * low) | (width < 1e-9 * right) | (high < patience * EXTINCT)
+        matches = np.abs(series[:, -3:]).max(axis=1) <= leniency * (ACCURACY * high + rounding)
+        gentle = (high <= STEEPEST * low) | (width < 1e-9 * right) | (high < leniency * EXTINCT)
         narrowest = width <= 16 * EPSILON * (right + age + scale)
 
         powers = series @ to_powers
@@ -118,7 +122,7 @@ def dropped(curve: Curve, drops: Mapping[float, float]) -> Curve:
 
 
 def _rescaled(powers: Floats, start: float, width: float) -> Floats:
-    """The powers of p(start + width·u)."""
+    """The coefficients of p(start + width·u) in u, from those of the polynomial p."""
     composed = np.zeros(len(powers))
     for power in powers[::-1]:
         composed = np.convolve(composed, [start, width])[:-1]
@@ -137,7 +141,10 @@ def _integrated(edges: Floats, powers: Floats) -> Curve:
 
 @cache
 def _first_cuts(closes: bool) -> Floats:
-    """As shares of the span. They crowd at its start, and at its end if the curve `closes` to 0 there."""
+    """Where the first pieces end, as shares of the span.
+
+    They crowd at its start, and also at its end if the curve `closes`, that is, falls to 0 there.
+    """
     halves = 0.5 ** np.arange(1, 50)
     return np.concatenate([halves, 1 - halves[: 30 if closes else 1], [0.375, 0.625, 0.75, 0.875]])
 

@@ -1,4 +1,4 @@
-"""One face for SciPy's two kinds of distribution."""
+"""One interface to SciPy's frozen distributions, its newer random variables, and `formulas.py`."""
 
 import io
 import math

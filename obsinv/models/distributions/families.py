@@ -12,7 +12,10 @@ from obsinv.models.distributions.formulas import CONTINUOUS, COUNTING
 
 
 def _weibull(mean: float, sd: float) -> dict[str, float]:
-    """Newton's method on log spread against log(1 / c), which is close to a straight line."""
+    """SciPy's parameters for this mean and sd. The shape c has no formula, so Newton's method finds it.
+
+    It works on log(spread) against log(1 / c), which is nearly linear, where spread = log(1 + (sd / mean)²).
+    """
     from scipy import special
 
     spread = math.log1p((sd / mean) ** 2)

@@ -10,7 +10,10 @@ from obsinv.models.checks import Floats
 
 
 class Formulas(NamedTuple):
-    """Of a family with location 0 and scale 1, on its support. The shapes, all positive, follow x."""
+    """The survival function and cdf of a family with location 0 and scale 1.
+
+    Each takes an x of at least `low`, and then the `shapes`, which are all positive.
+    """
 
     shapes: tuple[str, ...]
     low: float
@@ -56,7 +59,10 @@ class Counting(NamedTuple):
         return self.mean / counts if self.p == 1 else (1 - self.p) * (counts - 1 + self.n) / counts
 
     def tail(self, high: int) -> tuple[float, float]:
-        """P(D > high) and E(D − high)⁺. Weighted by its size, D is 1 more than a count with n + 1."""
+        """P(D > high) and E(D − high)⁺, for this count D.
+
+        The second uses that k·P(D = k) / mean is the chance of k − 1 in the same family with n + 1.
+        """
         if self.p == 1:
             beyond, weighted = scipy.special.gammainc([high + 1, high], self.mean).tolist()
         else:

@@ -93,7 +93,7 @@ def share_reaching_age(life: Lifetime) -> float:
 
 
 class _Remainder:
-    """A distribution from some age on."""
+    """The life that is left, given that the item has reached its age."""
 
     def __init__(
         self,
@@ -119,7 +119,7 @@ class _Remainder:
             )
 
     def alive(self, t: Floats) -> Floats:
-        """Ḡ on [0, horizon], without the drops or the final fall to 0."""
+        """The survival function on [0, horizon], without the drops or the final fall to 0."""
         return np.asarray(np.minimum(np.maximum(self._unscaled(t) / self.scale, 0), 1))
 
     def _unscaled(self, t: Floats) -> Floats:

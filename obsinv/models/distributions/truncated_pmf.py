@@ -1,4 +1,4 @@
-"""A demand's probabilities as far up as they are needed, and its tail as two numbers."""
+"""A demand D as a truncated pmf: its probabilities as far up as needed, and two numbers for its tail."""
 
 import math
 from functools import cache
@@ -12,18 +12,19 @@ from obsinv.models.distributions.demand import Demand, Listed
 from obsinv.models.distributions.distribution import Distribution
 from obsinv.models.distributions.formulas import Counting, from_ratios
 
-# A discrete family's tail is found by subtraction, which needs a long head to leave it any digits.
-LONG_HEAD = 2**15
-# So many units past its head, a rounded continuous tail is smooth enough to integrate.
+# A discrete family's tail is found by subtracting from its total and its mean, which is rough. So at least
+# this many probabilities are tabulated first.
+LONG_PMF = 2**15
+# So many terms of a rounded continuous tail are summed. The rest is smooth enough to integrate.
 SUMMED_TAIL = 2048
 
 
-class Head(NamedTuple):
-    """`mass[i]` is the probability of `low + i`. A head with nothing `beyond` it is the whole demand."""
+class TruncatedPmf(NamedTuple):
+    """`mass[i]` is the probability of `low + i` units. With no `tail_mass`, that is the whole demand."""
 
     low: int
     mass: Floats
-    beyond: float = 0  # P(D > high)
+    tail_mass: float = 0  # P(D > high)
     excess: float = 0  # E(D − high)⁺
 
     @property
@@ -33,13 +34,13 @@ class Head(NamedTuple):
     @property
     def mean(self) -> float:
         steps = len(self.mass)
-        return self.low + float(self.mass @ np.arange(steps)) + (steps - 1) * self.beyond + self.excess
+        return self.low + float(self.mass @ np.arange(steps)) + (steps - 1) * self.tail_mass + self.excess
 
 
-def tabulate(demand: Demand, reach: int, negligible: float) -> Head:
+def tabulate(demand: Demand, reach: int, negligible: float) -> TruncatedPmf:
     """At least `reach` probabilities, or else all but those that hold a `negligible` share of the mean."""
     if isinstance(demand, Listed):
-        return Head(
+        return TruncatedPmf(
             demand.units[0],
             np.bincount(np.array(demand.units) - demand.units[0], demand.shares).astype(float),
         )
@@ -53,43 +54,43 @@ def tabulate(demand: Demand, reach: int, negligible: float) -> Head:
         raise _not_whole(demand)
 
     if demand.high <= MAX_DEMAND:
-        head = _bounded(demand)
+        pmf = _bounded(demand)
     elif demand.discrete and demand.source is None:
-        head = _counted(Counting.of(**demand.parameters), reach, negligible)
+        pmf = _poisson_or_nbinom(Counting.of(**demand.parameters), reach, negligible)
     else:
-        head = (_discrete if demand.discrete else _rounded)(demand, reach, negligible)
-    if math.isnan(head.excess) or head.excess == math.inf:
+        pmf = (_discrete if demand.discrete else _rounded_continuous)(demand, reach, negligible)
+    if math.isnan(pmf.excess) or pmf.excess == math.inf:
         raise InputError(f"demand {demand} has no finite mean; give it a lighter tail", "demand")
-    if head.beyond:
-        _check_mean(head.mean)
-        return head
-    return _cut(head, negligible)
+    if pmf.tail_mass:
+        _check_mean(pmf.mean)
+        return pmf
+    return _without_negligible_ends(pmf, negligible)
 
 
-def variance(demand: Demand, head: Head) -> float:
-    if not head.beyond or isinstance(demand, Listed):
-        return float(head.mass @ (np.arange(head.low, head.high + 1) - head.mean) ** 2)
+def variance(demand: Demand, pmf: TruncatedPmf) -> float:
+    if not pmf.tail_mass or isinstance(demand, Listed):
+        return float(pmf.mass @ (np.arange(pmf.low, pmf.high + 1) - pmf.mean) ** 2)
     if demand.discrete:
         return Counting.of(**demand.parameters).variance if demand.source is None else demand.moments()[1]
     # E(D²) is the sum of (2k + 1)·P(D > k).
-    above = np.append(head.mass[:0:-1].cumsum()[::-1], 0)[:-1] + head.beyond
-    squares = head.low**2 + (2 * np.arange(head.low, head.high) + 1) @ above
-    return float(squares + 2 * _tail_sum(demand, head.high, power=1) - head.mean**2)
+    above = np.append(pmf.mass[:0:-1].cumsum()[::-1], 0)[:-1] + pmf.tail_mass
+    squares = pmf.low**2 + (2 * np.arange(pmf.low, pmf.high) + 1) @ above
+    return float(squares + 2 * _tail_sum(demand, pmf.high, power=1) - pmf.mean**2)
 
 
-def highest(demand: Demand, head: Head, negligible: float) -> int:
+def highest(demand: Demand, pmf: TruncatedPmf, negligible: float) -> int:
     """A level past which lies a negligible share of the mean, or UNLIMITED if none is cheap to find."""
-    if not head.beyond or isinstance(demand, Listed):
-        return head.high
-    levels = (head.high << step for step in range(1, 50 - head.high.bit_length()))
+    if not pmf.tail_mass or isinstance(demand, Listed):
+        return pmf.high
+    levels = (pmf.high << step for step in range(1, 50 - pmf.high.bit_length()))
     if demand.discrete and demand.source is not None:
         return UNLIMITED
     for level in levels:
         if demand.discrete:
-            beyond = Counting.of(**demand.parameters).tail(level)[0]
+            tail_mass = Counting.of(**demand.parameters).tail(level)[0]
         else:
-            beyond = float(demand.sf(np.array(level + 0.5)))
-        if beyond * level <= negligible * head.mean:
+            tail_mass = float(demand.sf(np.array(level + 0.5)))
+        if tail_mass * level <= negligible * pmf.mean:
             return level
     return UNLIMITED
 
@@ -107,71 +108,75 @@ def _lowest(demand: Distribution) -> int:
 
 
 def _masses(demand: Distribution, size: int) -> tuple[Floats, float]:
-    """The first probabilities, and what they leave over."""
+    """The first `size` probabilities, and the probability of all larger demands."""
     units = np.arange(_lowest(demand), _lowest(demand) + size, dtype=float)
     if demand.discrete:
         mass = demand.pmf(units)
-        beyond = 1 - mass.sum()
+        tail_mass = 1 - mass.sum()
     else:
         above = np.append(1.0, demand.sf(units + 0.5))
-        mass, beyond = np.maximum(above[:-1] - above[1:], 0), above[-1]
-    if math.isnan(beyond + mass.sum()):
+        mass, tail_mass = np.maximum(above[:-1] - above[1:], 0), above[-1]
+    if math.isnan(tail_mass + mass.sum()):
         raise _not_whole(demand)
-    return mass, float(beyond)
+    return mass, float(tail_mass)
 
 
-def _bounded(demand: Distribution) -> Head:
-    mass, beyond = _masses(demand, max(0, math.ceil(demand.high - 0.5) - _lowest(demand)) + 1)
-    if abs(beyond) > 1e-6:
+def _bounded(demand: Distribution) -> TruncatedPmf:
+    mass, tail_mass = _masses(demand, max(0, math.ceil(demand.high - 0.5) - _lowest(demand)) + 1)
+    if abs(tail_mass) > 1e-6:
         raise _not_whole(demand)
-    return Head(_lowest(demand), mass / mass.sum())
+    return TruncatedPmf(_lowest(demand), mass / mass.sum())
 
 
-def _counted(count: Counting, reach: int, negligible: float) -> Head:
+def _poisson_or_nbinom(count: Counting, reach: int, negligible: float) -> TruncatedPmf:
     _check_mean(count.mean)
     sd = math.sqrt(count.variance)
     low = max(0, math.floor(count.mean - 40 * sd))
     size = math.ceil(count.mean - low + min(10 * sd, reach + count.mean)) + 24
     while True:
-        beyond, excess = count.tail(low + size - 1)
+        tail_mass, excess = count.tail(low + size - 1)
         whole = excess <= negligible * count.mean / 100
         if whole or size >= reach:
             mass = from_ratios(count.ratios(np.arange(low + 1, low + size, dtype=float)))
-            return Head(low, mass) if whole else Head(low, mass * (1 - beyond), beyond, excess)
+            return (
+                TruncatedPmf(low, mass)
+                if whole
+                else TruncatedPmf(low, mass * (1 - tail_mass), tail_mass, excess)
+            )
         size = min(4 * size, reach)
 
 
-def _discrete(demand: Distribution, reach: int, negligible: float) -> Head:
+def _discrete(demand: Distribution, reach: int, negligible: float) -> TruncatedPmf:
     low, size = _lowest(demand), 64
     while True:
-        mass, beyond = _masses(demand, size)
-        head = Head(low, mass)
+        mass, tail_mass = _masses(demand, size)
+        pmf = TruncatedPmf(low, mass)
         # A sum of SciPy's probabilities has few digits, so the tail must die out well inside the table.
-        if beyond < 1e-8 and mass[size // 2 :] @ np.arange(size - size // 2) <= negligible * head.mean:
-            return Head(low, mass / mass.sum())
-        if size >= max(reach, LONG_HEAD):
+        if tail_mass < 1e-8 and mass[size // 2 :] @ np.arange(size - size // 2) <= negligible * pmf.mean:
+            return TruncatedPmf(low, mass / mass.sum())
+        if size >= max(reach, LONG_PMF):
             mean = demand.moments()[0]
             if not math.isfinite(mean):
-                return Head(low, mass, 1, math.inf)
+                return TruncatedPmf(low, mass, 1, math.inf)
             _check_mean(mean)
             if size > 4 * mean:
                 # The tail's mass may be mostly rounding, but what it adds to the mean stays right.
                 tail_mean = max(mean - float(mass @ np.arange(low, low + size)), 1e-300)
-                beyond = min(max(beyond, 1e-300), tail_mean / (head.high + 1))
-                return Head(low, mass, beyond, tail_mean - head.high * beyond)
+                tail_mass = min(max(tail_mass, 1e-300), tail_mean / (pmf.high + 1))
+                return TruncatedPmf(low, mass, tail_mass, tail_mean - pmf.high * tail_mass)
         size *= 8
 
 
-def _rounded(demand: Distribution, reach: int, negligible: float) -> Head:
+def _rounded_continuous(demand: Distribution, reach: int, negligible: float) -> TruncatedPmf:
     low, size = _lowest(demand), 256
     while True:
-        mass, beyond = _masses(demand, size)
-        head = Head(low, mass)
-        if 1000 * size * beyond <= negligible * head.mean:
-            return Head(low, mass / mass.sum())
-        is_dying = beyond < 1e-9 and size < 4 * reach  # one more step is cheaper than summing the tail
-        if size >= reach and beyond < 0.01 and not is_dying:
-            return Head(low, mass, beyond, _tail_sum(demand, head.high, power=0))
+        mass, tail_mass = _masses(demand, size)
+        pmf = TruncatedPmf(low, mass)
+        if 1000 * size * tail_mass <= negligible * pmf.mean:
+            return TruncatedPmf(low, mass / mass.sum())
+        is_dying = tail_mass < 1e-9 and size < 4 * reach  # one more step is cheaper than summing the tail
+        if size >= reach and tail_mass < 0.01 and not is_dying:
+            return TruncatedPmf(low, mass, tail_mass, _tail_sum(demand, pmf.high, power=0))
         if size >= reach and size > MAX_DEMAND and not is_dying:
             raise InputError(
                 f"demand {demand} reaches past the limit of {MAX_DEMAND:,} units in a period; "
@@ -195,7 +200,7 @@ def _tail_sum(demand: Distribution, start: int, power: int) -> float:
     ratio = panels[-1] / panels[-2] if panels[-2] else 0
     if ratio > 1 - 1e-6:
         return math.inf
-    return float(summed + panels.sum() + panels[-1] * ratio / (1 - ratio))  # a power tail is geometric here
+    return float(summed + panels.sum() + panels[-1] * ratio / (1 - ratio))  # later panels shrink by `ratio`
 
 
 @cache
@@ -207,15 +212,15 @@ def _doubling_panels() -> tuple[Floats, Floats]:
     return edges[:-1, None] + halves * (1 + nodes), halves * weights
 
 
-def _cut(head: Head, negligible: float) -> Head:
-    """Demand capped where what lies above is negligible, and without its negligible lowest values."""
-    mass, size = head.mass, len(head.mass)
+def _without_negligible_ends(pmf: TruncatedPmf, negligible: float) -> TruncatedPmf:
+    """Cap the demand where what lies above is negligible, and drop its negligible lowest values."""
+    mass, size = pmf.mass, len(pmf.mass)
     excess = mass[:0:-1].cumsum().cumsum()  # E(D − y)⁺, from the highest y down
-    mean = head.low + (excess[-1] if size > 1 else 0)
+    mean = pmf.low + (excess[-1] if size > 1 else 0)
     _check_mean(mean)
     cut = size - int(excess.searchsorted(negligible * mean, "right" if negligible else "left"))
     first = int(mass.cumsum().searchsorted(1e-3 * negligible))
     # A few units more cost next to nothing, and keep the digits of costs that are near 0.
     cut = min(size, cut + (cut - first) // 16 + 4)
     mass[cut - 1] += mass[cut:].sum()
-    return Head(head.low + first, mass[first:cut])
+    return TruncatedPmf(pmf.low + first, mass[first:cut])

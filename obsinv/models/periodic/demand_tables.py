@@ -1,4 +1,4 @@
-"""A model's demand in the tables that the kernels take. They grow when a band needs more of them."""
+"""A model's demand as the arrays that the kernels take. They grow when a wider band needs more."""
 
 import math
 from collections.abc import Sequence
@@ -11,13 +11,13 @@ from obsinv.errors import InputError
 from obsinv.models.checks import MAX_STATES, UNLIMITED, Floats, Ints, per_period, within_limit
 from obsinv.models.distributions import truncated_pmf
 from obsinv.models.distributions.demand import Demand
-from obsinv.models.periodic.records import Cover, Tables
+from obsinv.models.periodic.records import DemandArrays, LeadTimeDemand
 
-FIRST_REACH = 256
+FIRST_REACH = 256  # how many probabilities of a demand are tabulated at first
 MAX_REACH = 2**23
-WHOLE_COVER = 256  # a total with so few values is tabulated in full at once
 MAX_ENTRIES = 3 * 10**7  # in all the tables of a model, which keeps them under 1 GB
-# An open tail is shared evenly among the remainders of a pack, which is fair only this many packs out.
+# The tail past a table is taken to fall evenly on the remainders of a pack. That is only accurate far out,
+# so the table covers this many packs.
 PACKS_TABULATED = 4096
 
 
@@ -31,35 +31,39 @@ def negligible_share(rates: Sequence[float], periods: int) -> float:
     return 0.0 if math.inf in charged else max(1e-10 * min(charged) / max(charged) / periods, 1e-200)
 
 
-class Demands:
-    """The demand of each period and state. Equal ones share a table."""
+class TabulatedDemand:
+    """The truncated pmf of the demand in each period and state. Equal demands share one.
+
+    `index[period, state]` is a position in `distinct`, `negligible` comes from `negligible_share`, and
+    `stride` is that of `DemandArrays`.
+    """
 
     def __init__(
-        self, distinct: list[Demand], index: Ints, moves: Floats, negligible: float, stride: int
+        self, distinct: list[Demand], index: Ints, transitions: Floats, negligible: float, stride: int
     ) -> None:
-        self.distinct, self.index, self.moves = distinct, index, moves
+        self.distinct, self.index, self.transitions = distinct, index, transitions
         self.negligible, self.stride = negligible, stride
-        self.states = len(moves)
+        self.states = len(transitions)
         reach = FIRST_REACH if stride == 1 else min(PACKS_TABULATED * stride, MAX_REACH // 8) + stride
-        self.heads = self._within_limit(
+        self.pmfs = self._within_limit(
             [truncated_pmf.tabulate(demand, reach, negligible) for demand in distinct]
         )
-        means = [head.mean for head in self.heads]
-        self.means, self.busiest = np.array(means), max(means)
+        means = [pmf.mean for pmf in self.pmfs]
+        self.means, self.highest_mean = np.array(means), max(means)
         # The probability that may be dropped from the stock's distribution. The rarer the demand, the less.
         self.negligible_mass = 1e-3 * negligible * min(min(mean, 1) or 1 for mean in means)
-        self._tables: Tables | None = None
-        self._covers: dict[int, tuple[int, Cover, Cover]] = {}
+        self._arrays: DemandArrays | None = None
+        self._totals: dict[int, tuple[int, LeadTimeDemand, LeadTimeDemand]] = {}
 
     @classmethod
     def of(
         cls,
         states: Sequence[Demand | tuple[Demand, ...]],
-        moves: Floats,
+        transitions: Floats,
         periods: int,
         negligible: float,
         stride: int,
-    ) -> "Demands":
+    ) -> "TabulatedDemand":
         within_limit(periods * len(states), MAX_STATES // 100, "periods × demand states", "demand")
         within_limit(periods * len(states) * stride, MAX_STATES, "periods × stock levels", "pack_size")
         index = np.empty((periods, len(states)), np.int64)
@@ -70,59 +74,58 @@ class Demands:
                 index[:, state] = [positions.setdefault(entry, len(positions)) for entry in demand]
             else:
                 index[:, state] = positions.setdefault(demand, len(positions))
-        return cls(list(positions), index, moves, negligible, stride)
+        return cls(list(positions), index, transitions, negligible, stride)
 
-    def changed(self, *, moves: Floats | None = None, stride: int | None = None) -> "Demands":
-        moves, stride = self.moves if moves is None else moves, stride or self.stride
-        if stride == self.stride and np.array_equal(moves, self.moves):
+    def changed(self, *, transitions: Floats | None = None, stride: int | None = None) -> "TabulatedDemand":
+        """The same demands with other transitions or another stride."""
+        transitions, stride = self.transitions if transitions is None else transitions, stride or self.stride
+        if stride == self.stride and np.array_equal(transitions, self.transitions):
             return self
-        return Demands(self.distinct, self.index, moves, self.negligible, stride)
+        return TabulatedDemand(self.distinct, self.index, transitions, self.negligible, stride)
 
-    def tables(self, reach: int = 0) -> Tables:
-        """Tables that serve a band `reach` wide."""
-        if self._tables is None:
-            self._tables = self._packed()
-        if reach > self._tables.reach:
+    def arrays(self, reach: int = 0) -> DemandArrays:
+        """The pmfs packed for the kernels, lengthened if need be to serve a band of `reach` levels."""
+        if self._arrays is None:
+            self._arrays = self._packed()
+        if reach > self._arrays.reach:
             wanted = min(reach + reach // 2 + self.stride, MAX_REACH)
-            self.heads = self._within_limit(
+            self.pmfs = self._within_limit(
                 [
-                    truncated_pmf.tabulate(demand, wanted, self.negligible) if head.beyond else head
-                    for demand, head in zip(self.distinct, self.heads, strict=True)
+                    truncated_pmf.tabulate(demand, wanted, self.negligible) if pmf.tail_mass else pmf
+                    for demand, pmf in zip(self.distinct, self.pmfs, strict=True)
                 ]
             )
-            self._tables = self._packed()
-        if reach > self._tables.reach:
+            self._arrays = self._packed()
+        if reach > self._arrays.reach:
             raise InputError(
                 f"with demand this lumpy, a band of {reach:,} stock levels is past the limit of "
                 f"{MAX_REACH:,}; count in larger units",
                 "demand",
             )
-        return self._tables
+        return self._arrays
 
-    def covers(self, span: int, height: int) -> tuple[Cover, Cover]:
-        """The totals of `span` periods in a row, and of one fewer, up to the stock `height`."""
-        if span not in self._covers or self._covers[span][0] < height:
-            from obsinv.models.periodic.kernels.expectations import covers
+    def totals(self, span: int, height: int) -> tuple[LeadTimeDemand, LeadTimeDemand]:
+        """The total demand of `span` consecutive periods, and of one fewer, up to the level `height`."""
+        if span not in self._totals or self._totals[span][0] < height:
+            from obsinv.models.periodic.kernels.lead_time import lead_time_demands
 
-            tables = self.tables(height + 1 + self.stride)
+            arrays = self.arrays(height + 1 + self.stride)
             rows = 1 if self.is_stationary else len(self.index)
-            spread = self.highest - min(head.low for head in self.heads)
-            if span * spread <= WHOLE_COVER:
-                height = UNLIMITED
+            spread = self.highest - min(pmf.low for pmf in self.pmfs)
             width = min(height, span * spread) + 1 + self.stride
             within_limit(rows * self.states * width, 2 * MAX_ENTRIES, "periods × states × units of demand")
             serves = UNLIMITED if span * spread <= height else height
-            self._covers[span] = serves, *covers(tables, rows, span, width, math.inf)
-        return self._covers[span][1:]
+            self._totals[span] = serves, *lead_time_demands(arrays, rows, span, width)
+        return self._totals[span][1:]
 
     @property
     def highest(self) -> int:
         """The most that the tables allow in a period, or UNLIMITED while a tail is open."""
-        return max(UNLIMITED if head.beyond else head.high for head in self.heads)
+        return max(UNLIMITED if pmf.tail_mass else pmf.high for pmf in self.pmfs)
 
     @cached_property
-    def busy_totals(self) -> list[float]:
-        """The mean demand of the busiest states before each period, and in all."""
+    def cumulative_means(self) -> list[float]:
+        """Entry j is the mean demand before period j, if each period were in its busiest state."""
         return [0.0, *self.means[self.index].max(axis=1).cumsum().tolist()]
 
     @cached_property
@@ -132,7 +135,7 @@ class Demands:
     @cached_property
     def variances(self) -> Floats:
         return np.array(
-            [truncated_pmf.variance(*pair) for pair in zip(self.distinct, self.heads, strict=True)]
+            [truncated_pmf.variance(*pair) for pair in zip(self.distinct, self.pmfs, strict=True)]
         )
 
     @cached_property
@@ -140,7 +143,7 @@ class Demands:
         """By period, the most that is demanded in any state, but for a negligible tail."""
         highs = [
             truncated_pmf.highest(*pair, self.negligible)
-            for pair in zip(self.distinct, self.heads, strict=True)
+            for pair in zip(self.distinct, self.pmfs, strict=True)
         ]
         return np.asarray(np.array(highs)[self.index].max(axis=1))
 
@@ -150,35 +153,35 @@ class Demands:
         chances[:] = start
         if self.states > 1:
             for period in range(1, len(chances)):
-                chances[period] = chances[period - 1] @ self.moves
+                chances[period] = chances[period - 1] @ self.transitions
         means = (chances * self.means[self.index]).sum(axis=1)
         squares = self.variances[self.index] + (self.means[self.index] - means[:, None]) ** 2
         return means, np.sqrt((chances * np.where(chances > 0, squares, 0)).sum(axis=1))
 
-    def _within_limit(self, made: list[truncated_pmf.Head]) -> list[truncated_pmf.Head]:
-        entries = sum(len(head.mass) + self.stride for head in made)
+    def _within_limit(self, made: list[truncated_pmf.TruncatedPmf]) -> list[truncated_pmf.TruncatedPmf]:
+        entries = sum(len(pmf.mass) + self.stride for pmf in made)
         within_limit(entries, MAX_ENTRIES, "probabilities of demand, over all periods and states,", "demand")
         return made
 
-    def _packed(self) -> Tables:
+    def _packed(self) -> DemandArrays:
         from obsinv.models.periodic.kernels.expectations import tail_sums
 
         padding = np.zeros(self.stride)
-        sizes = [len(head.mass) + self.stride for head in self.heads]
+        sizes = [len(pmf.mass) + self.stride for pmf in self.pmfs]
         offsets = np.array([0, *accumulate(sizes)])
-        mass = np.concatenate([array for head in self.heads for array in (head.mass, padding)])
-        tails = np.array([(head.beyond, head.excess) for head in self.heads], dtype=float)
-        onward, excess = tail_sums(mass, offsets, tails, self.stride)
-        return Tables(
-            which=self.index,
-            moves=self.moves,
-            lows=np.array([head.low for head in self.heads]),
-            highs=np.array([UNLIMITED if head.beyond else head.high for head in self.heads]),
+        mass = np.concatenate([array for pmf in self.pmfs for array in (pmf.mass, padding)])
+        tails = np.array([(pmf.tail_mass, pmf.excess) for pmf in self.pmfs], dtype=float)
+        strided_tail, excess = tail_sums(mass, offsets, tails, self.stride)
+        return DemandArrays(
+            table_of=self.index,
+            transitions=self.transitions,
+            lows=np.array([pmf.low for pmf in self.pmfs]),
+            highs=np.array([UNLIMITED if pmf.tail_mass else pmf.high for pmf in self.pmfs]),
             means=self.means,
             offsets=offsets,
             mass=mass,
-            onward=onward,
+            strided_tail=strided_tail,
             excess=excess,
             stride=self.stride,
-            reach=min((len(head.mass) for head in self.heads if head.beyond), default=UNLIMITED),
+            reach=min((len(pmf.mass) for pmf in self.pmfs if pmf.tail_mass), default=UNLIMITED),
         )

@@ -4,7 +4,6 @@ import math
 import operator
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -18,7 +17,7 @@ from obsinv.models.periodic.terms import PLAIN_TERMS, Terms
 
 @dataclass(frozen=True)
 class Outcome:
-    """What a policy is expected to come to, over the item's life.
+    """The expected results of a policy, over the item's life.
 
     Attributes:
         cost: All purchases, setups, holding and shortage, less the salvage.
@@ -36,20 +35,23 @@ class Outcome:
 def evaluate(
     stages: Stages, policy: Solver | Rules, stock: int, first: int = 0, state: int | None = None
 ) -> Outcome:
-    """From period `first` on, for a living item with nothing on order. A `state` of None follows `start`."""
+    """The outcome from period `first` on, for a living item with nothing on order.
+
+    A `state` of None is drawn from the model's chances for the first state.
+    """
     state = stages.first_state if state is None else state
-    totals = reached(stages, policy, Start(stock, first, state))
-    whole = Totals(*map(operator.add, totals, unreached(stages, stock, first, state)))
+    totals = totals_after_lead_time(stages, policy, Start(stock, first, state))
+    whole = Totals(*map(operator.add, totals, totals_within_lead_time(stages, stock, first, state)))
     return Outcome(whole.cost, whole.write_off, whole.fill_rate, service_level=totals.fill_rate)
 
 
 def chance_of_running_out(stages: Stages, stock: int) -> float:
     """The chance that demand passes the stock before an order placed now can arrive."""
-    cover = stages.demands.covers(min(stages.lead_time, len(stages)) + 1, max(stock, 0) + 1)[1]
-    at = stock - int(cover.lows[0])
+    lead_demand = stages.lead_time_demands(max(stock, 0) + 1)[1]
+    at = stock - int(lead_demand.lows[0])
     if at < 0:
         return 1.0
-    shortfalls = stages.start @ cover.short[0, :, at : at + 2]
+    shortfalls = stages.start @ lead_demand.short[0, :, at : at + 2]
     return float(shortfalls[0] - shortfalls[1:].sum()) if len(shortfalls) else 0.0
 
 
@@ -59,13 +61,13 @@ def orders_of(stages: Stages, policy: Solver | Rules) -> Callable[[Ints, int, in
 
     def orders(levels: Ints, period: int, state: int | None) -> Ints:
         rules = policy if isinstance(policy, Rules) else _rules_for(stages, policy, int(levels.min()), period)
-        return orders_at(rules, period, stages.demands.states if state is None else state, levels)
+        return orders_at(rules, period, stages.demand.states if state is None else state, levels)
 
     return orders
 
 
-def reached(stages: Stages, policy: Solver | Rules, start: Start) -> Totals:
-    """The totals of all orders, and of the periods that they can reach."""
+def totals_after_lead_time(stages: Stages, policy: Solver | Rules, start: Start) -> Totals:
+    """The totals of all orders, and of the periods from the first in which one can arrive."""
     deepest = start.stock, start.period
     while True:
         rules, terms = (
@@ -77,21 +79,22 @@ def reached(stages: Stages, policy: Solver | Rules, start: Start) -> Totals:
         deepest = totals
 
 
-def unreached(stages: Stages, stock: int, first: int, state: int | None) -> Totals:
-    """The totals of the periods that no order can reach."""
+def totals_within_lead_time(stages: Stages, stock: int, first: int, state: int | None) -> Totals:
+    """The totals of the periods before any order can arrive. No policy changes them."""
     if not stages.lead_time:
         return Totals(0, 0, 0, 0, 0)
     start = Start(stock, first, state)
-    if start not in stages.unreached:
-        idle = _idle_rules(len(stages), stages.demands.states)
+    if start not in stages.totals_within_lead_time:
+        never = np.full(len(stages), NEVER)
+        idle = min_max_rules(never, never, stages.demand.states)
         totals = _run(stages, idle, PLAIN_TERMS, 0, start, min(first + stages.lead_time, len(stages)))
         assert isinstance(totals, Totals), "rules that never order hold at any stock"
-        stages.unreached[start] = totals
-    return stages.unreached[start]
+        stages.totals_within_lead_time[start] = totals
+    return stages.totals_within_lead_time[start]
 
 
 def min_max_rules(points: Ints, targets: Ints, states: int) -> Rules:
-    """Order up to each period's target at its point and below, in every state. NEVER orders nothing."""
+    """An (s, S) policy, with s in `points` and S in `targets`, by period. An s of NEVER orders nothing."""
     spans = np.empty((len(points), states + 1, 2), np.int64)
     spans[..., 0] = np.arange(len(points))[:, None]
     spans[..., 1] = spans[..., 0] + (points > NEVER)[:, None]
@@ -99,55 +102,53 @@ def min_max_rules(points: Ints, targets: Ints, states: int) -> Rules:
     return Rules(spans, points, targets, never, never, PLAIN_TERMS)
 
 
-@lru_cache(maxsize=64)
-def _idle_rules(periods: int, states: int) -> Rules:
-    never = np.full(periods, NEVER)
-    return min_max_rules(never, never, states)
-
-
 def _rules_for(stages: Stages, policy: Solver, stock: int, period: int) -> Rules:
-    """A policy's rules that hold at this stock, with a row for each state of a model that may be another."""
-    rules, own, states = policy.holding_at(stock, period).rules, policy.stages, stages.demands.states
-    if own.first_state is None or (own.demands.states == states and stages.first_state is not None):
+    """A policy's rules, exact at this stock, with a row for each state of the model being evaluated.
+
+    That need not be the model for which the policy was solved.
+    """
+    rules, own, states = policy.solution_for(stock, period).rules, policy.stages, stages.demand.states
+    if own.first_state is None or (own.demand.states == states and stages.first_state is not None):
         return rules
-    rows = [*range(states), own.first_state] if own.demands.states == states else [0] * (states + 1)
+    rows = [*range(states), own.first_state] if own.demand.states == states else [0] * (states + 1)
     return rules._replace(spans=np.ascontiguousarray(rules.spans[:, rows]))
 
 
 def _rules_at(stages: Stages, policy: Solver, stock: int, period: int) -> tuple[Rules, Terms]:
+    """The rules of `_rules_for`, and the terms to which their orders must be fitted."""
     rules, own = _rules_for(stages, policy, stock, period), policy.deepest.uncapped_in
-    if own and own.demands is stages.demands and own.terms is stages.terms:  # the capacity cannot bind
-        return rules._replace(known_from=np.full(len(stages), NEVER)), rules.terms
+    if own and own.demand is stages.demand and own.terms is stages.terms:  # the capacity cannot bind
+        return rules._replace(exact_from=np.full(len(stages), NEVER)), rules.terms
     return rules, stages.terms
 
 
 def _run(
     stages: Stages, rules: Rules, terms: Terms, lead_time: int, start: Start, stop: int
 ) -> Totals | tuple[int, int]:
-    """The totals, or else a stock that is too deep for the rules and its period."""
+    """Run the forward pass. It gives the totals, or else a level too deep for the rules and its period."""
     from obsinv.models.periodic.kernels.forward import DONE, TOO_WIDE, Run, forward
 
-    demands = stages.demands
-    if not stages.lost_sales and demands.stride % rules.terms.pack:
-        demands = demands.changed(stride=math.lcm(demands.stride, rules.terms.pack))
-    periods = stages.periods if lead_time == stages.lead_time else stages.seen_from_ordering(lead_time)
+    demand = stages.demand
+    if not stages.lost_sales and demand.stride % rules.terms.pack:
+        demand = demand.changed(stride=math.lcm(demand.stride, rules.terms.pack))
+    costs = stages.costs if lead_time == stages.lead_time else stages.shifted_by(lead_time)
     # An order passes its target by less than a pack or the minimum, and adds no more than the capacity.
     overshoot = int(terms.least[0] + rules.terms.least[0]) + terms.pack + rules.terms.pack - 4
     height = min(int(rules.targets.max()) + overshoot, start.stock + len(stages) * terms.most)
-    cover, before = demands.covers(min(lead_time, len(stages)) + 1, max(height, start.stock, 0))
+    lead_demand, before = demand.totals(min(lead_time, len(stages)) + 1, max(height, start.stock, 0))
     chances = stages.start
     if start.state != stages.first_state:
-        chances = np.where(np.arange(demands.states) == start.state, 1.0, 0.0)
-    run = Run(start.period, stop, start.stock, chances, start.state is None, demands.negligible_mass)
+        chances = np.where(np.arange(demand.states) == start.state, 1.0, 0.0)
+    run = Run(start.period, stop, start.stock, chances, start.state is None, demand.negligible_mass)
 
     reach = 0
     while True:
         status, level, period, totals = forward(
-            periods, terms, demands.tables(reach), cover, before, rules, run
+            costs, terms, demand.arrays(reach), lead_demand, before, rules, run
         )
         if status != TOO_WIDE:
             return totals if status == DONE else (level, period)
-        if level <= demands.tables().reach:
+        if level <= demand.arrays().reach:
             raise InputError(
                 f"this policy spreads the stock over more levels than the limit of {MAX_TABLE:,}"
             )

@@ -26,7 +26,7 @@ from obsinv.models.distributions.demand import Demand, DemandLike, MarkovDemand,
 from obsinv.models.distributions.lifetime import Lifetime
 from obsinv.models.parameters import PARAMETERS, PERIODIC, checked
 from obsinv.models.periodic import evaluation, service, simulation
-from obsinv.models.periodic.demand_tables import Demands, negligible_share
+from obsinv.models.periodic.demand_tables import TabulatedDemand, negligible_share
 from obsinv.models.periodic.evaluation import Outcome
 from obsinv.models.periodic.policy import Policy, PolicyLike, read_policy, whole_stock
 from obsinv.models.periodic.recursion import Solver
@@ -41,9 +41,11 @@ Cost = float | tuple[float, ...]
 
 @dataclass(frozen=True, eq=False, repr=False, init=False)
 class PeriodicModel:
-    """Each period: see the stock, order, receive what is due, meet demand, pay, and maybe die.
+    """Each period: see the stock, order, receive what is due, meet demand, and pay. Then the life may end.
 
-    With α the discount times the chance of going on, and L the period's expected stock costs:
+    Let f(x) be the least expected cost from a period on with the stock x, and G(y) that with the stock y
+    after ordering. With α the discount times the chance that the life goes on, L the period's expected
+    cost of holding and shortage, and a(q) the unit price in an order of q:
 
         G(y) = L(y) + α·E f_next(y − demand)
         f(x) = min( G(x),  least over allowed q of  K + a(q)·q + G(x + q) )
@@ -157,7 +159,7 @@ class PeriodicModel:
         """The total cost of each of `runs` random lives, under a policy as `evaluate` takes it."""
         stages = self._stages
         orders, stock = evaluation.orders_of(stages, read_policy(policy, stages)), whole_stock(stages, stock)
-        # A seed may have more digits than a float.
+        # A large seed would lose digits if it were checked as a float.
         seed = seed if type(seed) is int and seed >= 0 else int(NATURAL.check("seed", seed))
         return simulation.simulate(self, orders, stock, int(RUNS.check("runs", runs)), seed)
 
@@ -167,13 +169,13 @@ class PeriodicModel:
         `target` is a share, such as 0.95. The cost reaches it from `stock`, and 0.1% less does not.
         """
         target, stock = checked("service_target", target), whole_stock(self._stages, stock)
-        # The tails are cut for the dearest shortage that the search is likely to try.
-        dear = replace(self, backlog_cost=1e3 * service.usual_backlog_cost(self._stages, target))
-        return replace(self, backlog_cost=service.backlog_cost_for(dear._stages, target, stock))
+        # Where demand's tail is cut depends on the backlog cost, so cut it for a very high one.
+        costly = replace(self, backlog_cost=1e3 * service.usual_backlog_cost(self._stages, target))
+        return replace(self, backlog_cost=service.backlog_cost_for(costly._stages, target, stock))
 
     def demand_moments(self) -> tuple[Floats, Floats]:
         """Each period's mean demand and its sd, in whole units, with the state known only by its `start`."""
-        return self._stages.demands.moments(self._stages.start)
+        return self._stages.demand.moments(self._stages.start)
 
     def __repr__(self) -> str:
         given = [(f.name, getattr(self, f.name), f.default) for f in fields(self) if f.init]
@@ -218,6 +220,7 @@ def _each(cost: Cost) -> tuple[float, ...]:
 
 
 def _clashes(model: PeriodicModel) -> Iterator[InputError]:
+    """An error for each combination of options that cannot be solved."""
     prices, breaks = _each(model.unit_cost), (model.price_breaks or {}).values()
     if model.salvage_value > min(prices):
         yield InputError(
@@ -259,13 +262,13 @@ def _lay_out(model: PeriodicModel, ends_with: Floats) -> Stages:
 
     if isinstance(chain := model.demand, MarkovDemand):
         states, staying = chain.states, np.eye(len(chain.states))
-        moves = staying if chain.transitions is None else np.array(chain.transitions)
+        transitions = staying if chain.transitions is None else np.array(chain.transitions)
         start = np.array(chain.start) if isinstance(chain.start, tuple) else staying[chain.start].copy()
     else:
-        states, moves, start = (chain,), np.array([[1.0]]), np.array([1.0])
+        states, transitions, start = (chain,), np.array([[1.0]]), np.array([1.0])
     stride = 1 if model.lost_sales else model.pack_size
     return Stages(
-        Demands.of(states, moves, periods, negligible_share(rates, periods), stride),
+        TabulatedDemand.of(states, transitions, periods, negligible_share(rates, periods), stride),
         start,
         terms,
         *hazards(ends_with),

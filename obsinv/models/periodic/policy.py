@@ -34,7 +34,9 @@ class Policy:
         from obsinv.models.periodic.kernels.forward import orders_at
 
         stock, period, row = self._checked(stock, period, state)
-        return int(orders_at(self._solver.holding_at(stock, period).rules, period, row, np.array([stock]))[0])
+        return int(
+            orders_at(self._solver.solution_for(stock, period).rules, period, row, np.array([stock]))[0]
+        )
 
     def cost(self, stock: int = 0, period: int = 0, state: int | None = None) -> float:
         """The expected cost from `period` on, given that the item is alive and nothing is on order.
@@ -43,11 +45,11 @@ class Policy:
         """
         stock, period, row = self._checked(stock, period, state)
         stages = self._solver.stages
-        seen = row if row < stages.demands.states else None
+        seen = row if row < stages.demand.states else None
         cost = math.nan if period else self._solver.first.cost(stock, row)
         if math.isnan(cost):
             return evaluation.evaluate(stages, self._solver, stock, period, seen).cost
-        return cost + evaluation.unreached(stages, stock, 0, seen).cost
+        return cost + evaluation.totals_within_lead_time(stages, stock, 0, seen).cost
 
     def levels(self, state: int | None) -> tuple[Levels, Levels]:
         """The `reorder_points` and the `order_up_to` levels of a state."""
@@ -93,12 +95,13 @@ class Policy:
         return stock, period, self._row(state, period)
 
     def _row(self, state: int | None, period: int) -> int:
+        """The row of `Rules` for a state, or for the default state if it is None."""
         stages = self._solver.stages
         if state is not None:
-            return int(Domain(0, stages.demands.states - 1, whole=True).check("state", state))
+            return int(Domain(0, stages.demand.states - 1, whole=True).check("state", state))
         if stages.first_state is not None:
             return stages.first_state
-        return int(stages.start.argmax()) if period else stages.demands.states
+        return int(stages.start.argmax()) if period else stages.demand.states
 
 
 PolicyLike = Policy | tuple[LevelsLike, LevelsLike]
@@ -115,13 +118,13 @@ def whole_stock(stages: Stages, stock: Any) -> int:
 
 def read_policy(policy: Any, stages: Stages) -> Solver | Rules:
     """A `Policy`, or a pair (s, S) of numbers or of lists per period, to be followed in this model."""
-    periods, states = len(stages), stages.demands.states
+    periods, states = len(stages), stages.demand.states
     if isinstance(policy, Policy):
         own = policy._solver.stages
         per_period("policy", own, periods)
-        if own.demands.states not in (1, states):
+        if own.demand.states not in (1, states):
             raise InputError(
-                f"policy is for {own.demands.states} states of demand, and the model has {states}", "policy"
+                f"policy is for {own.demand.states} states of demand, and the model has {states}", "policy"
             )
         return policy._solver
     if not (is_list(policy) or (isinstance(policy, np.ndarray) and policy.ndim == 2)) or len(policy) != 2:

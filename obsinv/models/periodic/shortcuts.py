@@ -18,7 +18,10 @@ def ignore(model: PeriodicModel) -> Policy:
 
 
 def surcharge(model: PeriodicModel) -> Policy:
-    """The same, with (a − salvage)·λ added to h, for λ = P(an end before the last period) / E[life]."""
+    """The same, with (unit cost − salvage)·λ added to the holding cost.
+
+    λ is the rate of obsolescence: P(the life ends before the last period) / E[life].
+    """
     stages = stages_of(model)
     alive = stages.going_on[:-1].cumprod()
     rate = (1 - alive[-1]) / (1 + alive.sum()) if len(alive) else 0
@@ -28,9 +31,7 @@ def surcharge(model: PeriodicModel) -> Policy:
 def _as_if_certain(stages: Stages, holding: Floats) -> Policy:
     ending = np.zeros(len(stages))
     ending[-1] = 1
-    demands = stages.demands
-    if demands.states > 1:
-        demands = demands.changed(moves=np.eye(demands.states))
-    return Policy(
-        Solver(replace(stages, demands=demands, ending=ending, going_on=1 - ending, holding=holding))
-    )
+    demand = stages.demand
+    if demand.states > 1:
+        demand = demand.changed(transitions=np.eye(demand.states))
+    return Policy(Solver(replace(stages, demand=demand, ending=ending, going_on=1 - ending, holding=holding)))

@@ -37,7 +37,7 @@ def simulate(model: Any, orders: Orders, stock: int, runs: int, seed: int) -> Fl
         if isinstance(chain.start, tuple)
         else np.full(runs, chain.start)
     )
-    starts_blind = isinstance(chain.start, tuple) and np.count_nonzero(chain.start) > 1
+    starts_unseen = isinstance(chain.start, tuple) and np.count_nonzero(chain.start) > 1
 
     net = np.full(runs, stock)
     on_order = np.zeros_like(net)
@@ -47,7 +47,7 @@ def simulate(model: Any, orders: Orders, stock: int, runs: int, seed: int) -> Fl
         wanted, units, following = np.zeros_like(net), np.zeros_like(net), state.copy()
         for now in np.unique(state).tolist():
             here, demand = np.flatnonzero(state == now), chain.states[now]
-            seen = None if starts_blind and period == 0 else now
+            seen = None if starts_unseen and period == 0 else now
             wanted[here] = orders(net[here] + on_order[here], period, seen)
             demand = demand[period] if isinstance(demand, tuple) else demand
             units[here] = np.rint(demand.sample(len(here), rng)).clip(0)

@@ -7,18 +7,23 @@ import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.models.checks import Floats
-from obsinv.models.periodic.demand_tables import Demands
-from obsinv.models.periodic.records import Periods, Start, Totals
+from obsinv.models.periodic.demand_tables import TabulatedDemand
+from obsinv.models.periodic.records import LeadTimeDemand, ShiftedCosts, Start, Totals
 from obsinv.models.periodic.terms import Terms
 
 
 @dataclass(eq=False)
 class Stages:
-    demands: Demands
+    """A `PeriodicModel` as arrays, with an entry for each period: the stages of the dynamic program.
+
+    These are each period's own costs. The kernels take `costs`, which are shifted by the lead time.
+    """
+
+    demand: TabulatedDemand
     start: Floats  # the chance of each first state
     terms: Terms
     ending: Floats  # the chance that the life ends with this period, given that it began
-    going_on: Floats  # 1 − ending, with its own digits
+    going_on: Floats  # 1 − ending, computed apart so that it stays accurate near 0
     setup: Floats
     unit: Floats
     holding: Floats
@@ -28,8 +33,8 @@ class Stages:
     discount: float
     lead_time: int
     lost_sales: bool
-    # What the periods that no order can reach come to, by where they start. It is the same for any policy.
-    unreached: dict[Start, Totals] = field(default_factory=dict, init=False)
+    # The totals of the periods before any order can arrive. They are kept, since every policy has the same.
+    totals_within_lead_time: dict[Start, Totals] = field(default_factory=dict, init=False)
 
     def __len__(self) -> int:
         return len(self.ending)
@@ -40,22 +45,26 @@ class Stages:
         return int(self.start.argmax()) if np.count_nonzero(self.start) == 1 else None
 
     @cached_property
-    def periods(self) -> Periods:
-        return self.seen_from_ordering(self.lead_time)
+    def costs(self) -> ShiftedCosts:
+        return self.shifted_by(self.lead_time)
 
-    def seen_from_ordering(self, lead_time: int) -> Periods:
+    def lead_time_demands(self, height: int) -> tuple[LeadTimeDemand, LeadTimeDemand]:
+        """The demand from an order through its period of arrival, and up to it, for levels up to `height`."""
+        return self.demand.totals(min(self.lead_time, len(self)) + 1, height)
+
+    def shifted_by(self, lead_time: int) -> ShiftedCosts:
         """Move each period's stock costs to the period whose order is the last to arrive by then."""
-        from obsinv.models.periodic.kernels.lead_time import shifted
+        from obsinv.models.periodic.kernels.lead_time import shift_costs
 
         holding = self.holding - self.ending * self.salvage_value if self.salvage_value else self.holding
         backlog = self.backlog
         if self.final_backlog_cost and not self.lost_sales:
             backlog = backlog + self.ending * self.final_backlog_cost
-        return Periods(
+        return ShiftedCosts(
             self.setup,
             self.unit,
-            *shifted(holding, backlog, self.going_on, self.ending, self.discount, lead_time),
-            useful=max(len(self) - lead_time, 0),
+            *shift_costs(holding, backlog, self.going_on, self.ending, self.discount, lead_time),
+            useful_periods=max(len(self) - lead_time, 0),
             lost_sales=self.lost_sales,
         )
 
@@ -70,7 +79,7 @@ def endings(alive: Floats, periods: int) -> Floats:
 
 
 def hazards(ends_with: Floats) -> tuple[Floats, Floats]:
-    """`ending` and `going_on`. An item that is somehow alive in a period that it cannot reach ends there."""
+    """The `ending` and `going_on` of `Stages`. In periods that no item lives to see, `ending` is 1."""
     alive = ends_with[::-1].cumsum()[::-1]
     ending, going_on = np.zeros(len(alive)), np.zeros(len(alive))
     last = np.count_nonzero(alive) - 1

@@ -49,14 +49,14 @@ def terms_of(
             "min_order" if min_order > pack_size else "pack_size",
         )
     prices = {0: unit_cost, **(price_breaks or {})}
-    for (_, dearer), (quantity, price) in pairwise(prices.items()):
-        if price > dearer:
+    for (_, previous_price), (quantity, price) in pairwise(prices.items()):
+        if price > previous_price:
             raise InputError(
                 f"price_breaks cannot rise with the quantity: from {quantity} units the price is "
-                f"{show(price)}, and below that {show(dearer)}",
+                f"{show(price)}, and below that {show(previous_price)}",
                 "price_breaks",
             )
-    # Breaks that the same order is the first to reach are one tier, at the last of their prices.
+    # Breaks that round up to the same allowed quantity make one tier, at the lowest of their prices.
     tiers = {in_packs(max(quantity, min_order)): unit_cost - price for quantity, price in prices.items()}
     least = [quantity for quantity in tiers if quantity <= most]
     return Terms(

@@ -1,6 +1,7 @@
 """Optimal costs under steady demand, where a formula gives them. All take arrays.
 
-`buying` is a·μ and `holding` is h·μ.
+K is `setup`, the cost of an order. `buying` is a·μ and `holding` is h·μ, for the unit cost a, the holding
+cost h and the demand rate μ. H is the horizon.
 """
 
 import math

@@ -1,6 +1,8 @@
-"""Lot sizing under steady demand.
+"""The compiled loops of lot sizing under steady demand.
 
-Costs come per unit of time that an order covers: `buying` is a·μ and `holding` is h·μ.
+K is `setup`, the cost of an order. `buying` is a·μ and `holding` is h·μ, for the unit cost a, the holding
+cost h and the demand rate μ. Ḡ(t) is the chance that the item is in use after time t, and W(t) its integral
+from t to the end. A unit bought at t and never used costs c(t) = a·Ḡ(t) + h·W(t).
 """
 
 import math
@@ -18,6 +20,9 @@ TIE = 1e-13
 @kernel
 def lot_sizes(stops: Floats, fixed: Floats, slope: Floats, value: Floats, tie: float) -> NDArray[np.int32]:
     """Solve V[j] = fixed[j] + min over k > j of slope[j]·(stops[k] − stops[j]) + V[k], with V[last] = 0.
+
+    This is lot sizing: an order at the time stops[j] costs fixed[j], and slope[j] for each unit of time
+    that it covers. V is the least cost from there on.
 
     V goes into `value`, which may be `fixed` itself. Returns each j's best k; within `tie`, the nearer one.
     Slopes fall with j, so the best k moves one way along the lower hull of the points (stops[k], V[k]),
@@ -48,7 +53,7 @@ def lot_sizes(stops: Floats, fixed: Floats, slope: Floats, value: Floats, tie: f
 
 @kernel
 def path(stops: Floats, following: NDArray[np.int32]) -> Floats:
-    """The stops that are visited from the first to the last."""
+    """The stops that a plan visits, from the first to the last, when it goes from j to `following[j]`."""
     at, count = 0, 1
     while at < len(stops) - 1:
         at, count = following[at], count + 1
@@ -100,7 +105,7 @@ def plan_cost(curve: Curve, times: Floats, setup: float, buying: float, holding:
     fixed, slope = prices(curve, times, setup, buying, holding)
     total, lost = holding * (times[0] * curve.remaining[0] - curve.moment), 0.0
     for at in range(len(times) - 1):
-        # A compensated sum: over many short orders, the moment all but cancels the rest.
+        # Kahan's summation, because over many short orders the terms nearly cancel the starting total.
         term = fixed[at] + slope[at] * (times[at + 1] - times[at]) - lost
         lost, total = ((total + term) - total) - term, total + term
     return float(total)
@@ -108,6 +113,7 @@ def plan_cost(curve: Curve, times: Floats, setup: float, buying: float, holding:
 
 @kernel
 def periods_reached(curve: Curve, horizon: float, periods: int) -> int:
+    """How many of the scheme's periods begin before the life is sure to be over."""
     return math.ceil(periods * float(curve.edges[-1]) / horizon * (1 - 1e-12))
 
 
@@ -117,7 +123,8 @@ def scheme_times(
 ) -> Floats:
     """The order times of the paper's scheme, followed by the end of the plan.
 
-    `work` is room for 3 × (periods + 1) numbers. From NumPy it comes in large pages, which is much faster.
+    `work` is room for 3 × (periods + 1) numbers. The caller makes it, because NumPy allocates large arrays
+    in huge pages, which are much faster than numba's.
     """
     size, step = periods_reached(curve, horizon, periods) + 1, horizon / periods
     stops, fixed, slope = work[:size], work[size : 2 * size], work[2 * size : 3 * size]
@@ -182,7 +189,7 @@ def subdivide(edges: Floats, pieces: Ints) -> Floats:
 
 @kernel
 def density(curve: Curve, times: Floats) -> tuple[Floats, Floats]:
-    """g and its derivative, at rising times within the curve."""
+    """The density of the life, −Ḡ′, and its derivative, at rising times within the curve."""
     height, slope = np.empty(len(times)), np.empty(len(times))
     piece = 0
     for at in range(len(times)):

@@ -55,7 +55,7 @@ class Plan:
         self.order_times.flags.writeable = self.quantities.flags.writeable = False
 
     def __reduce__(self) -> tuple[Any, ...]:
-        """By way of the constructor, so that a copy is read-only too."""
+        """Unpickle through the constructor, so that a copy's arrays are read-only too."""
         return Plan, tuple(vars(self).values())
 
 
@@ -63,7 +63,8 @@ class Plan:
 class ContinuousModel:
     """Steady demand. Stock is ordered when it runs out, so a plan is its order times t_0 < t_1 < …
 
-    With Ḡ the survival function, W(t) = ∫ Ḡ from t to the horizon, and c = a·Ḡ + h·W:
+    With Ḡ the survival function, W(t) = ∫ Ḡ from t to the horizon, and c = a·Ḡ + h·W the
+    expected cost of buying a unit and never using it:
 
         cost = Σ K·Ḡ(t_i) + μ·c(t_i)·(t_{i+1} − t_i)  −  h·μ·∫ u·Ḡ(u) du
 

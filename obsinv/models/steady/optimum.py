@@ -2,8 +2,8 @@
 
 The cost is not convex, so the search is global first and local last:
 
-1. On a grid, one hull sweep gives the best plan, and another gives a lower bound by letting an
-   order anywhere in a cell pay the prices of the cell's end, yet serve from its start.
+1. On a grid, one sweep of `kernels.lot_sizes` gives the best plan. Another gives a lower bound, by letting
+   an order anywhere in a cell pay the prices of the cell's end, yet serve from its start.
 2. Cells that the bound cannot rule out are split, until plan and bound are close.
 3. Newton's method moves the order times off the grid.
 """
@@ -20,9 +20,9 @@ from obsinv.models.checks import MAX_ORDERS, Floats, Ints, within_limit
 from obsinv.models.distributions.curve import Curve
 from obsinv.models.steady import kernels as steady
 
-ACCURACY = 1e-8
+ACCURACY = 1e-8  # the relative error allowed in the plan's cost
 MAX_CELLS = 12_000_000  # keeps a process under 1 GB
-MAX_SPLIT = 32
+MAX_SPLIT = 32  # the most pieces into which a cell is cut in one round
 
 
 def sweep(stops: Floats, fixed: Floats, slope: Floats) -> tuple[Floats, NDArray[np.int32]]:
@@ -62,7 +62,7 @@ class Search:
             grid = steady.subdivide(grid, pieces)
         plan = self.polish(plan)
         if gap > settled:
-            plan = self.recount(plan, doubt=len(plan) ** 2 // len(grid) + 1)
+            plan = self.search_order_count(plan, max_change=len(plan) ** 2 // len(grid) + 1)
         return plan, float(bound)
 
     @property
@@ -81,7 +81,7 @@ class Search:
         return np.concatenate([[self.start], self.curve.edges[self.curve.edges > self.start]])
 
     def first_grid(self) -> Floats:
-        """Every kink of the curve, and dozens of cells for each order that the EOQ formula foresees."""
+        """Every kink of the curve, and dozens of cells for each economic order quantity."""
         edges = self.edges
         fixed, slope = self.prices(edges)
         setups = np.where(fixed[:-1] > 0, fixed[:-1], np.inf)
@@ -91,7 +91,11 @@ class Search:
         return steady.subdivide(edges, np.ceil(cells * min(1, MAX_CELLS / 4 / cells.sum())).astype(np.int64))
 
     def polish(self, plan: Floats, rounds: int = 12) -> Floats:
-        """Newton proposes and the sweep disposes, so no step can do harm, at a kink or far in the tail."""
+        """Move the order times off the grid, by Newton's method.
+
+        Each round offers the old times and the moved ones to a sweep, which picks the best plan among them.
+        So a bad step, at a kink or far in the tail, can do no harm.
+        """
         for _ in range(rounds):
             step = self.newton_step(plan)
             # What so short a step gains is lost in rounding, so the sweep could not judge it.
@@ -113,31 +117,33 @@ class Search:
         times, cycles = plan[1:-1], plan[1:] - plan[:-1]
         alive, remaining = steady.survival(self.curve, plan)
         price = self.buying * alive + self.holding * remaining
-        stake = self.setup + self.buying * cycles[1:]
-        pull = price[:-2] - price[1:-1] - self.holding * alive[1:-1] * cycles[1:]
+        at_risk = self.setup + self.buying * cycles[1:]
+        delay_cost = price[:-2] - price[1:-1] - self.holding * alive[1:-1] * cycles[1:]
 
         nudge = 1e-8 * np.minimum(cycles[:-1], cycles[1:])
         around = (times[:, None] + nudge[:, None] * [-1, 0, 1]).ravel()
         densities, slopes = steady.density(self.curve, around)
         before, density, after = densities.reshape(-1, 3).T
-        gradient = pull - stake * density
+        gradient = delay_cost - at_risk * density
         # An order stays where the cost has a corner, or where it has just waited for a drop.
-        on_kink = (stake * before > pull) & (pull > stake * after) & (before > after * (1 + 1e-5))
+        on_kink = (
+            (at_risk * before > delay_cost) & (delay_cost > at_risk * after) & (before > after * (1 + 1e-5))
+        )
         ended = steady.survival(self.curve, times - nudge)[0] - alive[1:-1]
         stays = on_kink | ((ended > 4 * nudge * before + 1e-9 * alive[1:-1]) & (gradient > 0))
 
         fall = self.buying * density + self.holding * alive[1:-1]
-        diagonal = np.where(stays, 1, 2 * fall - stake * slopes[1::3] + self.holding * density * cycles[1:])
+        diagonal = np.where(stays, 1, 2 * fall - at_risk * slopes[1::3] + self.holding * density * cycles[1:])
         beside = np.where(stays[:-1] | stays[1:], 0, -fall[:-1]) if len(times) > 1 else np.zeros(1)
         *_, moves, is_singular = dgtsv(beside, diagonal, beside, np.where(stays, 0, -gradient))
         step[1:-1] = 0 if is_singular else np.where(np.isfinite(moves), moves, 0)
         return step
 
-    def recount(self, plan: Floats, doubt: int) -> Floats:
-        """Search the number of orders, which a grid with few cells to an order can miss by `doubt`."""
+    def search_order_count(self, plan: Floats, max_change: int) -> Floats:
+        """Try up to `max_change` more or fewer orders, since a coarse grid can get their number wrong."""
         cost = self.cost(plan)
-        while doubt:
-            counts = [count for count in (len(plan) - doubt, len(plan) + doubt) if count > 1]
+        while max_change:
+            counts = [count for count in (len(plan) - max_change, len(plan) + max_change) if count > 1]
             places = np.linspace(0, 1, len(plan))
             rivals = [self.polish(np.interp(np.linspace(0, 1, count), places, plan), 3) for count in counts]
             changes = np.array([self.cost(rival) / cost - 1 for rival in rivals])
@@ -147,21 +153,25 @@ class Search:
             elif changes.max() < ACCURACY:
                 break
             else:
-                doubt //= 2
+                max_change //= 2
         return plan
 
 
 class Relaxation:
-    """Stop 0 is the first order, at its true prices. Stop j + 1 is an order in cell j."""
+    """An easier problem whose optimum is a lower bound: an order in a cell pays the prices of its end.
+
+    Stop 0 is the first order, at its true prices. Stop j + 1 is an order in cell j.
+    """
 
     def __init__(self, grid: Floats, fixed: Floats, slope: Floats) -> None:
         self.stops, self.fixed, self.slope = np.concatenate([grid[:1], grid]), fixed, slope
         self.value, self.following = sweep(self.stops, fixed, slope)
 
-    def through(self) -> Floats:
-        """For each cell, a bound on the plans that order in it.
+    def cell_bounds(self) -> Floats:
+        """For each cell, a lower bound on the cost of any plan that orders in it.
 
-        Summed by parts, the way up to a cell is lot sizing again, with times and slopes swapped.
+        That is the least cost up to the cell plus the least from it on. Summation by parts turns the first
+        into lot sizing too, run backward with the times and the slopes swapped.
         """
         elapsed = self.stops[:-1] - self.stops[0]
         before = sweep(self.slope[::-1].copy(), self.fixed[::-1].copy(), elapsed[::-1].copy())[0][::-1]
@@ -169,7 +179,7 @@ class Relaxation:
 
     def pieces(self, gap: float, shrink: float, orders: float) -> Ints:
         """How finely to cut each cell, on the way to a gap that is `shrink` times smaller."""
-        cells = np.flatnonzero(self.through() <= self.value[0] * (1 + 1e-13) + gap)
+        cells = np.flatnonzero(self.cell_bounds() <= self.value[0] * (1 + 1e-13) + gap)
         covered = self.stops[self.following[cells + 1]] - self.stops[cells + 1]
         discount = (
             self.fixed[cells] - self.fixed[cells + 1] + (self.slope[cells] - self.slope[cells + 1]) * covered
@@ -187,7 +197,7 @@ class Relaxation:
 def optimal_plan(
     curve: Curve, start: float, setup: float, buying: float, holding: float, tolerance: float
 ) -> tuple[Floats, float, float]:
-    """Its times, its cost, and a cost that no plan is below."""
+    """The optimal order times from `start`, their cost, and a lower bound on any plan's cost."""
     search = Search(curve, start, setup, buying, holding)
     plan, bound = search.run(tolerance)
     return plan, search.cost(plan), bound

@@ -48,6 +48,9 @@ def exponential_optimum(
 
         V(x) = min((h·x⁺ + b·x⁻ + μ·V(x − 1)) / (μ + λ),  K + min over y > x of a·(y − x) + V(y))
 
+    V(x) is the least expected cost from the stock x. K, a, h and b are the setup, unit, holding and backlog
+    costs, and μ is the demand rate.
+
     With ρ = μ / (μ + λ), U(x) = V(x) + a·x is one constant M wherever an order is placed, and
     elsewhere U(x) = g(x) + ρ·U(x − 1) for a V-shaped g. So only M is unknown: min U = M − K.
     """

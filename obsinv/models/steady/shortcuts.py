@@ -14,12 +14,15 @@ def ignore(model: ContinuousModel, stock: float = 0) -> Plan:
 
 
 def surcharge(model: ContinuousModel) -> Plan:
-    """The same, with a·λ added to h, where λ = P(the life ends before the horizon) / E[life]."""
+    """The same, with the unit cost times λ added to the holding cost.
+
+    λ is the rate of obsolescence: P(the life ends before the horizon) / E[life].
+    """
     return _even_plan(model, 0, _ending_rate(model.lifetime))
 
 
 def costs_in_bulk(name: str, life: Lifetime, setup: Floats, buying: Floats, holding: Floats) -> Floats:
-    """What one of the two costs on many instances that share a lifetime. Costs are K, a·μ and h·μ."""
+    """The cost of "ignore" or "surcharge" on many instances with one lifetime. The costs are `Rates`."""
     from obsinv.models.steady.kernels import even_plan_costs
 
     rate = _ending_rate(life) if name == "surcharge" else 0

@@ -1,1 +1,1 @@
-"""The compiled loops. Import them late: numba is slow to load."""
+"""The compiled loops. Import them inside the functions that call them, because numba is slow to load."""

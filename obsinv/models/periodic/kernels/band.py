@@ -1,16 +1,18 @@
 """How far up and down the recursion must look, and why that is enough.
 
-Above, there are two arguments, and neither needs G to be convex in any sense.
+The symbols are those of `backward.py`. For the top there are two arguments, and neither needs G to be convex.
 
-*Waiting.* If orders are unlimited and the next setup is no dearer, units that this period hardly needs can
-be ordered in the next, which saves their holding and costs one setup at most. So from an `ample` level up,
-no order is placed, and G never falls again by more than α·K. Once G has risen that far, the top is proved.
-Nor does any order reach the level at which the waiting saves a whole setup, which is Veinott's bound.
+*Deferring.* Suppose that orders are unlimited and that the next period's setup costs no more. Then units that
+this period hardly needs can be ordered in the next, which saves their holding and costs one setup at most. So
+from some level up, `no_order_from`, no order is placed and G never falls again by more than α·K. Once G has
+risen by that much, no higher level can be best. Nor does any order reach the level at which deferring saves a
+whole setup, which is Veinott's bound.
 
-*The ceiling.* A unit is worth the most when no order follows. Where even then it is not worth its price,
-no order buys it.
+*The ceiling.* A unit is worth the most when no order follows. From the level at which even then it is not
+worth its price, no order buys it.
 
-Below, f is a line plus a term that repeats with the pack, from where the orders have settled.
+At the bottom, the orders *settle*: from some level down, every stock orders up to the same levels, or the
+same largest quantity, or nothing. From there f is a line plus a term that repeats with the pack.
 """
 
 import math
@@ -19,112 +21,150 @@ import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
 from obsinv.models.jit import kernel
-from obsinv.models.periodic.kernels.expectations import expect, left_and_short
-from obsinv.models.periodic.records import NEVER, TIE, Cover, Periods, Tables, Values
+from obsinv.models.periodic.kernels.expectations import expect
+from obsinv.models.periodic.kernels.lead_time import left_and_short
+from obsinv.models.periodic.records import (
+    NEVER,
+    TIE,
+    DemandArrays,
+    LeadTimeDemand,
+    ShiftedCosts,
+    ValueFunction,
+)
 from obsinv.models.periodic.terms import Terms
 
 
 @kernel
-def ample_levels(periods: Periods, terms: Terms, cover: Cover, height: int) -> tuple[Ints, int, int, int]:
-    """The ample levels, a guess at a top that they prove, Veinott's, and the first period that cannot wait.
+def no_order_levels(
+    costs: ShiftedCosts, terms: Terms, lead_demand: LeadTimeDemand, height: int
+) -> tuple[Ints, int, int, int]:
+    """Apply the argument of deferring to each period, and return four things.
 
-    The level is NEVER where orders cannot wait, and `height` where it lies past what `cover` holds.
+    - Each period's `no_order_from`: NEVER where orders cannot be deferred, and `height` where it is higher
+      than `lead_demand` reaches.
+    - A guess at a top that `is_top_high_enough` will accept.
+    - Veinott's bound, a top that needs no such check.
+    - The first period whose orders cannot be deferred, or `useful_periods` if there is none.
     """
-    ample = np.full(len(periods.setup), NEVER)
-    guess, sure, impatient, later_holding, level = 0, 0, periods.useful, 0.0, 0
+    no_order_from = np.full(len(costs.setup), NEVER)
+    guess, veinott_bound, first_urgent, later_holding, level = 0, 0, costs.useful_periods, 0.0, 0
     is_plain = terms.least[-1] == 1
-    for period in range(periods.useful - 1, -1, -1):
-        carry = periods.carry[period] if period + 1 < periods.useful else 0.0
-        next_setup = carry * periods.setup[period + 1] if carry else 0.0
-        next_price = carry * (periods.unit[period + 1] - terms.rebate[-1]) if carry else 0.0
-        saving = periods.unit[period] - terms.rebate[-1] - next_price + periods.holding[period]
-        # After a lost sale, the order that waited may be larger than was wanted, and is held to the end.
-        risk = periods.holding[period] + periods.backlog[period]
-        risk += carry * later_holding if periods.lost_sales and not is_plain else 0.0
-        later_holding = max(periods.holding[period], 0.0) + carry * later_holding
+    for period in range(costs.useful_periods - 1, -1, -1):
+        alpha = costs.alpha[period] if period + 1 < costs.useful_periods else 0.0
+        next_setup = alpha * costs.setup[period + 1] if alpha else 0.0
+        next_price = alpha * (costs.unit[period + 1] - terms.rebate[-1]) if alpha else 0.0
+        saving = costs.unit[period] - terms.rebate[-1] - next_price + costs.holding[period]
+        # After a lost sale, the deferred order may be more than is needed, and be held to the end.
+        risk = costs.holding[period] + costs.backlog[period]
+        risk += alpha * later_holding if costs.lost_sales and not is_plain else 0.0
+        later_holding = max(costs.holding[period], 0.0) + alpha * later_holding
         if period > terms.last_order:
             continue
-        next_can = (
-            terms.most == UNLIMITED and period < terms.last_order and periods.setup[period] >= next_setup
+        can_defer = (
+            terms.most == UNLIMITED and period < terms.last_order and costs.setup[period] >= next_setup
         )
-        if (carry and not next_can) or saving <= (1e-9 * risk if risk < math.inf else 0.0):
-            impatient = period
+        if (alpha and not can_defer) or saving <= (1e-9 * risk if risk < math.inf else 0.0):
+            first_urgent = period
             continue
 
-        row = min(period, len(cover.lows) - 1)
-        while level > 0 and _is_ample(cover, row, level - 1, saving, risk):
+        row = min(period, len(lead_demand.lows) - 1)
+        while level > 0 and _is_worth_deferring(lead_demand, row, level - 1, saving, risk):
             level -= 1
-        while level < height and not _is_ample(cover, row, level, saving, risk):
+        while level < height and not _is_worth_deferring(lead_demand, row, level, saving, risk):
             level += 1
-        ample[period] = level
+        no_order_from[period] = level
 
-        demand = short = 0.0
-        for state, mean in enumerate(cover.means[row]):
-            demand = max(demand, mean / (len(periods.setup) - periods.useful + 1))
-            short = max(short, left_and_short(cover.short[row, state], cover.lows[row], mean, level)[1])
+        mean_demand = short = 0.0
+        for state, mean in enumerate(lead_demand.means[row]):
+            mean_demand = max(mean_demand, mean / (len(costs.setup) - costs.useful_periods + 1))
+            short = max(
+                short, left_and_short(lead_demand.short[row, state], lead_demand.lows[row], mean, level)[1]
+            )
         at_stake = next_setup + (risk * short if risk < math.inf else 0.0)
-        sure = max(sure, level + 1 + int(min(at_stake / saving, UNLIMITED)))
-        # G has risen by K about two economic order quantities on, or where the saving alone has.
-        beyond = min(math.sqrt(9 * next_setup * demand / saving) + demand, 1.3 * next_setup / saving)
+        veinott_bound = max(veinott_bound, level + 1 + int(min(at_stake / saving, UNLIMITED)))
+        # G rises by K within about two economic order quantities, or where the savings add up to K.
+        beyond = min(
+            math.sqrt(9 * next_setup * mean_demand / saving) + mean_demand, 1.3 * next_setup / saving
+        )
         guess = max(guess, level + int(min(beyond, UNLIMITED)))
-    return ample, guess, sure, impatient
+    return no_order_from, guess, veinott_bound, first_urgent
 
 
 @kernel
-def _is_ample(cover: Cover, row: int, level: int, saving: float, risk: float) -> bool:
-    """Whether the unit after `level` saves more by waiting than it risks, in every state."""
-    for state in range(cover.means.shape[1]):
-        can_lack = level < cover.highs[row, state]
-        if can_lack and (risk == math.inf or risk * _chance_short(cover, row, state, level) > saving):
+def _is_worth_deferring(
+    lead_demand: LeadTimeDemand, row: int, level: int, saving: float, risk: float
+) -> bool:
+    """Whether, in every state, deferring the unit after `level` saves more than its expected loss.
+
+    `saving` is what deferring a unit saves, and `risk` what it loses if that unit is then missed.
+    """
+    for state in range(lead_demand.means.shape[1]):
+        can_be_short = level < lead_demand.highs[row, state]
+        if can_be_short and (
+            risk == math.inf or risk * _chance_short(lead_demand, row, state, level) > saving
+        ):
             return False
     return True
 
 
 @kernel
-def _chance_short(cover: Cover, row: int, state: int, level: int) -> float:
-    short, low, mean = cover.short[row, state], cover.lows[row], cover.means[row, state]
+def _chance_short(lead_demand: LeadTimeDemand, row: int, state: int, level: int) -> float:
+    short, low, mean = lead_demand.short[row, state], lead_demand.lows[row], lead_demand.means[row, state]
     return left_and_short(short, low, mean, level)[1] - left_and_short(short, low, mean, level + 1)[1]
 
 
 @kernel
-def is_proved(g: Floats, f: Floats, ample_at: int, unit: float, spare: float, terms: Terms) -> bool:
-    """Whether no order past the top beats f. `spare` is K less the next period's, discounted."""
+def is_top_high_enough(
+    g: Floats, f: Floats, no_order_at: int, unit: float, net_setup: float, terms: Terms
+) -> bool:
+    """Whether no order that goes past the top of the band could cost less than f.
+
+    `no_order_at` is the index of `no_order_from`, and `net_setup` is K less α times the next period's K.
+    """
     for tier in range(len(terms.least)):
         price, stop = unit - terms.rebate[tier], len(g) - terms.least[tier] + 1
-        # An order past the top may wait down to one of these levels, and what waits has this price too.
+        # An order past the top could stop at one of these levels, and defer the rest at the same price.
         beyond = math.inf
         for at in range(max(stop - terms.pack, 0), stop):
             beyond = min(beyond, g[at] + price * at)
-        if stop - terms.pack < max(ample_at, 0):
+        if stop - terms.pack < max(no_order_at, 0):
             return False
-        for at in range(ample_at):
-            if f[at] + price * at > beyond + spare + TIE * abs(beyond):
+        for at in range(no_order_at):
+            if f[at] + price * at > beyond + net_setup + TIE * abs(beyond):
                 return False
     return True
 
 
 @kernel
-def ceiling(periods: Periods, terms: Terms, tables: Tables, cover: Cover, first: int, height: int) -> int:
+def ceiling(
+    costs: ShiftedCosts,
+    terms: Terms,
+    demand: DemandArrays,
+    lead_demand: LeadTimeDemand,
+    first: int,
+    height: int,
+) -> int:
     """A level from which no unit is worth buying in periods `first` on, or -1 if that is past `height`.
 
-    With no further order, one more unit at y adds n(y) = h − (h⁺ + b)·P(T > y) + α·E n_next(y − D).
+    With no further order, one more unit at the level y adds n(y) = h − (h⁺ + b)·P(T > y) + α·E n_next(y − D)
+    to the cost, where T is the lead-time demand and D one period's.
     """
-    states, low = len(tables.moves), -tables.stride
+    states, low = len(demand.transitions), -demand.stride
     added = np.zeros((states, height - low))
     highest = 0
-    for period in range(periods.useful - 1, first - 1, -1):
-        added = expect(Values(added, low, 0.0), tables, period, low, height - low, math.inf)
-        row, holding = min(period, len(cover.lows) - 1), periods.holding[period]
-        carry, risk = periods.carry[period], max(holding, 0.0) + periods.backlog[period]
-        price = periods.unit[period] - terms.rebate[-1]
+    for period in range(costs.useful_periods - 1, first - 1, -1):
+        added = expect(ValueFunction(added, low, 0.0), demand, period, low, height - low, math.inf)
+        row, holding = min(period, len(lead_demand.lows) - 1), costs.holding[period]
+        alpha, risk = costs.alpha[period], max(holding, 0.0) + costs.backlog[period]
+        price = costs.unit[period] - terms.rebate[-1]
         for state in range(states):
-            values, short = added[state], cover.short[row, state]
-            shift = low - cover.lows[row]
+            values, short = added[state], lead_demand.short[row, state]
+            shift = low - lead_demand.lows[row]
             for at in range(len(values)):
                 chance = 1.0 if at + shift < 0 else 0.0
                 if 0 <= at + shift < len(short) - 1:
                     chance = short[at + shift] - short[at + shift + 1]
-                values[at] = holding - risk * chance + carry * values[at]
+                values[at] = holding - risk * chance + alpha * values[at]
             while period <= terms.last_order and price + values[highest - low] < -TIE * (
                 price + abs(values[0])
             ):
@@ -138,8 +178,8 @@ def ceiling(periods: Periods, terms: Terms, tables: Tables, cover: Cover, first:
 def has_settled(orders: Ints, gain: float, terms: Terms) -> bool:
     """Whether the lowest stocks of each state order as all lower ones will.
 
-    `gain` is what a unit owed costs from now on, less the lowest price. If it is above 0, they order at
-    that price, and otherwise not at all.
+    `gain` is what buying a unit at the lowest price saves over leaving it owed. If it is above 0, a deep
+    backlog orders at that price, and otherwise not at all.
     """
     for state in range(len(orders)):
         for at in range(terms.pack):
@@ -151,7 +191,7 @@ def has_settled(orders: Ints, gain: float, terms: Terms) -> bool:
 
 @kernel
 def far_reorder_point(g: Floats, low: int, setup: float, unit: float, gain: float) -> tuple[int, int]:
-    """Under plain terms, where on the straight part of G ordering begins to pay, and its target."""
+    """The pair (s, S) where s lies below the table, on the linear part of G. Any order must be allowed."""
     best, best_at = math.inf, 0
     for at in range(len(g) - 1, -1, -1):
         cost = g[at] + unit * (low + at)
@@ -162,8 +202,8 @@ def far_reorder_point(g: Floats, low: int, setup: float, unit: float, gain: floa
 
 
 @kernel
-def straight_rows(f: Floats, low: int, slope: float, stride: int) -> int:
-    """How many of the lowest levels the rule of `Values` would give as well, in every state."""
+def count_linear_levels(f: Floats, low: int, slope: float, stride: int) -> int:
+    """How many of f's lowest levels follow the linear rule of `ValueFunction`, and so need no table."""
     count: int = f.shape[1] - stride
     for state in range(len(f)):
         row = f[state]

@@ -1,7 +1,8 @@
-"""The exact outcome of any policy, by carrying the distribution of stock forward.
+"""The exact outcome of any policy, by carrying the distribution of stock forward in time.
 
-Far down, orders and costs are regular. So levels below a period's *fold* are moved up by whole strides to
-just under it, and only the mean of that move, the `debt`, is kept. A tail of demand needs no table then.
+At a deep backlog, orders repeat with the stride and costs are linear. So all levels below a period's *lump
+level* are lumped together: each is raised by whole strides to just under it, and the mean of that rise is
+kept as `extra_backlog`. Then a long tail of demand needs no table.
 """
 
 import math
@@ -11,20 +12,38 @@ import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
 from obsinv.models.jit import kernel
-from obsinv.models.periodic.kernels.convolution import LEAD_IN, convolve, convolve_by_fft, fft_is_faster
-from obsinv.models.periodic.kernels.expectations import highest_demand, left_and_short, lowest_demand
-from obsinv.models.periodic.kernels.orders import allowed
-from obsinv.models.periodic.records import MAX_TABLE, NEVER, Cover, Periods, Rules, Tables, Totals
+from obsinv.models.periodic.kernels.arrays import (
+    PADDING,
+    columns,
+    convolve,
+    convolve_by_fft,
+    copy_into,
+    fft_is_faster,
+)
+from obsinv.models.periodic.kernels.expectations import highest_demand, lowest_demand
+from obsinv.models.periodic.kernels.lead_time import left_and_short
+from obsinv.models.periodic.kernels.orders import allowed_quantity
+from obsinv.models.periodic.records import (
+    MAX_TABLE,
+    NEVER,
+    DemandArrays,
+    LeadTimeDemand,
+    Rules,
+    ShiftedCosts,
+    Totals,
+)
 from obsinv.models.periodic.terms import Terms
 
 DONE, TOO_DEEP, TOO_WIDE = 0, 1, 2
-POSSIBLE = 1e-150  # where shortage is forbidden, no chance may underflow to 0
+LEAST_CHANCE = 1e-150  # where shortage is forbidden, a possible level must not underflow to a chance of 0
 
 
 class Stock(NamedTuple):
+    """The joint distribution of the state and the level."""
+
     mass: Floats  # [state, i]: the chance of that state, and of the level `high − i`
     high: int
-    debt: Floats  # [state]: the expected units by which the true level is lower than that
+    extra_backlog: Floats  # [state]: the expected units by which lumping has raised the level
 
 
 class Run(NamedTuple):
@@ -34,69 +53,93 @@ class Run(NamedTuple):
     stop: int
     stock: int
     chances: Floats
-    is_blind: bool  # the first order is placed before the state is seen
+    is_state_unseen: bool  # the first order is placed before the state is seen
     negligible: float  # the probability that may be dropped in a period
 
 
 @kernel
 def forward(
-    periods: Periods, terms: Terms, tables: Tables, cover: Cover, before: Cover, rules: Rules, run: Run
+    costs: ShiftedCosts,
+    terms: Terms,
+    demand: DemandArrays,
+    lead_demand: LeadTimeDemand,
+    before: LeadTimeDemand,
+    rules: Rules,
+    run: Run,
 ) -> tuple[int, int, int, Totals]:
-    """A status, the stock that was TOO_DEEP or the width that was TOO_WIDE, its period, and the totals.
+    """The expected totals of following `rules`, as (status, size, period, totals).
 
-    `cover` is the demand through the period of arrival, and `before` that up to it.
+    Unless the status is DONE, `size` is the level that was TOO_DEEP for the rules in that period, or the
+    width that was TOO_WIDE for the tables. `lead_demand` is the demand from an order through the period of
+    its arrival, and `before` leaves that last period out.
     """
-    states = len(tables.moves)
-    folds = _folds(periods, terms, rules, run, tables.stride)
+    states = len(demand.transitions)
+    lump_levels = _lump_levels(costs, terms, rules, run, demand.stride)
     stock = Stock(np.zeros((states, 1)), run.stock, np.zeros(states))
     for state in range(states):
         stock.mass[state, 0] = run.chances[state]
-    alive = weight = 1.0
-    cost = write_off = served = demanded = owed = 0.0
+    alive = discounted_alive = 1.0
+    total_cost = write_off = served = demanded = owed = 0.0
     nothing = Totals(0.0, 0.0, 0.0, 0.0, 0.0)
 
     for period in range(run.first, run.stop):
+        # Order, and pay K + a(q)·q.
         lowest = stock.high + 1 - stock.mass.shape[1]
-        if lowest < rules.known_from[period] and period <= terms.last_order:
+        if lowest < rules.exact_from[period] and period <= terms.last_order:
             return TOO_DEEP, lowest, period, nothing
-        stock, setups, bought, rebates = _ordered(
-            stock, rules, terms, period, run.is_blind and period == run.first
+        stock, setups, bought, rebates = _after_ordering(
+            stock, rules, terms, period, run.is_state_unseen and period == run.first
         )
         if stock.mass.size == 0:
             return TOO_WIDE, 0, period, nothing
-        cost += weight * (periods.setup[period] * setups + periods.unit[period] * bought - rebates)
-        write_off += alive * (1 - periods.arrives[period]) * bought
+        total_cost += discounted_alive * (
+            costs.setup[period] * setups + costs.unit[period] * bought - rebates
+        )
+        write_off += alive * (1 - costs.arrives[period]) * bought
 
-        if periods.arrives[period]:
-            left, short, sold, wanted, can_lack = _on_arrival(stock, cover, before, period)
-            if periods.backlog[period] < math.inf:
-                cost += weight * (periods.holding[period] * left + periods.backlog[period] * short)
+        # Pay for holding and shortage in the period in which that order arrives.
+        if costs.arrives[period]:
+            left, short, sold, wanted, can_be_short = _on_arrival(stock, lead_demand, before, period)
+            if costs.backlog[period] < math.inf:
+                total_cost += discounted_alive * (
+                    costs.holding[period] * left + costs.backlog[period] * short
+                )
             else:
-                cost += math.inf if can_lack else weight * periods.holding[period] * left
-            write_off += alive * periods.ends_there[period] * left
-            served += alive * periods.arrives[period] * sold
-            demanded += alive * periods.arrives[period] * wanted
-            owed += weight * periods.arrives[period] * short
+                total_cost += math.inf if can_be_short else discounted_alive * costs.holding[period] * left
+            write_off += alive * costs.ends_there[period] * left
+            served += alive * costs.arrives[period] * sold
+            demanded += alive * costs.arrives[period] * wanted
+            owed += discounted_alive * costs.arrives[period] * short
 
-        alive *= periods.going_on[period]
-        weight *= periods.carry[period]
+        alive *= costs.going_on[period]
+        discounted_alive *= costs.alpha[period]
         if alive == 0 or period + 1 == run.stop:
             break
-        high = stock.high - lowest_demand(tables, period)
-        low = stock.high + 1 - stock.mass.shape[1] - highest_demand(tables, period)
-        if periods.lost_sales:
-            high, low = max(high, 0), max(low, 0)
-        else:
-            low = min(max(low, folds[period + 1]), high) + 1 - tables.stride
-        needed = stock.high - low + 1 - lowest_demand(tables, period)
-        if needed > tables.reach or states * (high - low) > MAX_TABLE:
+
+        # Meet the period's demand, and move to the next state.
+        low, high = _levels_after_demand(stock, demand, period, lump_levels[period + 1], costs.lost_sales)
+        needed = stock.high - low + 1 - lowest_demand(demand, period)
+        if needed > demand.reach or states * (high - low) > MAX_TABLE:
             return TOO_WIDE, needed, period, nothing
-        stock = _demanded(stock, tables, period, high, high + 1 - low, run.negligible, periods.lost_sales)
-    return DONE, 0, 0, Totals(cost, write_off, served, demanded, owed)
+        stock = _after_demand(stock, demand, period, high, high + 1 - low, run.negligible, costs.lost_sales)
+    return DONE, 0, 0, Totals(total_cost, write_off, served, demanded, owed)
+
+
+@kernel
+def _levels_after_demand(
+    stock: Stock, demand: DemandArrays, period: int, lump_level: int, lost_sales: bool
+) -> tuple[int, int]:
+    """The lowest and the highest level that the next distribution needs."""
+    high = stock.high - lowest_demand(demand, period)
+    low = stock.high + 1 - stock.mass.shape[1] - highest_demand(demand, period)
+    if lost_sales:
+        return max(low, 0), max(high, 0)
+    return min(max(low, lump_level), high) + 1 - demand.stride, high
 
 
 @kernel
 def orders_at(rules: Rules, period: int, row: int, levels: Ints) -> Ints:
+    """What one row of the rules orders at each of the `levels`."""
     orders = np.empty(len(levels), np.int64)
     span, terms = rules.spans[period, row], rules.terms
     points, targets = rules.levels[span[0] : span[1]], rules.targets[span[0] : span[1]]
@@ -111,6 +154,7 @@ def orders_at(rules: Rules, period: int, row: int, levels: Ints) -> Ints:
 def _order(
     points: Ints, targets: Ints, repeats_from: int, pack: int, least: int, most: int, level: int
 ) -> int:
+    """Find a level's rule by bisection. Below `repeats_from`, use that of a level whole packs higher."""
     lifted = (repeats_from - level + pack - 1) // pack * pack if level < repeats_from else 0
     level += lifted
     above, below = 0, len(points)
@@ -120,43 +164,44 @@ def _order(
             above = middle + 1
         else:
             below = middle
-    order = allowed(targets[above - 1] - level, pack, least, most) if above else 0
+    order = allowed_quantity(targets[above - 1] - level, pack, least, most) if above else 0
     return order + lifted if order else 0
 
 
 @kernel
-def _folds(periods: Periods, terms: Terms, rules: Rules, run: Run, stride: int) -> Ints:
-    """For each period, a level from which down all orders are alike, and leave the stock as regular."""
-    folds = np.zeros(run.stop + 1, np.int64)
+def _lump_levels(costs: ShiftedCosts, terms: Terms, rules: Rules, run: Run, stride: int) -> Ints:
+    """For each period, a level below which all stocks order alike, now and in every later period."""
+    lump_levels = np.zeros(run.stop + 1, np.int64)
     most = min(terms.most, rules.terms.most)
-    # The far-down order is the largest one, or else reaches the lowest price of either set of terms.
+    # A deep backlog places the largest order, or else one that gets the lowest price, under the terms of
+    # both the model and the policy.
     margin = (most if most < UNLIMITED else max(terms.least[-1], rules.terms.least[-1])) + 2 * stride
     for period in range(run.stop - 1, run.first - 1, -1):
-        fold = 0
-        for row in range(rules.spans.shape[1] - (0 if run.is_blind and period == run.first else 1)):
+        lump_level = 0
+        for row in range(rules.spans.shape[1] - (0 if run.is_state_unseen and period == run.first else 1)):
             last = rules.spans[period, row, 1] - 1
             if period > terms.last_order or last < rules.spans[period, row, 0]:
-                fold = min(fold, folds[period + 1])
-            elif _is_mixed(rules, period, row):
-                fold = NEVER
+                lump_level = min(lump_level, lump_levels[period + 1])
+            elif _only_some_remainders_order(rules, period, row):
+                lump_level = NEVER
             elif rules.targets[last] == NEVER:
-                fold = min(fold, folds[period + 1], rules.levels[last])
+                lump_level = min(lump_level, lump_levels[period + 1], rules.levels[last])
             else:
                 if rules.repeats_from[period] > NEVER:
-                    fold = min(fold, rules.repeats_from[period] - margin)
+                    lump_level = min(lump_level, rules.repeats_from[period] - margin)
                 if margin > 1 + 2 * stride:
-                    fold = min(fold, rules.targets[last] - margin)
-                fold = min(fold, rules.levels[last], rules.targets[last] - 1)
+                    lump_level = min(lump_level, rules.targets[last] - margin)
+                lump_level = min(lump_level, rules.levels[last], rules.targets[last] - 1)
                 if most < UNLIMITED:
-                    fold = min(fold, folds[period + 1] - margin - terms.least[0])
-        is_known = rules.known_from[period] == NEVER or period > terms.last_order
-        folds[period] = max(fold, NEVER) if is_known else NEVER
-    return folds
+                    lump_level = min(lump_level, lump_levels[period + 1] - margin - terms.least[0])
+        is_known = rules.exact_from[period] == NEVER or period > terms.last_order
+        lump_levels[period] = max(lump_level, NEVER) if is_known else NEVER
+    return lump_levels
 
 
 @kernel
-def _is_mixed(rules: Rules, period: int, row: int) -> bool:
-    """Whether, far down, only some remainders of the pack order, as when owing and buying cost the same."""
+def _only_some_remainders_order(rules: Rules, period: int, row: int) -> bool:
+    """Whether a deep backlog orders or not by its remainder in packs, as when owing and buying tie."""
     if rules.repeats_from[period] == NEVER:
         return False
     last = rules.spans[period, row, 1] - 1
@@ -169,10 +214,10 @@ def _is_mixed(rules: Rules, period: int, row: int) -> bool:
 
 
 @kernel
-def _ordered(
-    stock: Stock, rules: Rules, terms: Terms, period: int, is_blind: bool
+def _after_ordering(
+    stock: Stock, rules: Rules, terms: Terms, period: int, is_state_unseen: bool
 ) -> tuple[Stock, float, float, float]:
-    """The stock after ordering, and the expected setups, units and rebates. It is empty if too wide."""
+    """The stock after ordering, empty if it is too wide, and the expected setups, units and rebates."""
     states, size = stock.mass.shape
     own, repeats_from = rules.terms, rules.repeats_from[period]
     own_least, least = own.least[0], terms.least[0]
@@ -180,7 +225,7 @@ def _ordered(
     setups = bought = rebates = 0.0
     high, low = NEVER, UNLIMITED
     for state in range(states):
-        span = rules.spans[period, states if is_blind else state]
+        span = rules.spans[period, states if is_state_unseen else state]
         stop = span[1] if period <= terms.last_order else span[0]
         points, targets, mass = rules.levels[span[0] : stop], rules.targets[span[0] : stop], stock.mass[state]
         highest_point = points[0] if len(points) else NEVER
@@ -189,7 +234,7 @@ def _ordered(
                 level = stock.high - at
                 if level <= highest_point:
                     order = _order(points, targets, repeats_from, own.pack, own_least, own.most, level)
-                    order = orders[state, at] = allowed(order, terms.pack, least, terms.most)
+                    order = orders[state, at] = allowed_quantity(order, terms.pack, least, terms.most)
                     if order:
                         setups, bought, level = setups + mass[at], bought + mass[at] * order, level + order
                         tier = len(terms.least) - 1
@@ -198,8 +243,11 @@ def _ordered(
                         rebates += mass[at] * order * terms.rebate[tier]
                 high, low = max(high, level), min(low, level)
         if len(points) and targets[-1] > NEVER and min(terms.most, own.most) == UNLIMITED:
-            bought, rebates = bought + stock.debt[state], rebates + stock.debt[state] * terms.rebate[-1]
-            stock.debt[state] = 0
+            bought, rebates = (
+                bought + stock.extra_backlog[state],
+                rebates + stock.extra_backlog[state] * terms.rebate[-1],
+            )
+            stock.extra_backlog[state] = 0
     if setups == 0:
         return stock, setups, bought, rebates
 
@@ -208,91 +256,97 @@ def _ordered(
         for at in range(size):
             if stock.mass[state, at]:
                 after[state, high - (stock.high - at + orders[state, at])] += stock.mass[state, at]
-    return Stock(after, high, stock.debt), setups, bought, rebates
+    return Stock(after, high, stock.extra_backlog), setups, bought, rebates
 
 
 @kernel
 def _on_arrival(
-    stock: Stock, cover: Cover, before: Cover, period: int
+    stock: Stock, lead_demand: LeadTimeDemand, before: LeadTimeDemand, period: int
 ) -> tuple[float, float, float, float, bool]:
-    """The expected units left, short, sold and wanted in that period, and whether any can be short."""
-    row = min(period, len(cover.lows) - 1)
+    """The expected units left, short, sold and demanded in the period in which an order arrives, and whether
+    a shortage is possible at all.
+    """
+    row = min(period, len(lead_demand.lows) - 1)
     left = short = sold = wanted = 0.0
-    can_lack = False
+    can_be_short = False
     for state in range(len(stock.mass)):
-        mass, shortfalls, earlier = stock.mass[state], cover.short[row, state], before.short[row, state]
-        low, mean, high = cover.lows[row], cover.means[row, state], cover.highs[row, state]
+        mass, shortfalls, earlier = stock.mass[state], lead_demand.short[row, state], before.short[row, state]
+        low, mean, high = lead_demand.lows[row], lead_demand.means[row, state], lead_demand.highs[row, state]
         earlier_low, earlier_mean = before.lows[row], before.means[row, state]
-        short += stock.debt[state]
+        short += stock.extra_backlog[state]
         for at in range(len(mass)):
             level = stock.high - at
-            kept, lacking = left_and_short(shortfalls, low, mean, level)
-            left, short = left + mass[at] * kept, short + mass[at] * lacking
+            kept, shortage = left_and_short(shortfalls, low, mean, level)
+            left, short = left + mass[at] * kept, short + mass[at] * shortage
             sold += mass[at] * (left_and_short(earlier, earlier_low, earlier_mean, level)[0] - kept)
             wanted += mass[at] * (mean - earlier_mean)
-            can_lack |= mass[at] > 0 and level < high
-    return left, short, sold, wanted, can_lack
+            can_be_short |= mass[at] > 0 and level < high
+    return left, short, sold, wanted, can_be_short
 
 
 @kernel
-def _demanded(
-    stock: Stock, tables: Tables, period: int, high: int, size: int, negligible: float, lost_sales: bool
+def _after_demand(
+    stock: Stock, demand: DemandArrays, period: int, high: int, size: int, negligible: float, lost_sales: bool
 ) -> Stock:
     """The stock after a period's demand and move of state, on `size` levels from `high` down."""
-    states, stride = len(stock.mass), tables.stride
+    states, stride = len(stock.mass), demand.stride
     moved = Stock(np.zeros((states, size)), high, np.zeros(states))
-    folded_from = size - stride
+    lumped_from = size - stride
     for state in range(states):
-        mass, table = stock.mass[state], tables.which[period, state]
-        first, stop = _span(mass, 0.0)
-        offset, taps = tables.offsets[table], tables.offsets[table + 1] - tables.offsets[table] - stride
-        onward, excess = tables.onward[offset : offset + taps + stride], tables.excess[offset : offset + taps]
-        after, debt = np.zeros(size), stock.debt[state]
+        mass, table = stock.mass[state], demand.table_of[period, state]
+        first, stop = _without_negligible_ends(mass, 0.0)
+        offset, taps = demand.offsets[table], demand.offsets[table + 1] - demand.offsets[table] - stride
+        strided_tail, excess = (
+            demand.strided_tail[offset : offset + taps + stride],
+            demand.excess[offset : offset + taps],
+        )
+        after, extra_backlog = np.zeros(size), stock.extra_backlog[state]
         # The least demand takes mass[at] to after[at + shift].
-        shift = high - stock.high + tables.lows[table]
-        if first < stop and first + shift < folded_from:
-            spread = after[first + shift : min(stop + shift + taps - 1, folded_from)]
-            padded = np.zeros(LEAD_IN + len(spread))
-            signal, weights = mass[first:stop], tables.mass[offset : offset + taps]
+        shift = high - stock.high + demand.lows[table]
+        if first < stop and first + shift < lumped_from:
+            spread = after[first + shift : min(stop + shift + taps - 1, lumped_from)]
+            padded = np.zeros(PADDING + len(spread))
+            signal, weights = mass[first:stop], demand.mass[offset : offset + taps]
             by_fft = negligible > 0 and fft_is_faster(len(spread), min(len(signal), taps))
-            if len(signal) < taps and not by_fft:  # the shorter of the two makes the passes
+            if len(signal) < taps and not by_fft:  # it is quicker to loop over the shorter of the two
                 signal, weights = weights, signal
-            for at in range(min(len(signal), len(spread))):
-                padded[LEAD_IN + at] = signal[at]
+            copy_into(padded[PADDING:], signal)
             if by_fft:
                 convolve_by_fft(spread, padded, weights)
                 _clear_rounding(spread)
             else:
                 convolve(spread, padded, weights)
 
-        for at in range(max(first, folded_from - shift - taps + 1), stop):
-            gap = folded_from - at - shift
-            debt += mass[at] * (excess[gap] if gap >= 0 else excess[0] - gap)
+        # Demands that take the stock to the lump level or below.
+        for at in range(max(first, lumped_from - shift - taps + 1), stop):
+            gap = lumped_from - at - shift
+            extra_backlog += mass[at] * (excess[gap] if gap >= 0 else excess[0] - gap)
             for remainder in range(stride):
                 units = gap + remainder
-                chance = mass[at] * onward[units if units >= 0 else units % stride]
-                after[folded_from + remainder] += chance
-                debt -= chance * remainder
+                chance = mass[at] * strided_tail[units if units >= 0 else units % stride]
+                after[lumped_from + remainder] += chance
+                extra_backlog -= chance * remainder
         if negligible == 0 and first < stop:
             for at in range(size):
-                after[at] = max(after[at], POSSIBLE) if after[at] else 0.0
+                after[at] = max(after[at], LEAST_CHANCE) if after[at] else 0.0
             # The chance of the highest demand may itself have underflowed.
             lowest = stop + shift + taps - 2
-            after[lowest if lowest < size else folded_from + (lowest - folded_from) % stride] += POSSIBLE
+            after[lowest if lowest < size else lumped_from + (lowest - lumped_from) % stride] += LEAST_CHANCE
 
+        # The move to the next state.
         for following in range(states):
-            chance = tables.moves[state, following]
+            chance = demand.transitions[state, following]
             if chance:
                 into = moved.mass[following]
                 for at in range(size):
                     into[at] += chance * after[at]
-                moved.debt[following] += 0.0 if lost_sales else chance * debt
+                moved.extra_backlog[following] += 0.0 if lost_sales else chance * extra_backlog
     return _trimmed(moved, negligible)
 
 
 @kernel
 def _clear_rounding(mass: Floats) -> None:
-    """An FFT leaves its rounding where nothing can happen."""
+    """Set to 0 the tiny values that an FFT's rounding leaves at impossible levels."""
     largest = 0.0
     for at in range(len(mass)):
         largest = max(largest, mass[at])
@@ -301,8 +355,8 @@ def _clear_rounding(mass: Floats) -> None:
 
 
 @kernel
-def _span(mass: Floats, negligible: float) -> tuple[int, int]:
-    """The entries but for those at either end that hold no more than `negligible`."""
+def _without_negligible_ends(mass: Floats, negligible: float) -> tuple[int, int]:
+    """The range of entries that is left when up to `negligible` is dropped from each end."""
     first, stop, dropped = 0, len(mass), 0.0
     while first < stop and dropped + mass[first] <= negligible:
         first, dropped = first + 1, dropped + mass[first]
@@ -316,12 +370,7 @@ def _span(mass: Floats, negligible: float) -> tuple[int, int]:
 def _trimmed(stock: Stock, negligible: float) -> Stock:
     first, stop = stock.mass.shape[1], 0
     for state in range(len(stock.mass)):
-        own_first, own_stop = _span(stock.mass[state], negligible)
+        own_first, own_stop = _without_negligible_ends(stock.mass[state], negligible)
         if own_first < own_stop:
             first, stop = min(first, own_first), max(stop, own_stop)
-    mass = np.empty((len(stock.mass), stop - first))
-    for state in range(len(mass)):
-        source, into = stock.mass[state, first:], mass[state]
-        for at in range(len(into)):
-            into[at] = source[at]
-    return Stock(mass, stock.high - first, stock.debt)
+    return Stock(columns(stock.mass, first, stop), stock.high - first, stock.extra_backlog)

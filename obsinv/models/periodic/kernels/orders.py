@@ -9,18 +9,21 @@ from obsinv.models.periodic.terms import Terms
 
 
 @kernel
-def decide(
+def best_orders(
     g: Floats, low: int, setup: float, unit: float, terms: Terms, f: Floats, orders: Ints, window: Ints
 ) -> None:
-    """f(x) = min( G(x), least over allowed q of K + a(q)·q + G(x + q) ), with the q in `orders`.
+    """Fill `f` with min( G(x), least over allowed q of K + a(q)·q + G(x + q) ), and `orders` with q.
 
-    A tie orders, and takes the smallest quantity. Prices only fall, so a tier may run on to the largest
-    order. Within a tier and a remainder of the pack, the least is then that of a sliding window.
+    `g` holds G from the level `low` up, K is `setup`, and a(q) is `unit` less the rebate of q's price tier. A
+    tie orders, and takes the smallest quantity. Prices only fall with the quantity, so it does no harm to let
+    each tier run on to the largest order. Then, for one tier and the levels that lie whole packs apart, the
+    least is the minimum of a sliding window. `window` is working space.
     """
     size, pack = len(g), terms.pack
     for at in range(size):
         f[at], orders[at] = g[at], 0
-    # Under a capacity, `window` holds the levels within reach that no lower one matches, the cheapest first.
+    # Under a capacity, `window` is a queue of the levels that an order can reach, the cheapest first.
+    # A level leaves it once a lower one is as cheap.
     is_capped = terms.most < size
 
     for tier in range(len(terms.least)):
@@ -30,11 +33,11 @@ def decide(
             for at in range(highest, -1, -pack):
                 nearest = at + least
                 cost = g[nearest] + price * (low + nearest)
-                slack = _slack(cost, price * (low + nearest))
+                margin = _tie_margin(cost, price * (low + nearest))
                 if is_capped:
                     while (
                         first < stop
-                        and g[window[stop - 1]] + price * (low + window[stop - 1]) >= cost - slack
+                        and g[window[stop - 1]] + price * (low + window[stop - 1]) >= cost - margin
                     ):
                         stop -= 1
                     window[stop] = nearest
@@ -43,34 +46,35 @@ def decide(
                         first += 1
                     best_at = window[first]
                     best = g[best_at] + price * (low + best_at)
-                elif best >= cost - slack:
+                elif best >= cost - margin:
                     best, best_at = cost, nearest
 
-                owned = price * (low + at)
-                rival = f[at] + owned
-                slack = _slack(rival, owned)
-                if setup + best > rival + slack:
+                stock_value = price * (low + at)
+                rival = f[at] + stock_value
+                margin = _tie_margin(rival, stock_value)
+                if setup + best > rival + margin:
                     continue
                 if orders[at]:
-                    wins = setup + best < rival - slack or best_at - at < orders[at]
+                    wins = setup + best < rival - margin or best_at - at < orders[at]
                 else:
-                    wins = best < rival - slack  # a free order that gains nothing is not placed
+                    wins = best < rival - margin  # a free order that gains nothing is not placed
                 if wins:
-                    f[at], orders[at] = setup + best - owned, best_at - at
+                    f[at], orders[at] = setup + best - stock_value, best_at - at
 
-    # Where no order can avoid a forbidden shortage, the largest comes nearest.
+    # Where no order can avoid a forbidden shortage, place the largest.
     for at in range(size if terms.most < UNLIMITED else 0):
         if f[at] == math.inf:
             orders[at] = terms.most
 
 
 @kernel
-def _slack(cost: float, goods: float) -> float:
+def _tie_margin(cost: float, goods: float) -> float:
+    """How far two costs may differ and still tie, given the value of goods that was added to them."""
     return TIE * (abs(cost) + abs(goods)) if cost < math.inf else 0.0
 
 
 @kernel
-def allowed(wanted: int, pack: int, least: int, most: int) -> int:
+def allowed_quantity(wanted: int, pack: int, least: int, most: int) -> int:
     """A quantity raised to the next that is allowed, or cut to the largest."""
     if wanted <= 0:
         return 0
@@ -80,11 +84,14 @@ def allowed(wanted: int, pack: int, least: int, most: int) -> int:
 
 @kernel
 def add_rules(orders: Ints, low: int, terms: Terms, rules: list[int]) -> None:
-    """Append a level and a target wherever the rule above would give the wrong order."""
+    """Compress the order at each level into `Rules`, and append each one's level and target to `rules`.
+
+    Going down from the top, a new rule begins wherever the last would give the wrong order.
+    """
     pack, least, most, target = terms.pack, terms.least[0], terms.most, NEVER
     for at in range(len(orders) - 1, -1, -1):
         level = low + at
-        if orders[at] != allowed(target - level, pack, least, most):
+        if orders[at] != allowed_quantity(target - level, pack, least, most):
             target = level + orders[at] if orders[at] else NEVER
             rules.append(level)
             rules.append(target)

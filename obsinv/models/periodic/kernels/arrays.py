@@ -1,4 +1,4 @@
-"""The convolution, on which the recursion and the evaluation spend their time."""
+"""Loops over plain arrays: copies, and the convolution on which solving spends most of its time."""
 
 import math
 from functools import lru_cache
@@ -10,10 +10,28 @@ import numpy as np
 from obsinv.models.checks import Floats
 from obsinv.models.jit import kernel
 
-# An FFT of n points takes as long as this many products, n·log n times over, and the call on top.
+# An FFT of n points takes as long as FFT_PRODUCTS·n·log n + FFT_CALL_PRODUCTS multiplications.
 FFT_PRODUCTS, FFT_CALL_PRODUCTS = 12, 150_000
-KEPT_SIZE = 2**17  # the longest transform that is kept
-LEAD_IN = 7  # the zeros that a signal needs in front, so that the direct sum has no special start
+KEPT_SIZE = 2**17  # a demand's transform is kept for the next period, up to this length
+PADDING = 7  # zeros in front of a signal, so that the direct sum needs no special case at its start
+
+
+@kernel
+def copy_into(target: Floats, source: Floats) -> None:
+    """Copy as many entries as both have. Numba takes far longer to compile an assignment to a slice."""
+    for at in range(min(len(target), len(source))):
+        target[at] = source[at]
+
+
+@kernel
+def columns(table: Floats, first: int, stop: int) -> Floats:
+    """`table[:, first:stop]`, as a contiguous array."""
+    if stop - first == table.shape[1]:
+        return table
+    kept = np.empty((len(table), stop - first))
+    for row in range(len(table)):
+        copy_into(kept[row], table[row, first:])
+    return kept
 
 
 @kernel
@@ -32,9 +50,9 @@ def convolve_by_fft(total: Floats, padded: Floats, mass: Floats) -> None:
 
 @kernel
 def convolve(total: Floats, padded: Floats, mass: Floats) -> None:
-    """Add Σ mass[t]·signal[i − t] to each total[i]. `padded` is a lead-in, and then the signal."""
+    """Add Σ mass[t]·signal[i − t] to each total[i]. `padded` is PADDING zeros, then the signal."""
     size, taps = len(total), min(len(mass), len(total))
-    # Eight taps to a pass keep the loop in registers and let it vectorize.
+    # A tap is one entry of `mass`. Eight to a pass keep the loop in registers and let it vectorize.
     whole = taps - taps % 8
     for tap in range(0, whole, 8):
         m0, m1, m2, m3 = mass[tap], mass[tap + 1], mass[tap + 2], mass[tap + 3]
@@ -47,14 +65,14 @@ def convolve(total: Floats, padded: Floats, mass: Floats) -> None:
     for tap in range(whole, taps):
         out, m0 = total[tap:], mass[tap]
         for at in range(size - tap):
-            out[at] += m0 * padded[at + LEAD_IN]
+            out[at] += m0 * padded[at + PADDING]
 
 
 def _add_by_fft(total: Floats, padded: Floats, mass: Floats) -> None:
     # Rounded up, so that one transform of a demand serves the bands of many periods.
     mass = mass[: _fast_size(len(total))]
     size = _fast_size(len(total) + len(mass) - 1)
-    spectrum = np.fft.rfft(padded[LEAD_IN : LEAD_IN + len(total)], size)
+    spectrum = np.fft.rfft(padded[PADDING : PADDING + len(total)], size)
     spectrum *= _spectrum(mass.tobytes(), size) if size <= KEPT_SIZE else np.fft.rfft(mass, size)
     total += np.fft.irfft(spectrum, size)[: len(total)]
 
@@ -65,6 +83,6 @@ def _spectrum(mass: bytes, size: int) -> Any:
 
 
 def _fast_size(least: int) -> int:
-    """The next 2ᵏ times 1, 1.25 or 1.5."""
+    """The next power of two times 1, 1.25 or 1.5: a length at which the FFT is fast."""
     power = 1 << least.bit_length() - 1
     return next(size for size in (power, power * 5 // 4, power * 3 // 2, 2 * power) if size >= least)
