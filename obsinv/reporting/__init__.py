@@ -1,1 +1,1 @@
-"""Frames into tables, figures and the page. Nothing is solved here."""
+"""Turns results into tables, figures and the report page. Nothing is solved here."""

@@ -1,4 +1,4 @@
-"""The published cells against our repeats of the experiment."""
+"""A figure of each number in the paper's tables, against our repeats of its experiment."""
 
 import numpy as np
 import pandas as pd

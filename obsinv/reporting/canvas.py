@@ -1,4 +1,4 @@
-"""What all figures share: the style, safe text, and saving."""
+"""What all figures share: the style, the escaping of a user's text, and saving."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

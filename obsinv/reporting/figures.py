@@ -53,7 +53,7 @@ def convergence(figure: Figure, material: Material) -> None:
         values = rows.mean_deviation.abs() if exact else rows.mean_cost
         shown = (values > 0) | (not exact)
         (line,) = axes.plot(rows.n[shown], values[shown], "o-" if at < len(COLOURS) else "s--")
-        # A log axis has no 0, so an exact hit sits on its lower edge.
+        # A log axis has no 0, so a deviation of exactly 0 is marked on its lower edge.
         zeros = rows.n[(values == 0) & ~shown]
         edge: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 3}
         axes.plot(zeros, 0 * zeros + 0.012 * (at % 4), "v", color=line.get_color(), in_layout=False, **edge)
@@ -111,7 +111,7 @@ def effects(figure: Figure, material: Material) -> None:
     assert material.effects is not None, "only a sweep has this figure"
     axes, ranges = figure.subplots(), list(material.effects.groupby("range", sort=False))
     levels = ranges[0][1]
-    # A gap parts the factors.
+    # Leave a gap between one factor's levels and the next factor's.
     places = np.arange(len(levels)) + 0.6 * levels.factor.factorize()[0]
     figure.set_figheight(min(1.8 + places[-1] * (0.26 + 0.05 * min(len(ranges), len(COLOURS))), 40))
     shown, entries = ranges[: len(COLOURS)], []

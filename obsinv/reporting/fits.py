@@ -12,7 +12,7 @@ from obsinv.reporting.canvas import legend
 
 
 def draw_fits(figure: Figure, fits: Sequence[Fit], lives: Lives, unit: str) -> None:
-    """The lives say nothing of ages before the first entry, so every curve starts from 100% there."""
+    """Every curve starts from 100% at the youngest entry age, since nothing is known of earlier ages."""
     axes = figure.subplots()
     first, last = lives.entries.min(), lives.ages.max()
     ends, after = lives.kaplan_meier()

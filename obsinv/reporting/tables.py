@@ -1,4 +1,4 @@
-"""Cells of text as a table in each format. A user's text stays text in all of them."""
+"""Writes a table as CSV, Markdown, LaTeX or HTML, escaping a user's text for each."""
 
 import html
 import re
@@ -63,7 +63,7 @@ def cell_text(value: Any) -> str:
 
 
 def as_it_is(frame: "pd.DataFrame") -> Printed:
-    """With its own headings and six digits, which is how the paper prints its tables."""
+    """The frame with its own headings and six digits, as the paper prints its tables."""
     return Printed.of(
         (name, list(map(cell_text, values)), values.dtype.kind in "fiub") for name, values in frame.items()
     )

@@ -1,4 +1,4 @@
-"""Pages that need no network, in which a user's text stays text."""
+"""Fills in HTML templates, escaping a user's text."""
 
 from pathlib import Path
 from typing import Any

@@ -69,12 +69,12 @@ def level_words(factor: str, level: Any) -> str:
 
 
 def share_text(share: float, margin: float) -> str:
-    """With the digits that its interval supports."""
+    """A percentage, with only the digits that its margin of error supports."""
     return with_margin(share, margin, is_share=True).partition(" ±")[0] or "not known"
 
 
 def with_margin(value: float, margin: float, is_share: bool) -> str:
-    """A margin has two digits if it begins with 1 or 2, and else one. The value ends where it does."""
+    """Round the margin to two digits if it begins with 1 or 2, else to one, and the value to match."""
     if not math.isfinite(value):
         return "" if math.isnan(value) else "infinite"
     value, margin, sign = (100 * value, 100 * margin, "%") if is_share else (value, margin, "")

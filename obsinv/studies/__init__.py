@@ -1,1 +1,1 @@
-"""Configs, draws and item tables, and tables of instances into tables of results."""
+"""A study is read from a config, becomes a table of instances, and is solved into a table of results."""

@@ -1,4 +1,4 @@
-"""Where in a config a fault was written."""
+"""Finds the file, line and key of a config at which a fault was written."""
 
 from pathlib import Path
 from typing import Any

@@ -12,13 +12,13 @@ FORMS = ("by_period", "log", "choice")
 
 
 def domain_of(name: str) -> Domain | None:
-    """None for a parameter that is no number."""
+    """The numbers that a parameter may take, or None if it is not a number."""
     values = PARAMETERS[name].values if name in PARAMETERS else ANY
     return values if isinstance(values, Domain) else None
 
 
 def read_value(name: str, given: Any) -> Any:
-    """None stays None: it takes back what an earlier config gave."""
+    """The checked value. None is allowed, and clears what an earlier config gave."""
     if given is None:
         return None
     if domain_of(name) is None or not isinstance(given, list | dict):

@@ -13,8 +13,8 @@ REPLICATE_STRIDE = 2**64
 def uniforms(seed: int, range_name: str, parameter: str, replicate: Ints, sample: Ints) -> Floats:
     """Draws in [0, 1), for runs of consecutive samples.
 
-    Each range and parameter has one raw stream, which NumPy keeps the same in every version.
-    A draw is found in it by position, so it does not matter which others were made.
+    Each range and parameter has its own stream of random bits, which is the same in every NumPy version.
+    A draw has a fixed position in the stream, so it does not matter which others were made.
     """
     key = hashlib.sha256(json.dumps([seed, range_name, parameter]).encode()).digest()
     stream = np.random.PCG64DXSM(int.from_bytes(key, "big"))

@@ -1,4 +1,7 @@
-"""A config's lifetime and demand as columns, and as what all instances share and no column shows."""
+"""Flattens a config's nested lifetime or demand into columns, such as lifetime_mean.
+
+What fits in no column, such as the points of a survival curve, is `shared` by all of a study's instances.
+"""
 
 from collections.abc import Callable
 from itertools import product
@@ -12,7 +15,7 @@ from obsinv.models.checks import NON_NEGATIVE
 from obsinv.models.distributions.families import check_names, from_family
 from obsinv.studies.schema import DemandBlock, Family, LifetimeBlock
 
-# Finds a user's function, given its spelling and the keys under the role at which it was written.
+# Resolves the path in a user's FILE.py:FUNCTION, given its keys under `lifetime` or `demand` in the config.
 Finder = Callable[[str, tuple[str, ...]], str]
 
 
@@ -67,13 +70,13 @@ def _simple(role: str, form: Family) -> Flat:
         return Flat({role: points}, {points: listed})
     params = {name: value for name, value in sorted(form.params.items()) if value is not None}
     family = form.family or ("deterministic" if role == "lifetime" else WHOLE_UNITS)
-    if family == "uniform" and not params:  # SciPy's uniform would pass for the paper's
+    if family == "uniform" and not params:  # or SciPy's uniform would be taken for the paper's
         params = {"scale": 1}
     return Flat({role: family} | {f"{role}_{name}": value for name, value in params.items()}, {})
 
 
 def check_families(row: Row) -> None:
-    """Check the values of a study's own lifetime and demand, and of each of their parts."""
+    """Check the values of a study's own lifetime and demand, and of each mixture part or demand state."""
     for role in (role for role in ROLES if role in row):
         form, given = form_of(row, role), family_parameters(row, role)
         names = [name for name, _ in form.parts]
@@ -99,7 +102,7 @@ def _check_family(role: str, family: str, params: Row) -> None:
 
 
 def _check_ends(role: str, family: str, params: Row) -> None:
-    """An end of an interval is wrong if no end of the other parameters can make it right."""
+    """Refuse an end of a parameter's interval if it is invalid at every end of the others' intervals."""
     check_names(role, family, params)
     extremes = [sorted({min(ends(value)), max(ends(value))}) for value in params.values()]
     faults = {

@@ -1,4 +1,4 @@
-"""What is costed against the optimum: a function of the model, whose answer the model evaluates."""
+"""The cost of a policy: a function that is given a model, and returns orders for it to evaluate."""
 
 from collections.abc import Callable
 from typing import Any

@@ -33,12 +33,12 @@ RESERVED = re.compile(
 class Change(NamedTuple):
     """What a study itself, or one level of a factor, sets."""
 
-    forms: dict[str, Flat]  # by role
+    forms: dict[str, Flat]  # under "lifetime" and "demand"
     parameters: Row
 
     @property
     def subjects(self) -> list[str]:
-        """What it decides. A parameter that stands in for another decides that one."""
+        """The names that it sets. An alternative, such as holding_rate, counts as the one it replaces."""
         drops = [name for form in self.forms.values() for name in form.columns if name == "drops"]
         names = [*self.forms, *drops, *self.parameters]
         return [(name in PARAMETERS and PARAMETERS[name].instead_of) or name for name in names]
@@ -166,7 +166,8 @@ class Resolver:
         own = {key: value for key, value in self.config.ranges[name].given().items() if value is not None}
         kind = kind_named(study.model)
         with self.at(name, study.levels(case)):
-            # A range may serve studies of several kinds. A stock would change the question, though.
+            # A range may serve several kinds of study, so a key that this one cannot use is dropped.
+            # `stock` stays, to be refused: dropping it would answer another question.
             takes = kind.takes(overridden(own, parameters))
             for key in sorted(own):
                 if key not in (*takes, "stock") and (key in PARAMETERS or key.partition("_")[0] not in takes):

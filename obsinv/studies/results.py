@@ -1,4 +1,4 @@
-"""A chunk of instances into its rows of results."""
+"""Solves a chunk of instances into its rows of results."""
 
 import numpy as np
 import pyarrow as pa
@@ -10,7 +10,7 @@ from obsinv.studies.study import Study
 
 
 def solve_chunk(study: Study, instances: pa.Table, start: int) -> pa.Table:
-    """`start` is the place of the first of them in the study, which tells each one's combination."""
+    """`start` is the first instance's position in the study, from which each one's combination follows."""
     kind, count, repeats = kind_named(study.model), len(study.cases), len(study.n) or 1
     solved, order = [], []
     for first in range(min(count, len(instances))):

@@ -34,7 +34,7 @@ FAMILY_COLUMN = rf"^(?!({_ALIKE})$)(lifetime|demand)_.+$"
 
 
 def is_family_column(key: str) -> bool:
-    """Such as demand_mean or lifetime_sd, and no slip for a parameter."""
+    """Whether the key is one such as demand_mean or lifetime_sd, and not a misspelt parameter."""
     return bool(re.match(FAMILY_COLUMN, key)) and not nearest(key, PARAMETERS, cutoff=0.9)
 
 
@@ -43,7 +43,7 @@ def _value_type(name: str) -> Any:
 
 
 def _chance(given: Any) -> Any:
-    """A value whose numbers are shares."""
+    """A value in which every number must lie between 0 and 1."""
 
     def shares(part: Any) -> Any:
         if isinstance(part, dict):

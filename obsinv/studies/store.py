@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Sequence
 from importlib.metadata import version
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -39,6 +39,11 @@ def write(path: str | Path, tables: Iterable[pa.Table], metadata: dict[str, str]
             writer.write_table(waiting.combine_chunks())
 
 
+def metadata(path: str | Path) -> Any:
+    """The JSON that a file holds under the key `obsinv`."""
+    return json.loads(pq.read_schema(path).metadata[b"obsinv"])
+
+
 def read_rows(path: str, start: int, stop: int) -> pa.Table:
     with pq.ParquetFile(path) as file:
         groups = range(start // ROW_GROUP, (stop - 1) // ROW_GROUP + 1)
@@ -65,7 +70,7 @@ def joined(chunks: Sequence[str], rows: int) -> Iterator[pa.Table]:
 
 
 def candidates(path: str, study: Study, count: int = 21) -> list[Row]:
-    """Some results of the first range and combination, from which to pick a typical one."""
+    """Some results of the first range and combination, from which a figure picks a typical one."""
     step = len(study.cases) * (len(study.n) or 1)
     first = next(batches(path))
     rows = first.take(list(range(0, len(first), step))[:count]).to_pylist()

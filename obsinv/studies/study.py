@@ -3,7 +3,7 @@
 import json
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import PurePath
+from pathlib import Path, PurePath
 from typing import Any
 
 from obsinv.items.rows import Row
@@ -14,11 +14,14 @@ SHORTCUTS = ("ignore", "surcharge")
 
 @dataclass(frozen=True)
 class Study:
-    """`ranges` hold every column of their instances, with the values still to be drawn.
+    """A set of instances (problems to solve), and what to compute for each.
 
-    A study of an item table has none, and its `parameters` override the table's. `shared` is what all
-    instances have and no column shows. A sweep has each combination's own of these three in `combinations`,
-    with the last of its `factors` changing fastest.
+    The instances are drawn from `ranges`, each of which gives every column a value or a way to draw one.
+    Or they are read from the item table `instances`, whose values `parameters` override.
+    `shared` holds what all instances have and no column can hold, such as the points of a survival curve.
+
+    A sweep repeats each instance at every combination of its `factors`' levels, the last changing fastest.
+    `combinations` holds the `ranges`, `parameters` and `shared` of each.
     """
 
     name: str
@@ -38,9 +41,14 @@ class Study:
     named_factors: list[str] = field(default_factory=list)  # those whose levels are variants
     combinations: list[dict[str, Any]] = field(default_factory=list)
 
+    @classmethod
+    def read(cls, path: str) -> "Study":
+        """From a file of what `to_json` gave."""
+        return cls(**json.loads(Path(path).read_text()))
+
     @cached_property
     def cases(self) -> list["Study"]:
-        """A plain study for each combination. Instances are stored by draw, and within a draw by case."""
+        """A study without a sweep for each combination. A draw's instances are stored in this order."""
         return [replace(self, combinations=[], **own) for own in self.combinations] or [self]
 
     def levels(self, case: int) -> dict[str, Any]:
@@ -56,7 +64,7 @@ class Study:
 
     @property
     def functions(self) -> list[str]:
-        """All of the user's that it names."""
+        """Every FILE.py:FUNCTION that the study names, as a policy or as a family."""
         families = [function for case in self.cases for function in case.shared.get("functions", {}).values()]
         return [*(policy for policy in self.policies if policy not in SHORTCUTS), *dict.fromkeys(families)]
 

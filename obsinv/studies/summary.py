@@ -55,7 +55,7 @@ def effects(study: Study, batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
         for batch in _whole_draws(batches, len(study.cases) * repeats):
             finest = batch[repeats - 1 :: repeats]
             costs = finest[kind_named(study.model).cost].to_numpy(float).reshape(-1, len(study.cases))
-            if study.n:  # where a draw has a combination with no known optimum, the finest scheme stands in
+            if study.n:  # a draw with an unknown optimum uses the costs of the scheme at the largest n
                 schemes = finest.approx_cost.to_numpy().reshape(costs.shape)
                 costs = np.where(np.isnan(costs).any(axis=1, keepdims=True), schemes, costs)
             by_level = []
@@ -101,7 +101,7 @@ def _excess_of(policy: str, results: pd.DataFrame) -> Any:
 
 
 def _level_column(levels: list[Any]) -> pd.Series:
-    """Numbers stay numbers, unless some level is more than that."""
+    """A column of numbers if every level is one, and else of text."""
     if all(isinstance(level, int | float | None) for level in levels):
         return (
             pd.Series(levels).convert_dtypes()

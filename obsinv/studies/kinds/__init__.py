@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 ModelName = Literal["continuous", "periodic", "poisson", "plan"]
 # A summary column: how it is aggregated, and from which values of a frame of results.
 Measure = tuple[Literal["mean", "max", "sum"], Callable[[Any], Any]]
-Columns = Mapping[str, str]  # each one's type, by Arrow's name for it, or "levels" for a list of them
+Columns = Mapping[str, str]  # each one's type, by Arrow's name for it, or "levels" for a list of integers
 Series = dict[str, Floats]
 Solve = Callable[[Row], Iterable[Row | None]]
 
@@ -36,6 +36,8 @@ log = logging.getLogger(__name__)
 
 @dataclass(frozen=True)
 class Kind:
+    """What the workflow needs to know about one kind of study."""
+
     name: str
     about: str
     # Raises InputError if an instance makes no model. It solves nothing.
@@ -87,14 +89,14 @@ def figures_of(study: Study) -> tuple[str, ...]:
 
 
 def outdated_files(study: Study) -> list[str]:
-    """What the study may have had as another kind or as a sweep, and would pass for its results now."""
+    """Files that the study may have had under an earlier config, and that it no longer makes."""
     gone = {"convergence", "shortcuts", "stock", "levels", "effects"} - set(figures_of(study))
     tables = ["effects.csv", "effects.md", "effects.tex"] if "effects" in gone else []
     return [*(f"{figure}.{kind}" for figure in gone for kind in ("png", "pdf")), *tables]
 
 
 def excess(cost: Any, optimum: Any) -> Floats:
-    """How much a cost lies over the optimum, as a share of it. What rounding explains is 0."""
+    """How much a cost lies over the optimum, as a share of it. A mere rounding error gives 0."""
     cost, optimum = np.asarray(cost, dtype=float), np.asarray(optimum, dtype=float)
     with np.errstate(all="ignore"):
         share = (cost - optimum) / np.abs(optimum)
@@ -123,7 +125,7 @@ def describe(row: Row) -> str:
 
 @contextmanager
 def naming(row: Row) -> Iterator[None]:
-    """Say which instance it was, whatever goes wrong."""
+    """Add the instance's description to any error that is raised inside."""
     try:
         yield
     except InputError as error:
@@ -136,7 +138,7 @@ def naming(row: Row) -> Iterator[None]:
 
 
 def reporting(count: int, study: Study) -> Iterator[int]:
-    """Count up, and say now and then how far the job is."""
+    """Like range(count), but logs now and then how far the job is."""
     reported = time.monotonic()
     for done in range(count):
         if time.monotonic() > reported + PROGRESS_SECONDS:

@@ -21,13 +21,16 @@ from obsinv.studies.study import SHORTCUTS, Study
 if TYPE_CHECKING:
     import pyarrow as pa
 
-# Below this share at the horizon, an exponential life costs what it would with no horizon.
+# If fewer than this share survive to the horizon, an exponential life costs what it would with no horizon.
 FAR_HORIZON = 1e-12
 TOLERANCE = 1e-4  # of the lower bound, as in `ContinuousModel.solve`
 
 
 class Batch(NamedTuple):
-    """Instances as arrays. Costs are K, a·μ and h·μ, in the unit of time that each one's lifetime has."""
+    """Instances and their results as arrays, each in the unit of time that its lifetime has.
+
+    `buying` is the unit cost times the demand rate, and `holding` is the holding cost times that rate.
+    """
 
     periods: Ints  # of the scheme, with a column for each n
     setup: Floats
@@ -40,7 +43,10 @@ class Batch(NamedTuple):
 
 
 def solve(instances: "pa.Table", study: Study) -> "pa.Table":
-    """Measured in horizons, many lifetimes are one, so a million instances can share a curve."""
+    """Solve the instances in groups that share a survival curve.
+
+    With the horizon as the unit of time, each of the paper's lifetimes is one curve for all instances.
+    """
     import pyarrow as pa
 
     paper = _paper_lifetimes(instances)
@@ -162,7 +168,7 @@ def seconds(row: Row, study: Study) -> float:
 
 
 def example(rows: Sequence[Row]) -> tuple[Row, Series]:
-    """The optimal stock over time, and the survival, of the middle instance that orders again."""
+    """The optimal stock over time, and the survival, of the median instance that reorders."""
     solved = [(row, steady_model(row).solve()) for row in rows]
     solved = [(row, plan) for row, plan in solved if len(plan.order_times) > 1] or solved
     row, plan = sorted(solved, key=lambda pair: (len(pair[1].order_times), pair[1].cost))[len(solved) // 2]

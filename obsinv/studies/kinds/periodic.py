@@ -57,7 +57,7 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
 
 
 def solves_seconds(row: Row, solves: int) -> float:
-    """A solve and its evaluation take as long as their periods, states and convolutions."""
+    """A rough time for so many solves and evaluations, from the periods and the spread of demand."""
     mean = row.get("demand_mean") or row.get("demand_rate") or 5
     band = 30 + 3 * (1 + (row.get("lead_time") or 0)) * mean + 10 * (row.get("demand_sd") or 0)
     band *= 3 if row.get("capacity") or row.get("last_order") is not None else 1
@@ -67,7 +67,7 @@ def solves_seconds(row: Row, solves: int) -> float:
 
 
 def example(rows: Sequence[Row]) -> tuple[Row, Series]:
-    """The optimal levels by period, and the chance of reaching each, of the middle instance that orders."""
+    """The optimal levels by period, and the chance of reaching each, of the median instance that orders."""
     ordering = [row for row in rows if any(point is not None for point in row["reorder_points"])] or rows
     row = sorted(ordering, key=itemgetter("optimal_cost"))[len(ordering) // 2]
     periods = np.arange(int(row["horizon"]))
