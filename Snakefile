@@ -1,32 +1,33 @@
 # Every study, of whatever kind, runs through the same rules:
 #
-#   config ─ sample ─ optimum (a job per chunk) ─ join ─┬─ summary, effects ─ figures ──┬─ report
+#   record ─ sample ─ optimum (a job per chunk) ─ join ─┬─ summary, effects ─ figures ──┬─ report
 #                                                       └─ paper_tables ─ paper_figure ─┘
 #
-# A rule's `task` is a file named for a digest of its study, the user's files and all the code that its
-# script imports. The job writes that digest to its stamp, the last output, and is redone if they differ.
+# A record is a small file that says what results are made from, and is named for a digest of that:
+#
+#   results/{study}/work/config/{digest}.json   a study's config, the user's files, the code that computes
+#   results/.records/drawing/{digest}.json      the code that draws tables and figures
+#   results/.records/contents/{digest}.json     the studies that the report shows
+#
+# Jobs have records as inputs. An edit changes a digest, so Snakemake finds an input missing, writes the
+# new record and redoes what depends on it. This needs nothing from .snakemake/.
 
 import re
 
+from obsinv.running import run_script
 from obsinv.running.experiment import Experiment
-from obsinv.running.screen import say_goodbye
+from obsinv.running.screen import say_where_results_are
 
 experiment = Experiment(workflow, config)
 STUDIES = list(experiment.studies)
 SWEEPS = [name for name, study in experiment.studies.items() if study.factors]
+FIGURES = [f"results/{name}/{figure}" for name in STUDIES for figure in experiment.figures(name)]
+PAPER_TABLES = [f"table{number}" for number in range(1, 7)]
 FORMATS = [".csv", ".md", ".tex"]
-TABLES = [f"table{number}" for number in range(1, 7)]
-
-RUN = experiment.run_script
-FILES = " {params.task:q} {log:q} --inputs {input:q} --outputs {output:q}"
 
 
 def one_of(names):
     return "|".join(map(re.escape, names)) or "(?!)"
-
-
-def stamp(job, folder="{study}"):
-    return f"results/{folder}/work/stamps/{job}"
 
 
 def more_each_try(amount):
@@ -39,10 +40,8 @@ wildcard_constraints:
     stop=r"\d+",
 
 
-if not experiment.is_module:
-
-    onsuccess:
-        say_goodbye(experiment.studies, experiment.has_paper)
+onsuccess:
+    say_where_results_are(experiment.studies, experiment.has_paper)
 
 
 rule all:
@@ -51,99 +50,128 @@ rule all:
         expand("results/{study}/results.parquet", study=STUDIES),
         expand("results/{study}/summary{format}", study=STUDIES, format=FORMATS),
         expand("results/{study}/effects{format}", study=SWEEPS, format=FORMATS),
-        [f"results/{name}/{figure}.pdf" for name in STUDIES for figure in experiment.figures(name)],
-        expand("results/paper/{table}{format}", table=TABLES, format=FORMATS) if experiment.has_paper else [],
+        expand("{figure}.pdf", figure=FIGURES),
+        expand(
+            "results/paper/{table}{format}",
+            table=PAPER_TABLES if experiment.has_paper else [],
+            format=FORMATS,
+        ),
         ["results/paper/comparison.csv", "results/paper/comparison.pdf"] if experiment.has_paper else [],
     localrule: True
 
 
+rule record:
+    input:
+        draft=experiment.draft,
+    output:
+        local(experiment.record_pattern),
+    log:
+        "logs/records/{folder}/{digest}.log",
+    wildcard_constraints:
+        folder=one_of(experiment.records),
+    localrule: True
+    params:
+        script=run_script("record.py"),
+    shell:
+        "{params.script} --draft {input.draft:q} --output {output:q} 2> {log:q}"
+
+
 rule sample:
     input:
-        experiment.check("sample", stamp("sample")),
+        config=experiment.config,
+        item_table=experiment.item_table,
     output:
         instances="results/{study}/work/instances.parquet",
-        stamp=stamp("sample"),
     log:
         "logs/{study}/sample.log",
     resources:
         mem_mb=more_each_try(1000),
         runtime=more_each_try(60),
     params:
-        task=experiment.job("sample"),
+        script=run_script("sample.py"),
     shell:
-        RUN + "/sample.py" + FILES
+        "{params.script} --config {input.config:q} --item-table {input.item_table:q}"
+        " --output {output:q} 2> {log:q}"
 
 
 rule optimum:
     input:
-        rules.sample.output.instances,
-        experiment.check("optimum", stamp("optimum/{start}-{stop}")),
+        config=experiment.config,
+        instances=rules.sample.output.instances,
     output:
-        "results/{study}/work/optimum/{start}-{stop}.parquet",
-        stamp("optimum/{start}-{stop}"),
+        chunk="results/{study}/work/optimum/{start}-{stop}.parquet",
     log:
         "logs/{study}/optimum/{start}-{stop}.log",
     resources:
         mem_mb=more_each_try(1500),
         runtime=more_each_try(60),
     params:
-        task=experiment.job("optimum"),
+        start="{start}",
+        stop="{stop}",
+        script=run_script("optimum.py"),
     shell:
-        RUN + "/optimum.py" + FILES
+        "{params.script} --config {input.config:q} --instances {input.instances:q}"
+        " --start {params.start} --stop {params.stop} --output {output:q} 2> {log:q}"
 
 
 rule join:
     input:
-        experiment.chunks,
-        experiment.check("join", stamp("join")),
+        config=experiment.config,
+        chunks=lambda wildcards: expand(
+            "results/{study}/work/optimum/{span}.parquet",
+            study=wildcards.study,
+            span=experiment.spans(wildcards.study),
+        ),
     output:
         results="results/{study}/results.parquet",
-        stamp=stamp("join"),
     log:
         "logs/{study}/join.log",
     resources:
         mem_mb=more_each_try(1500),
         runtime=more_each_try(60),
     params:
-        task=experiment.job("join"),
+        instances=lambda wildcards: experiment.size(wildcards.study).instances,
+        script=run_script("join.py"),
     shell:
-        # The chunks may be too many for a command line, so the script finds them beside the first.
-        RUN + "/join.py" + FILES.replace("{input:q}", "{input[0]:q}")
+        # The chunks go through a pipe, since they may be too many for a command line.
+        "printf '%s\\n' {input.chunks:q} | {params.script} --config {input.config:q}"
+        " --instances {params.instances} --output {output:q} 2> {log:q}"
 
 
 rule summary:
     input:
-        rules.join.output.results,
-        experiment.check("summary", stamp("summary")),
+        config=experiment.config,
+        code=experiment.drawing_code,
+        results=rules.join.output.results,
     output:
-        report("results/{study}/summary.csv", category="{study}"),
-        "results/{study}/summary.md",
-        "results/{study}/summary.tex",
-        "results/{study}/work/summary.html",
+        csv=report("results/{study}/summary.csv", category="{study}"),
+        markdown="results/{study}/summary.md",
+        latex="results/{study}/summary.tex",
+        html="results/{study}/work/summary.html",
         frame="results/{study}/work/summary.parquet",
-        stamp=stamp("summary"),
     log:
         "logs/{study}/summary.log",
     resources:
         mem_mb=more_each_try(1000),
         runtime=more_each_try(30),
     params:
-        task=experiment.job("summary"),
+        script=run_script("summary.py"),
     shell:
-        RUN + "/summary.py" + FILES
+        "{params.script} --config {input.config:q} --results {input.results:q}"
+        " --output {output:q} 2> {log:q}"
 
 
 rule effects:
     input:
-        rules.join.output.results,
-        experiment.check("effects", stamp("effects")),
+        config=experiment.config,
+        code=experiment.drawing_code,
+        results=rules.join.output.results,
     output:
-        report("results/{study}/effects.csv", category="{study}"),
-        "results/{study}/effects.md",
-        "results/{study}/effects.tex",
-        "results/{study}/work/effects.html",
-        "results/{study}/work/effects.parquet",
-        stamp("effects"),
+        csv=report("results/{study}/effects.csv", category="{study}"),
+        markdown="results/{study}/effects.md",
+        latex="results/{study}/effects.tex",
+        html="results/{study}/work/effects.html",
+        frame="results/{study}/work/effects.parquet",
     log:
         "logs/{study}/effects.log",
     wildcard_constraints:
@@ -152,90 +180,99 @@ rule effects:
         mem_mb=more_each_try(1000),
         runtime=more_each_try(30),
     params:
-        task=experiment.job("effects"),
+        script=run_script("effects.py"),
     shell:
-        RUN + "/effects.py" + FILES
+        "{params.script} --config {input.config:q} --results {input.results:q}"
+        " --output {output:q} 2> {log:q}"
 
 
 # One job draws all of a study's figures, since most of its time goes on starting Matplotlib.
-for figures, names in experiment.by_figures().items():
+# A rule's outputs are fixed, so each set of figures has a rule, such as figures_convergence_shortcuts_stock.
+for figures, names in experiment.studies_by_figures().items():
 
     rule:
         name:
             "_".join(["figures", *figures])
         input:
-            rules.join.output.results,
-            rules.summary.output.frame,
-            ["results/{study}/work/effects.parquet"] if "effects" in figures else [],
-            experiment.check("figures", stamp("figures")),
+            config=experiment.config,
+            code=experiment.drawing_code,
+            results=rules.join.output.results,
+            summary=rules.summary.output.frame,
+            effects="results/{study}/work/effects.parquet" if "effects" in figures else [],
         output:
-            [report(f"results/{{study}}/{figure}.png", category="{study}") for figure in figures],
-            [f"results/{{study}}/{figure}.pdf" for figure in figures],
-            stamp("figures"),
+            png=[report(f"results/{{study}}/{figure}.png", category="{study}") for figure in figures],
+            pdf=[f"results/{{study}}/{figure}.pdf" for figure in figures],
         log:
             "logs/{study}/figures.log",
         wildcard_constraints:
             study=one_of(names),
         localrule: True
         params:
-            task=experiment.job("figures"),
+            script=run_script("figures.py"),
         shell:
-            RUN + "/figures.py" + FILES
+            "{params.script} --config {input.config:q} --results {input.results:q}"
+            " --summary {input.summary:q} --effects {input.effects:q} --output {output:q} 2> {log:q}"
 
 
 if experiment.has_paper:
 
     rule paper_tables:
         input:
-            "results/example1/results.parquet",
-            "results/example2/results.parquet",
-            experiment.check("paper_tables", stamp("tables", "paper")),
+            configs=experiment.paper_configs,
+            code=experiment.drawing_code,
+            results=["results/example1/results.parquet", "results/example2/results.parquet"],
         output:
-            [report(f"results/paper/{table}.csv", category="paper") for table in [*TABLES, "comparison"]],
-            expand("results/paper/{table}{format}", table=TABLES, format=[".md", ".tex"]),
-            html=expand("results/paper/work/{table}.html", table=[*TABLES, "comparison"]),
-            stamp=stamp("tables", "paper"),
+            csv=[report(f"results/paper/{table}.csv", category="paper") for table in PAPER_TABLES],
+            comparison=report("results/paper/comparison.csv", category="paper"),
+            printed=expand("results/paper/{table}{format}", table=PAPER_TABLES, format=[".md", ".tex"]),
+            html=expand("results/paper/work/{table}.html", table=[*PAPER_TABLES, "comparison"]),
         log:
             "logs/paper/tables.log",
         resources:
             mem_mb=more_each_try(1000),
             runtime=more_each_try(30),
         params:
-            task=experiment.job("paper_tables"),
+            script=run_script("paper_tables.py"),
         shell:
-            RUN + "/paper_tables.py" + FILES
+            "{params.script} --configs {input.configs:q} --results {input.results:q}"
+            " --output {output:q} 2> {log:q}"
 
     rule paper_figure:
         input:
-            "results/paper/comparison.csv",
-            experiment.check("paper_figure", stamp("figure", "paper")),
+            code=experiment.drawing_code,
+            comparison="results/paper/comparison.csv",
         output:
             png=report("results/paper/comparison.png", category="paper"),
             pdf="results/paper/comparison.pdf",
-            stamp=stamp("figure", "paper"),
         log:
             "logs/paper/figure.log",
         localrule: True
         params:
-            task=experiment.job("paper_figure"),
+            script=run_script("paper_figure.py"),
         shell:
-            RUN + "/paper_figure.py" + FILES
+            "{params.script} --comparison {input.comparison:q} --output {output:q} 2> {log:q}"
 
 
 rule report:
     input:
-        expand("results/{study}/work/summary.html", study=STUDIES),
-        expand("results/{study}/work/effects.html", study=SWEEPS),
-        [f"results/{name}/{figure}.png" for name in STUDIES for figure in experiment.figures(name)],
-        [*rules.paper_tables.output.html, rules.paper_figure.output.png] if experiment.has_paper else [],
-        experiment.check("report", "results/.report-stamp"),
+        contents=experiment.report_contents,
+        code=experiment.drawing_code,
+        tables=[
+            *expand("results/{study}/work/summary.html", study=STUDIES),
+            *expand("results/{study}/work/effects.html", study=SWEEPS),
+            *(rules.paper_tables.output.html if experiment.has_paper else []),
+        ],
+        figures=[
+            *expand("{figure}.png", figure=FIGURES),
+            *(["results/paper/comparison.png"] if experiment.has_paper else []),
+        ],
     output:
-        "results/report.html",
-        "results/.report-stamp",
+        page="results/report.html",
     log:
         "logs/report.log",
     localrule: True
     params:
-        task=experiment.job("report"),
+        script=run_script("report.py"),
     shell:
-        RUN + "/report.py" + FILES
+        "{params.script} --contents {input.contents:q} --tables {input.tables:q}"
+        " --figures {input.figures:q} --output {output:q} 2> {log:q}"

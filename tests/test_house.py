@@ -10,8 +10,17 @@ import pytest
 from support import ROOT
 
 import obsinv
-from obsinv.digest import imports_of
 from obsinv.models.parameters import PARAMETERS, REQUIRED
+
+
+def imports_of(path):
+    """Every name that might be an imported module, inside functions too."""
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield from (node.module, *(f"{node.module}.{alias.name}" for alias in node.names))
+
 
 MODULES = {
     ".".join(path.relative_to(ROOT).with_suffix("").parts).removesuffix(".__init__"): path

@@ -1,8 +1,8 @@
 """`obsinv run`: Snakemake on the shipped workflow, picking up after a run that was killed."""
 
 import io
-import json
 import os
+import re
 import sys
 import tempfile
 from argparse import Namespace
@@ -11,11 +11,15 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from obsinv.commands.watching import watched
-from obsinv.errors import InputError
-from obsinv.running import FILES_KEY, PIPELINE, SNAKEFILE, locks
+from obsinv.errors import InputError, print_notes
+from obsinv.running import CONFIG_LIST_KEY, PIPELINE, SNAKEFILE, locks
+from obsinv.running.records import Record
+from obsinv.running.rule_names import RENAMED
+from obsinv.running.stopping import stopping_promptly
 
 CONFIG_SUFFIXES = (".yaml", ".yml")
+# A resource that is a name, set to digits with a leading zero, on the command line or in YAML.
+LEADING_ZERO = re.compile(r"(\w*(?:account|partition|project|qos|queue|reservation))\W+(0\d+)\b")
 
 
 def run(words: list[str]) -> int:
@@ -31,32 +35,35 @@ def run(words: list[str]) -> int:
             if isinstance(error, SystemExit) and not error.code:  # as after --version
                 return 0
             raise InputError(said.getvalue().rpartition("rror: ")[2].strip() or str(error)) from None
-    _hand_on([*files, *(args.configfile or ())], args)
+    folder = Path(args.directory or ".").resolve()
+    _check_folder(folder)
+    _pass_configs([*files, *(args.configfile or ())], args, folder)
+    _honour_old_rule_names(args)
+    _keep_leading_zeros(parser, words, args)
     if args.cores is None and args.jobs is None and not args.profile:
         args.cores = cli.parse_cores("all")
+    args.show_failed_logs = True  # a job says in its log why it failed
 
-    folder, is_brief = Path(args.directory or "."), not (args.dryrun or args.verbose)
-    _check_folder(folder)
-    if not is_brief:
+    asks_for_more = args.verbose or args.printshellcmds or args.debug_dag or args.report_after_run
+    if args.dryrun or asks_for_more or args.logger:
         print(said.getvalue(), end="", file=sys.stderr)
+    else:
+        _use_our_logger(args)
     if not args.dryrun:
         _take_over(folder)
-
-    def snakemake() -> int:
+    with stopping_promptly(None if args.dryrun else folder, jobs_are_local=args.executor in (None, "local")):
         try:
             return 0 if cli.args_to_api(args, parser) else 1
         except Exception as error:
             cli.print_exception(error)
             return 1
 
-    code, was_stopped = watched(snakemake, is_brief, is_local=args.executor in (None, "local"))
-    if was_stopped and not args.dryrun:
-        locks.clear_lock_files(folder)
-    return code
-
 
 def split_words(parser: Any, words: list[str]) -> tuple[list[str], list[str]]:
-    """The configs, and the words for Snakemake with our profiles' names as paths. Its parser decides."""
+    """Take the config files out of a command line, and turn a shipped profile's name into its path.
+
+    Only Snakemake's `parser` knows whether a word such as a.yaml is the value of the option before it.
+    """
 
     def parsed(some: list[str]) -> Namespace | None:
         with redirect_stderr(io.StringIO()):
@@ -74,7 +81,7 @@ def split_words(parser: Any, words: list[str]) -> tuple[list[str], list[str]]:
         if is_shipped and _profiles(parsed([*rest, word])) == [*_profiles(parsed(without)), value]:
             rest.append(f"{option}={_profile(value)}" if option else _profile(value))
         elif _looks_like_a_config(word, is_first=not rest) and (before := parsed(rest)):
-            # No option is waiting for a value. But `--configfile` takes as many as come.
+            # The words so far parse, so no option needs this one. `--configfile` would still take it.
             is_taken = (after := parsed([*rest, word])) and after.configfile != before.configfile
             (rest if is_taken else files).append(word)
         else:
@@ -104,13 +111,49 @@ def _profile(name: str) -> str:
     return str(PIPELINE / "profiles" / name)
 
 
-def _hand_on(files: list[Any], args: Namespace) -> None:
-    """In hexadecimal, which no shell or scheduler on the way to a job can mangle."""
+def _pass_configs(files: list[Any], args: Namespace, folder: Path) -> None:
+    """List the configs in a file, and name that in `--config`, which Snakemake passes to cluster jobs.
+
+    Its `--configfile` reads UTF-8 alone, and a path with a quote or a $ would not reach a job intact.
+    """
     for file in files:
         if not Path(file).is_file():
             raise InputError(f"the config {file} is not a file")
-    listed = json.dumps([str(Path(file).absolute()) for file in files])
-    args.configfile, args.config = [], [*(args.config or ()), f"{FILES_KEY}=x{listed.encode().hex()}"]
+    if files:
+        listed = Record.of([str(Path(file).absolute()) for file in files])
+        listed.write_draft(folder)
+        args.configfile, args.config = [], [*(args.config or ()), f"{CONFIG_LIST_KEY}={listed.draft}"]
+
+
+def _honour_old_rule_names(args: Namespace) -> None:
+    """In the options that choose jobs. The workflow itself speaks up about any other name."""
+    for option in ("until", "omit_from", "forcerun", "prioritize", "allowed_rules"):
+        names = set(getattr(args, option) or ())
+        for old in names & RENAMED.keys():
+            print_notes([f"the rule {old!r} is now {RENAMED[old]!r}"])
+            setattr(args, option, names - {old} | {RENAMED[old]})
+    if args.allowed_rules:  # every other rule needs this one
+        args.allowed_rules = {*args.allowed_rules, "record"}
+
+
+def _keep_leading_zeros(parser: Any, words: list[str], args: Namespace) -> None:
+    """Snakemake reads slurm_account=012345 as the number 12345, and YAML reads it as an octal number."""
+    sources = (source.partition("|") for source in parser.get_source_to_settings_dict())
+    profiles = [Path(path).read_text(errors="replace") for kind, _, path in sources if kind == "config_file"]
+    for name, digits in LEADING_ZERO.findall("\n".join([*words, *profiles])):
+        misread = [int(digits), *([int(digits, 8)] if max(digits) < "8" else [])]
+        for resources in filter(None, [args.default_resources, *(args.set_resources or {}).values()]):
+            if name in resources and resources[name].raw in misread:
+                resources.update({name: digits})
+
+
+def _use_our_logger(args: Namespace) -> None:
+    from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
+
+    from obsinv.running import screen
+
+    LoggerPluginRegistry().register_plugin("obsinv", screen)
+    args.logger = ["obsinv"]
 
 
 def _find_a_cache() -> None:
@@ -125,22 +168,20 @@ def _find_a_cache() -> None:
 
 
 def _check_folder(folder: Path) -> None:
-    if set("{}") & set(str(folder.resolve())):
+    if set("{}") & set(str(folder)):
         raise InputError(
-            f"Snakemake takes the braces in {folder.resolve()} for a wildcard; "
+            f"Snakemake takes the braces in {folder} for a wildcard; "
             "rename the folder, or pass --directory with one that has none"
         )
 
 
 def _take_over(folder: Path) -> None:
     """Lift Snakemake's lock if the run that took it is dead."""
-    alone = locks.alone(folder, locks.RUNS)
-    if alone is False:
-        raise InputError(
-            f"another run is alive in {folder.resolve()}, and has it locked; wait for it, or stop it"
-        )
+    is_free = locks.is_free(folder, locks.RUNS)
+    if is_free is False:
+        raise InputError(f"another run is alive in {folder}, and has it locked; wait for it, or stop it")
     locks.hold(locks.RUNS, folder)
-    if alone and locks.lock_files(folder):
-        print("The last run was cut short. Finishing its work.", file=sys.stderr)
-        locks.alone(folder, locks.JOBS, wait=True)  # its last jobs may have outlived it
+    if is_free and locks.lock_files(folder):
+        print("The last run was cut short. Unlocking the folder once its jobs have ended.", file=sys.stderr)
+        locks.is_free(folder, locks.JOBS, wait=True)
         locks.clear_lock_files(folder)

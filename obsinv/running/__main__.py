@@ -1,17 +1,46 @@
-"""Run one of the workflow's scripts, without the time that Python spends on tidying up.
+"""Run one job: `python -m obsinv.running SCRIPT --NAME VALUE ...` calls the script's `main(NAME=VALUE)`."""
 
-Most jobs are over in a second or two, of which collecting garbage among the imports would be a fifth.
-"""
-
+import argparse
 import gc
+import inspect
 import logging
-import os
 import runpy
 import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
 
-gc.set_threshold(200_000)
-del sys.argv[0]
-runpy.run_path(sys.argv[0], run_name="__main__")
-logging.shutdown()
-sys.stdout.flush()
-os._exit(0)
+from obsinv.errors import InputError
+from obsinv.running import locks
+
+
+def arguments_of(main: Callable[..., None]) -> dict[str, Any]:
+    parser = argparse.ArgumentParser()
+    for name, parameter in inspect.signature(main).parameters.items():
+        kind: Any = {"nargs": "*"} if parameter.annotation == list[str] else {"type": parameter.annotation}
+        parser.add_argument(f"--{name.replace('_', '-')}", required=True, **kind)
+    return vars(parser.parse_args())
+
+
+def run_job() -> None:
+    locks.hold(locks.JOBS)
+    gc.set_threshold(200_000)  # or a short job would spend a fifth of its time looking for garbage
+    logging.basicConfig(format="%(asctime)s %(message)s")
+    logging.getLogger("obsinv").setLevel(logging.INFO)
+
+    del sys.argv[0]
+    main = runpy.run_path(sys.argv[0])["main"]
+    arguments = arguments_of(main)
+    outputs = arguments["output"] if isinstance(arguments["output"], list) else [arguments["output"]]
+    for output in map(Path, outputs):
+        for half_written in output.parent.glob(f".{output.name}.*.partial"):  # by a job that was killed
+            half_written.unlink(missing_ok=True)
+    try:
+        main(**arguments)
+    except (InputError, OSError) as error:
+        sys.exit(f"error making {outputs[0]}: {error}")
+    logging.getLogger("obsinv").info("wrote %s", ", ".join(outputs))
+
+
+if __name__ == "__main__":
+    run_job()

@@ -1,35 +1,40 @@
-"""How a study is cut into jobs."""
+"""How a study is cut into chunks of instances, each of which is one job."""
 
 import math
 from collections.abc import Sequence
 from statistics import fmean
-from typing import Any
+from typing import Any, NamedTuple
 
 from obsinv.items.rows import Row, ends
 from obsinv.studies.kinds import kind_named
 from obsinv.studies.study import Study
 
-JOB_SECONDS = 1.5  # what one more job costs, roughly
+JOB_SECONDS = 1.5  # to start a job, roughly
 MAX_ROWS = 500_000  # of results in a chunk, which keeps a job well under 1 GB
-WIDE_ROW = 8  # a row of a study without n holds lists, and counts as this many
+WIDE_ROW = 8  # a row of a study without n holds lists, and takes the memory of this many
 
 
-def work_of(study: Study, rows: Sequence[Row]) -> float:
-    """The mean seconds for an instance, from some that are typical. Their values may be still to draw."""
+class Size(NamedTuple):
+    instances: int
+    seconds_each: float  # roughly
+
+
+def size_of(study: Study, instances: int, typical: Sequence[Row]) -> Size:
+    """A value of the `typical` rows that is still to be drawn counts as the middle of its range."""
     seconds = kind_named(study.model).seconds
-    return fmean(seconds({name: _middle(value) for name, value in row.items()}, study) for row in rows)
+    middles = ({name: _middle(value) for name, value in row.items()} for row in typical)
+    return Size(instances, fmean(seconds(row, study) for row in middles))
 
 
-def chunk_size(study: Study, count: int, seconds: float) -> int:
-    """Jobs grow in number and in length alike: each as the root of the work. Pairs share out well."""
-    by_time = math.sqrt(count * seconds / JOB_SECONDS)
-    by_memory = count * (len(study.n) or WIDE_ROW) / MAX_ROWS
-    pairs = max(round(by_time / 2), math.ceil(by_memory / 2))
-    return math.ceil(count / (2 * pairs if max(by_time, by_memory) > 1 else 1))
+def chunk_size(study: Study, size: Size) -> int:
+    """The number of jobs and their length both grow as the square root of the work.
 
-
-def spans(count: int, size: int) -> list[str]:
-    return [f"{start}-{min(start + size, count)}" for start in range(0, count, size)]
+    Several jobs come in an even number, so that no core of two is idle at the end.
+    """
+    jobs_by_time = math.sqrt(size.instances * size.seconds_each / JOB_SECONDS)
+    jobs_by_memory = size.instances * (len(study.n) or WIDE_ROW) / MAX_ROWS
+    pairs = max(round(jobs_by_time / 2), math.ceil(jobs_by_memory / 2))
+    return math.ceil(size.instances / (2 * pairs if max(jobs_by_time, jobs_by_memory) > 1 else 1))
 
 
 def _middle(value: Any) -> Any:

@@ -1,50 +1,49 @@
 """The studies of a run, as the Snakefile sees them."""
 
 import json
+import os
 import re
-import shlex
 import sys
-from collections.abc import Callable, Mapping
-from functools import cache
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-from obsinv.digest import code_digest
+from snakemake.io import ancient, local
+
 from obsinv.errors import InputError, print_notes
-from obsinv.running import FILES_KEY, PIPELINE, chunks, locks, prepared, screen
+from obsinv.files.atomic import write_text
+from obsinv.running import CONFIG_LIST_KEY, PIPELINE, PYTHON, chunks, locks, records
+from obsinv.running.records import Record
+from obsinv.running.rule_names import notes_on_rule_names
 from obsinv.studies import config, published
 from obsinv.studies.config_errors import shortened
-from obsinv.studies.kinds import figures_of
+from obsinv.studies.kinds import figures_of, kind_named
 from obsinv.studies.study import Study
 
-PYTHON = sys.executable
+# The folders of the records, under results/.
+CONFIG, DRAWING, CONTENTS = "{}/work/config", ".records/drawing", ".records/contents"
 
 
 class Experiment:
     def __init__(self, workflow: Any, given: Mapping[str, Any]) -> None:
         """Read and check the config, or say what is wrong and stop. `given` is the Snakefile's `config`."""
-        self.workflow, self.modifier = workflow, workflow.modifier
-        self.is_module = not self.modifier.is_main_snakefile()
-        self.task = cache(self._task)
-        screen.quieten()
+        self.workflow, self.has_seen_options = workflow, False
+        self.is_module = not workflow.modifier.is_main_snakefile()
+        # Records stay on this disk whatever the storage provider, so a module's prefix is added here.
+        self.record_pattern = workflow.modifier.path_modifier.replace_prefix("results/{folder}/{digest}.json")
         try:
             self.loaded = self._load(given)
             self.studies = self.loaded.studies
-            if workflow.is_main_process:
-                locks.hold(locks.RUNS)
-            self.files = {name: prepared.files_digest(study) for name, study in self.studies.items()}
-            self.listings = {
-                name: prepared.listing_of(study, self.files[name])
-                for name, study in self.studies.items()
-                if study.instances
+            self.records = {
+                CONFIG.format(name): records.study_record(one) for name, one in self.studies.items()
             }
-            if workflow.is_main_process:
-                self._try_out()
+            self.records[DRAWING] = Record.of({"drawing_code": records.drawing_code()})
+            self.records[CONTENTS] = Record.of(list(map(_report_section, self.studies.values())))
+            if workflow.is_main_process:  # and not a job on a cluster, which reads the Snakefile too
+                self._prepare()
         except (InputError, OSError) as error:
             print(f"error: {error}", file=sys.stderr)
             sys.exit(2)
-        # Snakemake puts this path into shell commands unquoted, and its folder into Slurm's in quotes.
-        sys.executable = re.sub(r"[^\w@%+=:,./-]", r"\\\g<0>", PYTHON)
 
     @property
     def has_paper(self) -> bool:
@@ -56,91 +55,122 @@ class Experiment:
     def figures(self, name: str) -> tuple[str, ...]:
         return figures_of(self.studies[name])
 
-    def by_figures(self) -> dict[tuple[str, ...], list[str]]:
-        """The studies that have each set of figures."""
+    def studies_by_figures(self) -> dict[tuple[str, ...], list[str]]:
         groups: dict[tuple[str, ...], list[str]] = {}
         for name in self.studies:
             groups.setdefault(self.figures(name), []).append(name)
         return {figures: names for figures, names in groups.items() if figures}
 
-    def chunks(self, wildcards: Any) -> list[str]:
+    def size(self, name: str) -> chunks.Size:
+        study = self.studies[name]
+        if study.instances:
+            return chunks.Size(*self._read_item_table(name)["size"])
+        ranges = [row for case in study.cases for row in case.ranges.values()]
+        return chunks.size_of(study, len(ranges) * study.samples * study.replicates, ranges)
+
+    def spans(self, name: str) -> list[str]:
+        """Each chunk's instances, as START-STOP."""
+        size = self.size(name)
+        step = self.loaded.chunk_sizes[name] or chunks.chunk_size(self.studies[name], size)
+        return [f"{start}-{min(start + step, size.instances)}" for start in range(0, size.instances, step)]
+
+    # The rules' input functions.
+
+    def config(self, wildcards: Any) -> Any:
+        return self._record_file(CONFIG.format(wildcards.study))
+
+    def paper_configs(self, wildcards: Any) -> list[Any]:
+        return [self._record_file(CONFIG.format(name)) for name in published.EXAMPLES]
+
+    def drawing_code(self, wildcards: Any) -> Any:
+        return self._record_file(DRAWING)
+
+    def report_contents(self, wildcards: Any) -> Any:
+        return self._record_file(CONTENTS)
+
+    def item_table(self, wildcards: Any) -> list[Any]:
+        """Its time means nothing, since the study's record covers its content."""
         name = wildcards.study
-        return [f"results/{name}/work/optimum/{span}.parquet" for span in chunks.spans(*self._chunking(name))]
+        return [ancient(local(str(self._item_table_path(name))))] if self.studies[name].instances else []
 
-    @property
-    def run_script(self) -> str:
-        """A shell command, but for the script's name. Snakemake's `script` would go by the file's time."""
-        command = shlex.join([PYTHON, "-P", "-m", "obsinv.running", str(PIPELINE / "workflow/scripts")])
-        return command.replace("{", "{{").replace("}", "}}")
+    def draft(self, wildcards: Any) -> Any:
+        """The record's copy in the cache, which was written a moment ago.
 
-    def job(self, script: str) -> Callable[[Any], str]:
-        """The file that tells a script its work. Its name is a digest of all that the work depends on."""
-        return lambda wildcards: self.task(script, wildcards.get("study"))
-
-    def check(self, script: str, stamp: str) -> Callable[[Any], list[str]]:
-        """An input function that gives no file, but has the job redone unless its stamp is today's.
-
-        Snakemake's own record is in `.snakemake/`, and is lost when `results/` is copied without it.
+        Snakemake does not make a missing file in the middle of the graph, unless that file's input is
+        newer than the results. So the draft counts as new if the record is missing, and else as ancient.
         """
+        record, path = self.records[wildcards.folder], Path(self._record_file(wildcards.folder))
+        if not path.exists():
+            if self.workflow.touch:  # --touch runs no job, and creates no file
+                records.replace_record(path, record.text)
+            return local(str(record.draft))
+        if path.read_text() != record.text and not self.workflow.dryrun:
+            # The user's files have moved. Jobs need the new paths, but nothing is out of date.
+            before = path.stat()
+            write_text(path, record.text)
+            os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+        return ancient(local(str(record.draft)))
 
-        def no_files(wildcards: Any) -> list[str]:
-            path = self.modifier.modify_path(stamp, "output").format(**dict(wildcards.items()))
-            is_current = (
-                Path(path).is_file()
-                and Path(path).read_bytes() == Path(self.job(script)(wildcards)).stem.encode()
-            )
-            if not is_current and any(trigger.name == "PARAMS" for trigger in self.workflow.rerun_triggers):
-                self.workflow.dag.forcefiles.add(path)
-            return []
+    def _record_file(self, folder: str) -> Any:
+        if not self.has_seen_options:
+            self._respond_to_options()
+        return local(self.record_pattern.format(folder=folder, digest=self.records[folder].digest))
 
-        return no_files
+    def _respond_to_options(self) -> None:
+        """Snakemake settles them only after reading the Snakefile, so the first input function calls this."""
+        self.has_seen_options = True
+        if self.workflow.is_main_process and not self.is_module:
+            print_notes(notes_on_rule_names(self.workflow))
+        escaped = re.sub(r"[^\w@%+=:,./-]", r"\\\g<0>", PYTHON)
+        if self.workflow.non_local_exec and escaped != PYTHON:
+            # Cluster executors put this path into a job's command unquoted, and have no setting for it.
+            # Quotes, in place of backslashes, would clash with those that Slurm's puts around the command.
+            sys.executable = escaped
 
-    def _load(self, given: Mapping[str, Any]) -> config.Loaded:
-        beside = Path(
-            str(self.workflow.current_basedir.get_path_or_uri(secret_free=True)), "config/config.yaml"
-        )
+    def _load(self, given: Mapping[str, Any]) -> "config.Loaded":
+        beside = Path(self.workflow.current_basedir.get_path_or_uri(secret_free=True), "config/config.yaml")
         files = [beside if beside.is_file() else PIPELINE / "config/config.yaml"]
         if self.is_module:
             return config.load(files, given, "the module's config")
-        # Read again, for their lines and by stricter rules than Snakemake's.
+        # The files are read again, by stricter rules than Snakemake's, and so that a fault has its line.
         overrides = dict(self.workflow.config_settings.config)
-        files += map(Path, json.loads(bytes.fromhex(overrides.pop(FILES_KEY, "x5b5d")[1:])))
+        if config_list := overrides.pop(CONFIG_LIST_KEY, None):
+            files += map(Path, json.loads(Path(config_list).read_text()))
         files += self.workflow.config_settings.configfiles
         return config.load(list(map(shortened, files)), overrides)
 
-    def _try_out(self) -> None:
+    def _prepare(self) -> None:
+        """Find bad input before any job runs, and fill the cache."""
         from obsinv.studies import dry_run
 
-        document = self.loaded.document
-        for study in self.studies.values():
+        locks.hold(locks.RUNS)
+        for record in self.records.values():
+            record.write_draft()
+        document, table_notes = self.loaded.document, []
+        for name, study in self.studies.items():
             dry_run.try_ranges(study, document)
-        print_notes(
-            dict.fromkeys(document.notes + [note for one in self.listings.values() for note in one.notes])
-        )
-        prepared.forget_unused()
+            if study.instances:
+                table_notes += self._read_item_table(name)["notes"]
+                self._item_table_path(name).touch()  # still in use
+        print_notes(dict.fromkeys(document.notes + table_notes))
+        records.forget_unused_cache()
 
-    def _chunking(self, name: str) -> tuple[int, int]:
-        """How many instances a study has, and how many go into a job."""
-        study = self.studies[name]
-        if listing := self.listings.get(name):
-            count, seconds = listing.instances, listing.seconds
-        else:
-            rows = [row for case in study.cases for row in case.ranges.values()]
-            count, seconds = len(rows) * study.samples * study.replicates, chunks.work_of(study, rows)
-        return count, self.loaded.chunk_sizes[name] or chunks.chunk_size(study, count, seconds)
+    def _item_table_path(self, name: str) -> Path:
+        return self.records[CONFIG.format(name)].draft.with_suffix(".parquet")
 
-    def _task(self, script: str, name: str | None) -> str:
-        """A rule's own studies and no other, so that an edit to one reruns one."""
-        names = [name] if name else list(self.studies if script == "report" else published.EXAMPLES)
-        studies: list[Study] = [self.studies[one] for one in names]
-        kinds = {f"obsinv.studies.kinds.{study.model}" for study in studies}
-        task = {
-            "studies": [study.as_dict() for study in studies],
-            "files": [self.files[one] for one in names],
-            "code": code_digest(*sorted(kinds), script=PIPELINE / f"workflow/scripts/{script}.py"),
-        }
-        if name in self.listings:
-            task["listed"] = self.listings[name].path
-        if name and script == "join":
-            task["chunking"] = self._chunking(name)
-        return prepared.saved(task)
+    def _read_item_table(self, name: str) -> Any:
+        """The table's size and notes. A large one is slow to check, so its instances are cached."""
+        from obsinv.studies import dry_run, store
+
+        study, path = self.studies[name], self._item_table_path(name)
+        if not path.exists():
+            notes: list[str] = []
+            instances = dry_run.tried_table(study, notes)
+            typical = instances.take(list(range(0, len(instances), 1 + len(instances) // 200))).to_pylist()
+            about = {"size": chunks.size_of(study, len(instances), typical), "notes": notes}
+            store.write(path, [instances], {"obsinv": json.dumps(about)})
+        return store.metadata(path)
+
+
+def _report_section(study: Study) -> dict[str, str]:
+    return {"name": study.name, "about": kind_named(study.model).about, "setup": study.describe()}

@@ -1,4 +1,7 @@
-"""Who is alive in this folder. The system drops these locks with their process, even on `kill -9`."""
+"""Tell whether a run or a job is still alive in a folder.
+
+Snakemake's locks are files, which stay behind after `kill -9`. The system drops these with their process.
+"""
 
 import fcntl
 import os
@@ -14,12 +17,12 @@ def _open(folder: Path, name: str) -> int:
 
 
 def hold(name: str, folder: Path = Path()) -> None:
-    """Be counted among the living until this process ends."""
+    """Hold the lock, along with any other process, until this one ends."""
     with suppress(OSError):  # some cluster file systems have no locks
         fcntl.flock(_open(folder, name), fcntl.LOCK_SH)
 
 
-def alone(folder: Path, name: str, *, wait: bool = False) -> bool | None:
+def is_free(folder: Path, name: str, *, wait: bool = False) -> bool | None:
     """Whether no process holds the lock, or None if the file system cannot tell."""
     descriptor = _open(folder, name)
     try:
@@ -34,7 +37,7 @@ def alone(folder: Path, name: str, *, wait: bool = False) -> bool | None:
 
 
 def lock_files(folder: Path) -> list[Path]:
-    """Snakemake's own locks, which are files that outlive it."""
+    """Snakemake's own locks."""
     return list((folder / ".snakemake/locks").glob("*.lock"))
 
 

@@ -23,7 +23,9 @@ studies:
 TARGET = "results/mine/results.parquet"
 
 
-@pytest.mark.parametrize(("program", "kill"), [("obsinv", os.killpg), ("snakemake", os.kill)])
+@pytest.mark.parametrize(
+    ("program", "kill"), [("obsinv", os.killpg), ("obsinv", os.kill), ("snakemake", os.kill)]
+)
 def test_a_killed_run_is_finished_by_the_next_and_a_live_one_is_left_alone(tmp_path, program, kill):
     whole = results_of(load(tmp_path, STUDY)["mine"])
     again = ("obsinv", "run", "mine.yaml", TARGET)
@@ -40,7 +42,7 @@ def test_a_killed_run_is_finished_by_the_next_and_a_live_one_is_left_alone(tmp_p
         start_new_session=True,
     ) as process:
         try:
-            next(line for line in process.stderr if line.startswith("3 of"))
+            next(line for line in process.stderr if line.startswith("4 of"))
             kill(process.pid, signal.SIGSTOP)
             refused = call(tmp_path, *again, check=False)
         finally:
@@ -61,7 +63,8 @@ def test_a_write_that_fails_leaves_no_result(tmp_path):
     limit = lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, 10**6))  # noqa: E731
     done = call(tmp_path, "obsinv", "run", "mine.yaml", check=False, preexec_fn=limit)
     assert done.returncode and "File too large" in done.stdout
-    assert not [path for path in (tmp_path / "results").rglob("*") if path.is_file()]
+    files = [path for path in (tmp_path / "results").rglob("*") if path.is_file()]
+    assert not [path for path in files if not re.fullmatch(r"[0-9a-f]+\.json", path.name)]  # the records
 
 
 def test_an_instance_that_cannot_be_solved_fails_its_job_by_name(tmp_path):

@@ -19,6 +19,8 @@ studies:
   one: {lifetime: deterministic, ranges: [été], samples: 2}
   two: {model: plan, instances: items.csv}
 """
+COMPUTING = {"sample", "optimum", "join"}
+DRAWING = {"record", "summary", "figures_convergence_shortcuts_stock", "report"}
 
 
 @pytest.fixture(scope="module")
@@ -85,14 +87,11 @@ def test_a_change_to_one_study_reruns_that_study_alone(installed):
     ("module", "rules", "studies"),
     [
         ("cli.py", set(), set()),
-        ("reporting/page.html", {"report"}, set()),
-        ("reporting/figures.py", {"figures_convergence_shortcuts_stock", "report"}, {"one"}),
-        ("studies/kinds/plan.py", {"sample", "optimum", "join", "summary", "report"}, {"two"}),
-        (
-            "models/steady/kernels.py",
-            {"sample", "optimum", "join", "summary", "figures_convergence_shortcuts_stock", "report"},
-            {"one", "two"},
-        ),
+        ("commands/run.py", set(), set()),
+        ("reporting/page.html", DRAWING, {"one", "two"}),
+        ("pipeline/workflow/scripts/figures.py", DRAWING, {"one", "two"}),
+        ("pipeline/workflow/scripts/optimum.py", COMPUTING | DRAWING, {"one", "two"}),
+        ("models/steady/kernels.py", COMPUTING | DRAWING, {"one", "two"}),
     ],
 )
 def test_a_change_to_the_library_reruns_what_it_affects(installed, module, rules, studies):
@@ -103,6 +102,16 @@ def test_reinstalling_the_wheel_reruns_nothing(installed):
     for path in installed[1].rglob("*"):
         path.touch()
     assert "Nothing to be done" in installed[2]("--dry-run")
+
+
+def test_the_same_install_by_another_path_reruns_nothing(installed, tmp_path):
+    folder, package, _ = installed
+    (tmp_path / "link").symlink_to(folder.parent / "the env")
+    shutil.copytree(package, tmp_path / "moved/obsinv")
+    words = tmp_path / "link/bin/python", tmp_path / "link/bin/obsinv", "run", "my study.yaml"
+    moved = {"PYTHONPATH": str(tmp_path / "moved")}
+    assert "Nothing to be done" in call(folder, *words, "-n", env=moved).stdout
+    assert str(tmp_path / "moved") in call(folder, *words, "-npF", env=moved).stdout
 
 
 def test_a_cluster_job_gets_the_config_without_the_environment(installed, tmp_path):

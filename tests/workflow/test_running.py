@@ -1,5 +1,6 @@
 """`obsinv run` itself: its words, its output, how it stops, and what it takes to be current."""
 
+import os
 import re
 import shutil
 import signal
@@ -37,6 +38,15 @@ def run(folder, *words, **options):
     return call(folder, "obsinv", "run", "mine.yaml", *words, **options).stdout
 
 
+def wait_for(path, process):
+    deadline = time.monotonic() + 600
+    while not path.exists():
+        if time.monotonic() > deadline:
+            process.terminate()
+        assert process.poll() is None, process.stdout.read()
+        time.sleep(0.05)
+
+
 @pytest.mark.parametrize(
     ("words", "configs", "rest"),
     [
@@ -65,7 +75,7 @@ def test_two_profiles_both_hold_and_a_dry_run_shows_snakemake_s_own_output(folde
 def test_setting_one_rule_s_resources_leaves_the_others_growing_by_attempt(folder):
     (folder / "rules.py").write_text("import sys\nassert 'optimum' not in sys.argv[0]\n" + RULES)
     printed = run(folder, "--verbose", "--retries", "1", "--set-resources", "sample:mem_mb=4000", check=False)
-    memory = re.findall(r"^localrule (\w+):.*?mem_mb=(\d+)", printed, re.M | re.S)
+    memory = re.findall(r"^localrule (\w+):\n(?: .*\n)*? .*mem_mb=(\d+)", printed, re.M)
     assert memory == [("sample", "4000"), ("optimum", "1500"), ("optimum", "3000")]
 
 
@@ -101,9 +111,7 @@ def test_a_stop_ends_the_jobs_and_frees_the_folder(folder, stop, closes):
     (folder / "rules.py").write_text(endless + RULES)
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
     with subprocess.Popen([BIN / "obsinv", "run", "mine.yaml"], cwd=folder, **pipes) as process:
-        while not (folder / "begun").exists():
-            assert process.poll() is None, process.stdout.read()
-            time.sleep(0.05)
+        wait_for(folder / "begun", process)
         jobs = psutil.Process(process.pid).children(recursive=True)
         if closes:
             process.stdout.close()
@@ -112,6 +120,87 @@ def test_a_stop_ends_the_jobs_and_frees_the_folder(folder, stop, closes):
         assert process.wait(120) in (128 + stop, 128 + signal.SIGPIPE * closes)
     assert all(job.status() == psutil.STATUS_ZOMBIE for job in psutil.wait_procs(jobs, 20)[1])
     assert not list(folder.glob(".snakemake/locks/*"))
+
+
+def test_a_failed_scancel_is_shown(folder):
+    """Slurm's commands are stand-ins that run nothing."""
+    commands = {
+        "sbatch": "echo 7; touch submitted",
+        "scancel": "echo the controller is down >&2; exit 1",
+        **dict.fromkeys(("squeue", "sinfo", "scontrol", "sacct", "sacctmgr", "srun"), "true"),
+    }
+    for name, body in commands.items():
+        (folder / name).write_text(f"#!/bin/sh\n{body}\n")
+        (folder / name).chmod(0o755)
+    site = "--slurm-no-account --slurm-init-seconds-before-status-checks 600"
+    with subprocess.Popen(
+        [BIN / "obsinv", "run", "mine.yaml", TARGET, "--profile", "slurm", *site.split()],
+        cwd=folder,
+        env=os.environ | {"PATH": f"{folder}:{os.environ['PATH']}"},
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    ) as process:
+        wait_for(folder / "submitted", process)
+        time.sleep(3)  # for the executor to read the job's number
+        process.terminate()
+        printed = process.communicate(timeout=200)[0]
+    assert "the controller is down" in printed and process.returncode == 128 + signal.SIGTERM
+
+
+def test_only_a_real_run_is_quiet(folder):
+    assert "optimum.py --config" in run(folder, TARGET, "-p")
+    assert TARGET in run(folder, TARGET, "--summary")
+    assert "Report created" in run(folder, TARGET, "--report", "snakemake.html")
+    assert "Unlocked" in run(folder, "--unlock")
+    assert f"Deleting {TARGET}" in run(folder, "--delete-all-output")
+    assert "optimum" in run(folder, "--list-rules")
+
+
+def test_a_rule_of_the_first_release_still_chooses_jobs(folder):
+    printed = run(folder, "-n", "--until", "solve")
+    assert set(re.findall(r"rule (\w+):", printed)) == {"record", "sample", "optimum"}
+    assert "'solve' is now 'optimum'" in printed
+
+
+@pytest.mark.parametrize("program", [("obsinv", "run"), ("snakemake", "-s", ROOT / "Snakefile")])
+def test_an_old_or_unknown_rule_is_named(folder, program):
+    (folder / "site").mkdir()
+    (folder / "site/config.yaml").write_text(
+        "set-resources: {solve: {mem_mb: 9}, optimum: {mem_mb: 9}}\nset-threads: {figure: 2}"
+    )
+    words = "-n --configfile mine.yaml --profile site --groups sumary=a --omit-from example"
+    notes = re.findall(r"^note: (.*)", call(folder, *program, *words.split()).stdout, re.M)
+    expected = [
+        "--set-resources: .*'solve'.*'optimum'",
+        "--set-threads: .*'figure'.*figures_convergence_shortcuts_stock",
+        "--groups: unknown rule 'sumary'. Did you mean 'summary'",
+        "--omit-from: .*'example'.*figures_",
+    ]
+    assert len(notes) == len(expected) and all(map(re.match, expected, notes)), notes
+
+
+@pytest.mark.parametrize(
+    ("words", "profile"),
+    [
+        ("--default-resources slurm_account=012345", "cores: 1"),
+        ("--set-resources sample:slurm_account=012345", "cores: 1"),
+        ("", "default-resources: {slurm_account: 012345}"),
+        ("", "default-resources: [slurm_account=012345]"),
+    ],
+)
+def test_an_account_keeps_its_leading_zero(folder, words, profile):
+    (folder / "site").mkdir()
+    (folder / "site/config.yaml").write_text(profile)
+    printed = run(folder, "-n", "--profile", "site", *words.split())
+    assert set(re.findall(r"slurm_account=(\w+)", printed)) == {"012345"}
+
+
+def test_a_job_s_numerical_libraries_get_one_thread(folder):
+    note = "import os, sys\nif 'optimum' in sys.argv[0]:\n    os.mkdir(os.environ['OPENBLAS_NUM_THREADS'])\n"
+    (folder / "rules.py").write_text(note + RULES)
+    run(folder, TARGET, env={"OPENBLAS_NUM_THREADS": "8"})
+    assert (folder / "1").is_dir()
 
 
 def test_braces_in_the_folder_s_name_are_named_as_the_cause(tmp_path):

@@ -2,10 +2,12 @@
 
 from obsinv.reporting.tables import write_table
 from obsinv.reporting.words import in_words
-from obsinv.running.job import running
 from obsinv.studies import store
+from obsinv.studies.study import Study
 from obsinv.studies.summary import columns_needed, effects
 
-with running() as job:
-    table = effects(job.study, store.frames(job.inputs[0], columns_needed(job.study)))
-    write_table(table, in_words(table), job.outputs)
+
+def main(config: str, results: str, output: list[str]) -> None:
+    study = Study.read(config)
+    table = effects(study, store.frames(results, columns_needed(study)))
+    write_table(table, in_words(table), output)

@@ -1,12 +1,11 @@
-"""Put a study's chunks of results into one file."""
+"""Put a study's chunks of results into one file. Their paths come on standard input, one to a line."""
 
-from pathlib import Path
+import sys
 
-from obsinv.running.chunks import spans
-from obsinv.running.job import running
 from obsinv.studies import store
+from obsinv.studies.study import Study
 
-with running() as job:
-    study, (count, size) = job.study, job.task["chunking"]
-    chunks = [str(Path(job.inputs[0]).with_stem(span)) for span in spans(count, size)]
-    store.write(job.outputs[0], store.joined(chunks, count * (len(study.n) or 1)), store.provenance(study))
+
+def main(config: str, instances: int, output: str) -> None:
+    study, chunks = Study.read(config), sys.stdin.read().splitlines()
+    store.write(output, store.joined(chunks, instances * (len(study.n) or 1)), store.provenance(study))

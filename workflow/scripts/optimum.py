@@ -1,11 +1,10 @@
-"""Solve one chunk of a study's instances. The output's name says which."""
+"""Solve one chunk of a study's instances."""
 
-from pathlib import Path
-
-from obsinv.running.job import running
 from obsinv.studies import store
 from obsinv.studies.results import solve_chunk
+from obsinv.studies.study import Study
 
-with running() as job:
-    start, stop = map(int, Path(job.outputs[0]).stem.split("-"))
-    store.write(job.outputs[0], [solve_chunk(job.study, store.read_rows(job.inputs[0], start, stop), start)])
+
+def main(config: str, instances: str, start: int, stop: int, output: str) -> None:
+    chunk = store.read_rows(instances, start, stop)
+    store.write(output, [solve_chunk(Study.read(config), chunk, start)])

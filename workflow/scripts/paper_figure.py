@@ -4,7 +4,8 @@ import pandas as pd
 
 from obsinv.reporting.agreement import draw_agreement
 from obsinv.reporting.canvas import canvas
-from obsinv.running.job import running
 
-with running() as job, canvas(*job.outputs, width=10.5, height=6.5) as figure:
-    draw_agreement(figure, pd.read_csv(job.inputs[0]))
+
+def main(comparison: str, output: list[str]) -> None:
+    with canvas(*output, width=10.5, height=6.5) as figure:
+        draw_agreement(figure, pd.read_csv(comparison))

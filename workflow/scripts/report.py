@@ -1,23 +1,18 @@
 """Put the run's tables and figures on one page."""
 
+import json
+from collections import defaultdict
 from pathlib import Path
 
 from obsinv.files.atomic import write_text
 from obsinv.reporting.page import report
-from obsinv.running.job import running
-from obsinv.studies.kinds import kind_named
 
-with running() as job:
-    by_folder: dict[str, dict[str, Path]] = {}
-    for path in map(Path, job.inputs):
-        by_folder.setdefault(path.relative_to(Path(job.outputs[0]).parent).parts[0], {})[path.name] = path
-    studies = [
-        {
-            "name": study.name,
-            "about": kind_named(study.model).about,
-            "setup": study.describe(),
-            "files": by_folder[study.name],
-        }
-        for study in job.studies
-    ]
-    write_text(job.outputs[0], report(studies, by_folder.get("paper", {})))
+
+def main(contents: str, tables: list[str], figures: list[str], output: str) -> None:
+    files: dict[str, dict[str, Path]] = defaultdict(dict)
+    for table in map(Path, tables):  # such as results/{study}/work/summary.html
+        files[table.parent.parent.name][table.name] = table
+    for figure in map(Path, figures):  # such as results/{study}/stock.png
+        files[figure.parent.name][figure.name] = figure
+    studies = [study | {"files": files[study["name"]]} for study in json.loads(Path(contents).read_text())]
+    write_text(output, report(studies, files["paper"]))

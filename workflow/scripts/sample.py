@@ -1,11 +1,9 @@
 """Draw a study's instances, or take those that were read from its item table."""
 
-from obsinv.running.job import running
 from obsinv.studies import store
 from obsinv.studies.instances import drawn_instances
+from obsinv.studies.study import Study
 
-with running() as job:
-    store.write(
-        job.outputs[0],
-        store.batches(job.task["listed"]) if job.study.instances else drawn_instances(job.study),
-    )
+
+def main(config: str, item_table: list[str], output: str) -> None:
+    store.write(output, store.batches(item_table[0]) if item_table else drawn_instances(Study.read(config)))

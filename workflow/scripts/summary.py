@@ -4,14 +4,15 @@ from pathlib import Path
 
 from obsinv.reporting.tables import write_table
 from obsinv.reporting.words import in_words
-from obsinv.running.job import running
 from obsinv.studies import store
 from obsinv.studies.kinds import outdated_files
+from obsinv.studies.study import Study
 from obsinv.studies.summary import columns_needed, summarize
 
-with running() as job:
-    study = job.study
-    summary = summarize(study, store.frames(job.inputs[0], columns_needed(study)))
-    write_table(summary, in_words(summary, study.factors), job.outputs)
+
+def main(config: str, results: str, output: list[str]) -> None:
+    study = Study.read(config)
+    summary = summarize(study, store.frames(results, columns_needed(study)))
+    write_table(summary, in_words(summary, study.factors), output)
     for name in outdated_files(study):
-        Path(job.outputs[0]).with_name(name).unlink(missing_ok=True)
+        Path(output[0]).with_name(name).unlink(missing_ok=True)
