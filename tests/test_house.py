@@ -44,7 +44,7 @@ FLOORS = [
     ["models.periodic"],
     ["models.distributions"],
     ["models"],
-    ["errors", "digest"],
+    ["errors"],
 ]
 
 

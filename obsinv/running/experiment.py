@@ -15,7 +15,8 @@ from obsinv.files.atomic import write_text
 from obsinv.running import CONFIG_LIST_KEY, PIPELINE, PYTHON, chunks, locks, records
 from obsinv.running.records import Record
 from obsinv.running.rule_names import notes_on_rule_names
-from obsinv.studies import config, published
+from obsinv.studies import published
+from obsinv.studies.config import Loaded, load
 from obsinv.studies.config_errors import shortened
 from obsinv.studies.kinds import figures_of, kind_named
 from obsinv.studies.study import Study
@@ -127,17 +128,17 @@ class Experiment:
             # Quotes, in place of backslashes, would clash with those that Slurm's puts around the command.
             sys.executable = escaped
 
-    def _load(self, given: Mapping[str, Any]) -> "config.Loaded":
+    def _load(self, given: Mapping[str, Any]) -> Loaded:
         beside = Path(self.workflow.current_basedir.get_path_or_uri(secret_free=True), "config/config.yaml")
         files = [beside if beside.is_file() else PIPELINE / "config/config.yaml"]
         if self.is_module:
-            return config.load(files, given, "the module's config")
+            return load(files, given, "the module's config")
         # The files are read again, by stricter rules than Snakemake's, and so that a fault has its line.
         overrides = dict(self.workflow.config_settings.config)
         if config_list := overrides.pop(CONFIG_LIST_KEY, None):
             files += map(Path, json.loads(Path(config_list).read_text()))
         files += self.workflow.config_settings.configfiles
-        return config.load(list(map(shortened, files)), overrides)
+        return load(list(map(shortened, files)), overrides)
 
     def _prepare(self) -> None:
         """Find bad input before any job runs, and fill the cache."""

@@ -39,7 +39,7 @@ def stopping_promptly(locked_folder: Path | None, jobs_are_local: bool) -> Itera
             if jobs_are_local:
                 _signal_children(signal.SIGTERM)
             time.sleep(0.1)
-        _exit(stops[0], locked_folder)
+        _end_this_process(stops[0], locked_folder)
 
     def interrupt_once(*_: object) -> None:
         """A second interrupt would cut the cleaning up short."""
@@ -62,7 +62,7 @@ def stopping_promptly(locked_folder: Path | None, jobs_are_local: bool) -> Itera
     finally:
         signal.signal(signal.SIGINT, lambda *_: None)
         if stops:
-            _exit(stops[0], locked_folder)
+            _end_this_process(stops[0], locked_folder)
 
 
 def _wait_for_a_stop(signals: int) -> int:
@@ -88,7 +88,7 @@ def _signal_children(number: int) -> None:
             child.send_signal(number)
 
 
-def _exit(stop: int, locked_folder: Path | None) -> NoReturn:
+def _end_this_process(stop: int, locked_folder: Path | None) -> NoReturn:
     """At once, since a normal exit would wait for Snakemake's threads."""
     _signal_children(signal.SIGKILL)
     if locked_folder:
