@@ -27,7 +27,8 @@ MONTHS = [
 ]
 WEEKDAY = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,?\s+")
 CLOCK = re.compile(
-    r"(t|,?\s+)\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?m\.?)?\s*(z|utc|gmt|[+-]\d\d(:?\d\d)?)?$"
+    r"(t|,?\s+)\d\d?:\d\d(:\d\d([.,]\d+)?)?\s*([ap]\.?m\.?)?"
+    r"\s*[a-z]{0,5}\s*([+-]\d\d?(:?\d\d)?)?\s*(\([a-z /_]+\))?$"  # a time zone
 )
 # A spreadsheet's count of days, from 1927 to 2118. Smaller numbers are likelier to be years or durations.
 SERIAL = re.compile(r"([1-7][0-9]{4})([.,][0-9]+)?")

@@ -8,23 +8,18 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from obsinv.errors import InputError
 from obsinv.files.blocks import Block, in_blocks
-from obsinv.files.cells import clean
+from obsinv.files.formats import frames
+from obsinv.files.formats.aligned import aligned_blocks
 from obsinv.files.formats.delimited import text_blocks
-from obsinv.files.formats.sheets import Sheet
+from obsinv.files.formats.sheets import Parts, Sheet
 from obsinv.files.text import decode, read_bytes
-
-if TYPE_CHECKING:
-    import pandas as pd
 
 MAX_MEGABYTES = 500
 MAX_ROWS = 10**6
-BATCH = 4096  # rows
 
 
 @dataclass(frozen=True)
@@ -38,10 +33,10 @@ class Grid:
 
 
 def grids(path: Path, notes: list[str], max_rows: int) -> list[Grid]:
-    """The ways to read a file: by each sheet, or by each delimiter. Its content tells its format."""
+    """The ways to read a file: by each sheet, or by each delimiter. The content tells the format."""
     content = read_bytes(path, MAX_MEGABYTES)
     if content.startswith(b"PAR1"):
-        return [Grid(partial(_parquet_blocks, path, content, max_rows), line_word="row")]
+        return [Grid(lambda: frames.blocks(_parquet_batches(path, content, max_rows)), line_word="row")]
     if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         return [Grid(partial(_sheet_blocks, path, one), sheet=one) for one in _sheets(path, content, notes)]
     text = decode(path, content, notes)
@@ -52,11 +47,13 @@ def grids(path: Path, notes: list[str], max_rows: int) -> list[Grid]:
     declared = re.match(r'"?sep=(.)"?[,;\t ]*(?=[\r\n])', text, re.IGNORECASE)
     body = text[declared.end() :] if declared else text
     delimiters = declared[1] if declared else ",;\t|"
-    return [Grid(partial(text_blocks, path, body, delimiter), delimiter) for delimiter in delimiters]
+    ways = [Grid(partial(text_blocks, path, body, delimiter), delimiter) for delimiter in delimiters]
+    return ways if declared else [*ways, Grid(partial(aligned_blocks, body))]
 
 
-def frame_grid(frame: "pd.DataFrame") -> Grid:
-    return Grid(partial(_frame_blocks, frame), line_word="row")
+def memory_grid(table: Any) -> Grid:
+    """Of a DataFrame, or of an Arrow table."""
+    return Grid(partial(frames.blocks, [frames.as_frame(table)]), line_word="row")
 
 
 def _sheets(path: Path, content: bytes, notes: list[str]) -> list[Sheet]:
@@ -84,13 +81,13 @@ def _zipped_sheets(path: Path, archive: zipfile.ZipFile, remarks: list[str]) -> 
     from obsinv.files.formats.xlsx import xlsx_sheets
 
     _check_unpacked(path, sum(part.file_size for part in archive.infolist()))
-    parts = archive.namelist()
-    if "META-INF/manifest.xml" in parts and b"encryption-data" in archive.read("META-INF/manifest.xml"):
+    parts = Parts(archive)
+    if "META-INF/manifest.xml" in parts and b"encryption-data" in parts.read("META-INF/manifest.xml"):
         raise ValueError("it is password-protected")
     if "content.xml" in parts:
-        return ods_sheets(archive)
+        return ods_sheets(parts)
     if "_rels/.rels" in parts:
-        return xlsx_sheets(archive, remarks)
+        return xlsx_sheets(parts, remarks)
     raise ValueError("it is a zip file of something else")
 
 
@@ -101,7 +98,7 @@ def _sheet_blocks(path: Path, sheet: Sheet) -> Iterator[Block]:
         raise InputError(f"{path}: the sheet {sheet.name!r} is damaged ({error})") from None
 
 
-def _parquet_blocks(path: Path, content: bytes, max_rows: int) -> Iterator[Block]:
+def _parquet_batches(path: Path, content: bytes, max_rows: int) -> Iterator[Any]:
     import pyarrow as pa
     import pyarrow.parquet as pq
 
@@ -110,59 +107,16 @@ def _parquet_blocks(path: Path, content: bytes, max_rows: int) -> Iterator[Block
         check_rows(path, file.metadata.num_rows, max_rows)
         groups = range(file.metadata.num_row_groups)
         _check_unpacked(path, sum(file.metadata.row_group(group).total_byte_size for group in groups))
-        yield Block.of([(0, list(map(clean, file.schema_arrow.names)))])
-        line, unpacked = 1, 0
-        for batch in file.iter_batches(BATCH):
+        yield frames.as_frame(file.schema_arrow.empty_table())  # so that a file without rows has a header
+        unpacked = 0
+        for batch in file.iter_batches(frames.BATCH):
             unpacked += batch.nbytes
             _check_unpacked(path, unpacked)
-            lines = range(line, line + batch.num_rows)
-            yield Block(lines, [batch.num_columns] * len(lines), partial(_parquet_cells, path, batch))
-            line = lines.stop
-    except (pa.ArrowException, OSError) as error:
+            yield frames.as_frame(batch)
+    except InputError:
+        raise
+    except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
         raise InputError(f"{path} cannot be read as Parquet ({error})") from None
-
-
-def _parquet_cells(path: Path, batch: Any, position: int) -> list[Any]:
-    import pyarrow as pa
-
-    column = batch.column(position)
-    if column.type == pa.float32():  # by way of text, its 0.9 stays 0.9
-        column = column.cast(pa.string()).cast(pa.float64())
-    try:
-        return list(map(clean, column.to_pylist()))
-    except (pa.ArrowException, ValueError, OverflowError) as error:
-        raise InputError(f"{path} cannot be read as Parquet ({error})") from None
-
-
-def _frame_blocks(frame: "pd.DataFrame") -> Iterator[Block]:
-    names = frame.index.names
-    levels = [level for level, name in enumerate(names) if name is not None and name not in frame.columns]
-    headings = [*(names[level] for level in levels), *frame.columns]
-    yield Block.of([(0, list(map(_frame_heading, headings)))])
-    for start in range(0, len(frame), BATCH):
-        part = frame.iloc[start : start + BATCH]
-        lines = range(start + 1, start + 1 + len(part))
-        columns = [*map(part.index.get_level_values, levels), *(column for _, column in part.items())]
-        yield Block(lines, [len(columns)] * len(lines), partial(_frame_cells, columns))
-
-
-def _frame_heading(label: Any) -> Any:
-    """Of several levels, as a pivot makes them, the last that is filled names the column."""
-    if isinstance(label, tuple):
-        label = next((level for level in reversed(label) if level != ""), None)
-    return clean(label)
-
-
-def _frame_cells(columns: list[Any], position: int) -> list[Any]:
-    column = columns[position]
-    if str(column.dtype).lower() == "float32":
-        values = column.to_numpy("float32", na_value=np.nan).astype(str).astype(float).tolist()
-    else:
-        values = column.tolist()
-    return [
-        None if missing else clean(value.item() if isinstance(value, np.generic) else value)
-        for value, missing in zip(values, column.isna().tolist(), strict=True)
-    ]
 
 
 def check_rows(path: Path, rows: int, max_rows: int) -> None:

@@ -54,8 +54,7 @@ class NumberParser(Protocol):
 
 def number_parser(table: Table, columns: Iterable[str]) -> NumberParser:
     """A parser for these columns' cells, under the decimal mark that they show."""
-    # A workbook's percentages were written here, and say nothing of how its owner writes numbers.
-    mark = _decimal_mark([table.columns[column] for column in columns], percentages=not table.grid.sheet)
+    mark = decimal_mark(table, columns)
 
     def parse(cell: Any, share: bool = False) -> float:
         if isinstance(cell, str):
@@ -94,11 +93,13 @@ def number_parser(table: Table, columns: Iterable[str]) -> NumberParser:
     return parse
 
 
-def _decimal_mark(columns: list[list[Any]], percentages: bool) -> str | None:
-    """The mark of most of the cells that allow only one."""
+def decimal_mark(table: Table, columns: Iterable[str]) -> str | None:
+    """The mark of most of the cells in these columns that allow only one."""
+    # A workbook's percentages were made text by the reader, and say nothing of how its owner writes numbers.
+    percentages = not table.grid.sheet
     votes: Counter[str] = Counter()
     for column in columns:
-        for cell, count in Counter(column).items():
+        for cell, count in Counter(table.columns[column]).items():
             if not isinstance(cell, str) or cell.isdigit() or ("%" in cell and not percentages):
                 continue
             if PLAIN.fullmatch(cell) and cell[-4:-3] != ".":  # most cells, which need no closer look

@@ -108,9 +108,9 @@ def _cell(sheet: Any, value: Any, style: Any = None, **looks: Any) -> Any:
     if isinstance(value, float) and math.isinf(value):
         value = str(value)
     is_text = isinstance(value, str)
-    escaped = (
-        re.sub(r"[\x00-\x08\x0b-\x1f]", lambda char: f"_x{ord(char[0]):04X}_", value) if is_text else value
-    )
+    # Control characters are written by their code, and so is the underscore of what looks like such a code.
+    special = r"[\x00-\x08\x0b-\x1f]|_(?=x[0-9A-Fa-f]{4}_)"
+    escaped = re.sub(special, lambda char: f"_x{ord(char[0]):04X}_", value) if is_text else value
     cell = Cell(sheet, row=1, column=1, value=escaped, style_array=style)
     for name, look in looks.items():
         setattr(cell, name, look)

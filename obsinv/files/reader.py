@@ -1,109 +1,64 @@
-"""Find the header of a user's table, name its columns, and collect their cells."""
+"""Read a user's table: find its header, collect the cells of its columns, and flatten what is a report."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Iterator
-from itertools import islice
+from collections.abc import Collection, Iterator
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from obsinv.errors import InputError
 from obsinv.files.blocks import Block
-from obsinv.files.cells import Line, Unreadable, as_text, is_empty
+from obsinv.files.cells import Unreadable, as_text, is_empty
 from obsinv.files.formats.sheets import Sheet
-from obsinv.files.grids import MAX_ROWS, Grid, check_rows, frame_grid, grids
-from obsinv.files.table import Table, as_letters
-from obsinv.files.totals import total_labels, totals_rows
+from obsinv.files.grids import MAX_ROWS, check_rows, grids, memory_grid
+from obsinv.files.header import Header, NamesOf, find_header
+from obsinv.files.report import flatten
+from obsinv.files.table import Labels, Table, as_letters
+from obsinv.files.totals import total_labels
 
-if TYPE_CHECKING:
-    import pandas as pd
-
-HEADER_WITHIN = 100  # lines
 SHARED_TEXTS = 20_000  # in a column, beyond a tenth of its cells
-
-NamesOf = Callable[[list[Any]], list[str | None]]
+# A column with no name may tell kinds of row apart, or have their totals. Not if it has this many values.
+MANY_VALUES = 500
 
 
 def read_table(
-    source: "Path | pd.DataFrame", names_of: NamesOf, expected: str, max_rows: int | None = None
+    source: Any,
+    names_of: NamesOf,
+    expected: str,
+    max_rows: int | None = None,
+    labels: Labels | None = None,
+    kept: Collection[str] | None = (),
 ) -> Table:
-    """Read from the line to which `names_of` gives the most names. `expected` says which, if none has any.
+    """The table in a file, a DataFrame or an Arrow table, under the header that `names_of` names best.
 
-    `names_of` is given a line's cells, and returns the name of each one's column, or None to pass it over.
+    `expected` says what the header should have, for the error. `unnamed` gets the columns that have few
+    values, and those whose headings are `kept`. None keeps all.
     """
     notes: list[str] = []
     max_rows = max_rows or MAX_ROWS
     if isinstance(source, Path):
         path, ways = source, grids(source, notes, max_rows)
     else:
-        path, ways = Path("the DataFrame"), [frame_grid(source)]
+        path, ways = Path(f"the {type(source).__name__}"), [memory_grid(source)]
+    header = find_header(path, ways, names_of, expected, notes)
 
-    def names(cells: list[Any]) -> list[str | None]:
-        return names_of([None if isinstance(cell, Unreadable) else cell for cell in cells])
-
-    starts = [(grid, lines) for grid in ways if (lines := _first_lines(grid))]
-    headers: list[tuple[tuple[bool, int], Grid, Line]] = []
-    for grid, lines in starts:
-        scores = _scores([cells for _, cells in lines], names)
-        best = scores.index(max(scores))
-        has_rows = scores[best] > 1 and best + 1 < len(lines)
-        headers.append(((has_rows, scores[best]), grid, lines[best]))
-    if not any(score for (_, score), _, _ in headers):
-        found = _likeliest_headings([cells for _, lines in starts for _, cells in lines[:10]])
-        raise InputError(f"{path} has no header line that is understood: {found}. It needs {expected}")
-    _, grid, (header_line, headings) = max(headers, key=lambda header: header[0])
-    if grid.sheet and len(headers) > 1:
-        notes.append(f"{path}: read only the sheet {grid.sheet.name!r}")
-
-    table = Table(path, grid, notes, header_line)
-    positions = _name_columns(table, headings, names(headings))
-    _fill(table, headings, positions, max_rows)
-    if grid.sheet:
-        _spread_merged(table, grid.sheet, positions)
-        _note_unseen(table, grid.sheet, positions)
+    table = Table(path, header.grid, notes, header.lines[-1][0])
+    positions = _name_columns(table, header)
+    positions = _collect_cells(table, header, positions, max_rows, kept)
+    flatten(table, header, positions, labels or Labels())
+    if not table.lines:
+        raise InputError(f"{table.path} is empty: it has a header and no rows")
+    _set_unnamed_apart(table, header, positions)
+    if sheet := table.grid.sheet:
+        named = {name: position for name, position in positions.items() if name in table.columns}
+        _spread_merged(table, sheet, named)
+        _note_unseen(table, sheet, named)
     return table
 
 
-def _first_lines(grid: Grid) -> list[Line]:
-    lines: list[Line] = []
-    rows = (row for block in grid.blocks() for row in block.rows())
-    # Under the wrong delimiter, a quote may seem to stay open.
-    try:
-        lines.extend(line for line in islice(rows, HEADER_WITHIN) if not is_empty(line[1]))
-    except InputError:
-        if not grid.delimiter:
-            raise
-        lines += lines[-1:]  # stands for the rows that follow, so that the header does not seem to be last
-    return lines
-
-
-def _scores(lines: list[list[Any]], names_of: NamesOf) -> list[int]:
-    """How many columns each line would name, as the header."""
-    scores, widest = [], 0
-    for cells in lines:
-        named = {name: cell for name, cell in zip(names_of(cells), cells, strict=True) if name}
-        width = len(cells) - cells.count(None)
-        # Below a line that is as wide, a few dates or numbers are data, though they could be headings.
-        is_data = width <= widest and 2 * len(named) <= width and not any(map(_is_word, named.values()))
-        scores.append(0 if is_data else len(named))
-        widest = max(widest, width)
-    return scores
-
-
-def _is_word(cell: Any) -> bool:
-    return isinstance(cell, str) and any(map(str.isalpha, cell))
-
-
-def _likeliest_headings(lines: list[list[Any]]) -> str:
-    if not lines:
-        return "it is empty"
-    wordiest = max(lines, key=lambda cells: sum(map(_is_word, cells)))
-    headings = [repr(as_text(cell)[:60]) for cell in wordiest if cell is not None]
-    return f"its headings are {', '.join(headings[:30])}{', ...' if len(headings) > 30 else ''}"
-
-
-def _name_columns(table: Table, headings: list[Any], names: list[str | None]) -> dict[str, int]:
+def _name_columns(table: Table, header: Header) -> dict[str, int]:
+    """The position of each named column."""
     positions: dict[str, int] = {}
-    for position, (heading, name) in enumerate(zip(headings, names, strict=True)):
+    for position, (heading, name) in enumerate(zip(header.headings, header.names, strict=True)):
         if isinstance(heading, Unreadable):  # it may be the heading of a column that matters
             table.fault(-1, None, heading.cause)
         elif name is None:
@@ -119,6 +74,55 @@ def _name_columns(table: Table, headings: list[Any], names: list[str | None]) ->
     return positions
 
 
+def _collect_cells(
+    table: Table, header: Header, named: dict[str, int], max_rows: int, kept: Collection[str] | None
+) -> dict[str, int]:
+    """Fill `table.columns` from left to right, with unnamed columns too. Returns the position of each."""
+    headings = {at: heading for at, heading in enumerate(header.headings) if heading is not None}
+    leftmost = min(headings)
+    droppable = {
+        at
+        for at, heading in headings.items()
+        if kept is not None and at not in (leftmost, *named.values())
+        if as_letters(heading) not in map(as_letters, kept) and not total_labels([heading])
+    }
+    columns: dict[int, list[Any]] = {at: [] for at in headings}
+    texts: dict[int, dict[Any, Any]] = {at: {} for at in headings}
+    widths: list[int] = []
+    for block in _body(table, leftmost):
+        start = len(table.lines)
+        table.lines += block.lines
+        check_rows(table.path, len(table.lines), max_rows)
+        widths += block.widths
+        for at in range(max(block.widths)):
+            if at not in texts and not is_empty(list(block.column(at))):  # cells with no heading
+                columns[at], texts[at] = [None] * start, {}
+        for at in list(columns):
+            cells = block.column(at)
+            if at in droppable and len(texts[at]) > MANY_VALUES:
+                del columns[at]
+            elif not table.grid.delimiter:
+                columns[at] += cells
+                texts[at] |= dict.fromkeys(cells if at in droppable else ())
+            elif len(texts[at]) < SHARED_TEXTS + start // 10:
+                # Equal texts share one object, which is most of a large file's memory.
+                columns[at] += map(texts[at].setdefault, cells, cells)
+            else:
+                columns[at] += cells
+        # A block of regular lines has a range for its lines, and no cell with a line break.
+        is_regular = isinstance(block.lines, range) and max(block.widths) <= len(header.headings)
+        if table.grid.delimiter and not is_regular:
+            for row, (_, cells) in enumerate(block.rows(), start):
+                _check_split(table, row, cells, len(header.headings))
+    if table.grid.delimiter == "," and widths:
+        _check_widths(table, widths, usual=max(len(header.headings), min(widths)))
+
+    names = {at: name for name, at in named.items()}
+    positions = {names.get(at, f"column {at + 1}"): at for at in sorted(columns)}
+    table.columns = {name: columns[at] for name, at in positions.items()}
+    return positions
+
+
 def _body(table: Table, leftmost: int) -> Iterator[Block]:
     """The rows below the header that are not empty."""
     for block in table.grid.blocks():
@@ -128,61 +132,15 @@ def _body(table: Table, leftmost: int) -> Iterator[Block]:
             yield Block.of(rows)
 
 
-def _fill(table: Table, headings: list[Any], positions: dict[str, int], max_rows: int) -> None:
-    table.columns = {name: [] for name in positions}
-    shared: dict[str, dict[Any, Any]] = {name: {} for name in positions}
-    widths: list[int] = []
-    headless: set[int] = set()
-    labels: dict[int, str] = {}
-    repeats: list[int] = []
-    leftmost = next(at for at, heading in enumerate(headings) if heading is not None)
-    for block in _body(table, leftmost):
-        start = len(table.lines)
-        table.lines += block.lines
-        check_rows(table.path, len(table.lines), max_rows)
-        widths += block.widths
-        for name, position in positions.items():
-            cells = block.column(position)
-            # Equal texts share one object, which is most of a large file's memory.
-            if table.grid.delimiter and len(shared[name]) < SHARED_TEXTS + start // 10:
-                table.columns[name] += map(shared[name].setdefault, cells, cells)
-            else:
-                table.columns[name] += cells
-        strays = {
-            at
-            for at in range(max(block.widths))
-            if (at >= len(headings) or headings[at] is None) and not is_empty(list(block.column(at)))
-        }
-        headless |= strays
-        # Rows are looked at one by one only where something is out of the ordinary.
-        firsts = block.column(leftmost)
-        is_regular = isinstance(block.lines, range) and not strays
-        if is_regular and headings[leftmost] not in firsts and not total_labels(firsts):
-            continue
-        for row, (_, cells) in enumerate(block.rows(), start):
-            if table.grid.delimiter:
-                _check_split(table, row, cells, len(headings))
-            first = next(filter(None, cells), None)
-            if first in headings and _repeats_header(cells, headings, positions):
-                repeats.append(row)
-            elif total_labels([first]):
-                labels[row] = str(first)
-    if table.grid.delimiter == "," and widths:
-        _check_widths(table, widths, usual=max(len(headings), min(widths)))
-    table.others += [f"(column {at + 1}, which has no heading)" for at in sorted(headless)]
-
-    totals = totals_rows(list(table.columns.values()), labels)
-    table.note_lines([table.lines[row] for row in totals], "passed over the totals")
-    table.note_lines([table.lines[row] for row in repeats], "passed over the repeated header")
-    if passed := {*totals, *repeats}:
-        table.keep([row for row in range(len(table.lines)) if row not in passed])
-    if not table.lines:
-        raise InputError(f"{table.path} has a header and no rows")
-
-
-def _repeats_header(cells: list[Any], headings: list[Any], positions: dict[str, int]) -> bool:
-    filled = [at for at in positions.values() if at < len(cells) and cells[at] is not None]
-    return len(filled) > 1 and all(cells[at] == headings[at] for at in filled)
+def _set_unnamed_apart(table: Table, header: Header, positions: dict[str, int]) -> None:
+    for name in [name for name in table.columns if name not in table.headings]:
+        cells, at = table.columns.pop(name), positions.get(name)
+        heading = header.headings[at] if at is not None and at < len(header.headings) else None
+        if heading is not None:
+            table.unnamed.setdefault(as_text(heading), cells)
+        elif not is_empty(cells):
+            table.unnamed[name] = cells
+            table.others += [] if at is None else [f"({name}, which has no heading)"]
 
 
 def _check_widths(table: Table, widths: list[int], usual: int) -> None:

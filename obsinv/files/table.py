@@ -2,10 +2,11 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 from obsinv.errors import InputError, gathered
 from obsinv.files.cells import Unreadable, as_text
@@ -14,9 +15,28 @@ from obsinv.files.grids import Grid
 Parsed = TypeVar("Parsed")
 
 
+class Labels(NamedTuple):
+    """The columns that say what a row is about. A report may give each of their values only once."""
+
+    subject: str | None = None  # what a report has a section for
+    date: str | None = None  # a line of sales has one, and a heading or a total has none
+    place: str | None = None
+    description: str | None = None
+
+
+class Total(NamedTuple):
+    """A row of totals, which is no row of the table."""
+
+    line: int
+    cells: dict[str, Any]  # by named column
+
+
 @dataclass
 class Table:
-    """`columns` holds the named columns' cells, `headings` how each was typed, and `others` the rest."""
+    """`columns` has the cells of each named column, and `headings` says how each name was typed.
+
+    `others` are the headings that were passed over. Those with few values keep their cells in `unnamed`.
+    """
 
     path: Path
     grid: Grid
@@ -25,12 +45,16 @@ class Table:
     columns: dict[str, list[Any]] = field(default_factory=dict)
     headings: dict[str, str] = field(default_factory=dict)
     others: list[str] = field(default_factory=list)
-    lines: list[int] = field(default_factory=list)
+    unnamed: dict[str, list[Any]] = field(default_factory=dict)
+    lines: list[int] = field(default_factory=list)  # the line of the file that each row is on
+    skipped: Counter[str] = field(default_factory=Counter)  # lines that are no rows, by what they are
+    totals: list[Total] = field(default_factory=list)
     faults: dict[int, list[str]] = field(default_factory=dict)  # by row; the header is row -1
     warnings: dict[int, list[str]] = field(default_factory=dict)  # by row, for the advice on it to repeat
 
     def warn(self, row: int, message: str) -> None:
-        self.warnings.setdefault(row, []).append(message)
+        if message not in self.warnings.setdefault(row, []):
+            self.warnings[row].append(message)
 
     def fault(self, row: int, column: str | None, message: str) -> None:
         line = self.lines[row] if row >= 0 else self.header_line
@@ -77,12 +101,20 @@ class Table:
         return list(values.values() if len(values) == len(keys) else map(values.__getitem__, keys))
 
     def keep(self, rows: Sequence[int]) -> None:
-        """Keep only these rows, with their faults."""
-        if self.faults:
+        """Keep only these rows, with their faults and warnings."""
+        if self.faults or self.warnings:
             moves = [(-1, -1), *enumerate(rows)]
             self.faults = {new: self.faults[old] for new, old in moves if old in self.faults}
+            self.warnings = {new: self.warnings[old] for new, old in moves if old in self.warnings}
         self.lines = [self.lines[row] for row in rows]
         self.columns = {name: [cells[row] for row in rows] for name, cells in self.columns.items()}
+        self.unnamed = {name: [cells[row] for row in rows] for name, cells in self.unnamed.items()}
+
+    def under(self, heading: str) -> tuple[str, list[Any]] | None:
+        """A heading as it was typed, with its cells, whether or not its column has a name."""
+        named = {typed: self.columns[name] for name, typed in self.headings.items()}
+        found = (one for one in (self.unnamed | named).items() if as_letters(one[0]) == as_letters(heading))
+        return next(found, None)
 
     def pass_over(self, names: Iterable[str]) -> None:
         for name in names:

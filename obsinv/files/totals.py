@@ -2,20 +2,36 @@
 
 import math
 import re
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence, Set
 from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
-from obsinv.files.cells import Unreadable
+from obsinv.files.cells import Unreadable, as_text
 from obsinv.files.numbers import readings
+from obsinv.files.table import Labels, Table
 
 WORDS = {
     *("total", "totals", "subtotal", "subtotals", "grandtotal", "sum", "totaal", "totale", "totales"),
     *("totalt", "totaux", "summe", "zwischensumme", "gesamtsumme", "gesamt", "ergebnis", "gesamtergebnis"),
     *("somme", "suma", "summa", "razem", "celkem", "итого", "всего", "合计", "总计", "合計", "総計"),
 }
+FILLERS = {
+    "grand",
+    "sub",
+    "of",
+    "for",
+    "all",
+    "items",
+    "rows",
+    "lines",
+    "stock",
+    "value",
+    "general",
+    "général",
+}
+STARS = {"*", "**", "***"}  # how a printed list marks its totals
 DASHES = ("-", "–", "—")
 
 
@@ -24,39 +40,87 @@ def total_labels(cells: Iterable[Any]) -> set[str]:
     texts = [cell for cell in cells if isinstance(cell, str)]
     together = " ".join(texts).lower()
     if not any(map(together.__contains__, WORDS)):
-        return set()
-    return {text for text in texts if WORDS.intersection(re.findall(r"\w+", text.lower()))}
+        return STARS.intersection(texts)
+    return {text for text in texts if text in STARS or WORDS & _words(text)}
 
 
-def totals_rows(columns: Sequence[list[Any]], labels: Mapping[int, str]) -> list[int]:
-    """Which rows are totals. `labels` has the first cell of each row where that reads like a total."""
-    if not columns:
-        return []
-    rows = len(columns[0])
+def find_totals(table: Table, labels: Labels, sections: Iterable[str]) -> list[int]:
+    """The rows that are totals. `sections` are the headings that a total may repeat."""
+    named = [table.columns[name] for name in table.headings]
+    labelled, last = _rows_with_a_total_label(table, labels), len(table.lines) - 1
+    dates = table.columns.get(labels.date or "")
+    if dates is not None:  # a line of sales has a date
+        subjects = table.columns.get(labels.subject or "", dates)
+        found = [at for at, label in labelled.items() if dates[at] in (None, label) or _is_bare(label, table)]
+        is_last_a_total = last > 1 and last not in found and dates[last] is subjects[last] is None
+        return found + [last] * is_last_a_total
+
     # A row with words or dates of its own is an item, whatever its name.
-    suspects = [row for row in labels if _only_numbers(columns, row, labels[row])]
-    if rows > 2 and columns[0][-1] is None and rows - 1 not in labels and _only_numbers(columns, -1, None):
-        suspects.append(rows - 1)
-    if not suspects or len(suspects) == rows:
+    figures = [
+        cells for name, cells in table.columns.items() if name in table.headings and name not in labels
+    ]
+    suspects = [at for at, label in labelled.items() if _only_numbers(figures, at, label)]
+    if (
+        last > 1
+        and named
+        and named[0][last] is None
+        and last not in labelled
+        and _only_numbers(named, last, None)
+    ):
+        suspects.append(last)
+    if not suspects or len(suspects) > last:
         return []
-    sums = [_Sums(column, suspects) for column in columns]
-    found: list[int] = []
-    for row in suspects:
-        label = labels.get(row)
-        since = found[-1] + 1 if found else 0
-        cells = [(one, one.cells[row]) for one in sums if label is None or one.cells[row] != label]
-        figures = [(one, cell) for one, cell in cells if _values(cell) - {0} or isinstance(cell, Unreadable)]
-        terms = [one.terms(cell, since, row) for one, cell in figures]
-        summed = sum(count > 1 for count in terms)
+    sums = {name: _Sums(cells, suspects) for name, cells in table.columns.items() if name not in labels}
+    section_words = _words(" ".join(sections))
+    found = []
+    for at in suspects:
+        label, since = labelled.get(at), found[-1] + 1 if found else 0
+        own = {name: one for name, one in sums.items() if label is None or one.cells[at] != label}
+        terms = {name: one.terms(since, at) for name, one in own.items() if _is_figure(one.cells[at])}
+        counts = [count for name, count in terms.items() if name in table.headings]
+        summed = sum(count > 1 for count in counts)
         if label is None:
-            is_total = summed == len(figures) > 0
+            is_total = summed == len(counts) > 0
         else:
-            gaps = [cell is None for one, cell in cells if one.is_full]
-            sparse = 2 * sum(gaps) > len(gaps)
-            is_total = sparse or (bool(terms) and (all(terms) or 2 * summed >= len(terms)))
+            gaps = [
+                one.cells[at] is None for name, one in own.items() if one.is_full and name in table.headings
+            ]
+            looks_it = 2 * sum(gaps) > len(gaps) or (
+                bool(counts) and (all(counts) or 2 * summed >= len(counts))
+            )
+            # `Total Quartz 9000` needs more: a sum, or a name that the rows above it have.
+            above = _words(" ".join(as_text(cells[at - 1]) for cells in table.columns.values()))
+            names_a_group = _is_bare(label, table, above | section_words)
+            has_a_sum = max(terms.values(), default=0) > 1
+            is_of_sales = labels.date is not None and _is_bare(label, table)  # even if it does not add up
+            is_total = is_of_sales or (looks_it and (names_a_group or has_a_sum))
         if is_total:
-            found.append(row)
+            found.append(at)
     return found
+
+
+def _rows_with_a_total_label(table: Table, labels: Labels) -> dict[int, str]:
+    """Such a label is a row's first cell, or follows only the subject of the row above."""
+    found = {}
+    subjects = table.columns.get(labels.subject or "")
+    for position, (name, cells) in enumerate(table.columns.items()):
+        can_label = position == 0 or name in labels or name not in table.headings
+        texts = total_labels(set(cells)) if can_label else set()
+        for at in (at for at, cell in enumerate(cells) if cell in texts) if texts else ():
+            is_first = all(other[at] is None for other in list(table.columns.values())[:position])
+            if is_first or (subjects and subjects[at] in (None, cells[at], subjects[at - 1])):
+                found[at] = cells[at]
+    return dict(sorted(found.items()))
+
+
+def _words(text: str) -> set[str]:
+    return set(re.findall(r"[^\W_]+", text.lower()))
+
+
+def _is_bare(label: str, table: Table, known: Set[str] = frozenset()) -> bool:
+    """Whether a label says that it is a total, and has no word of its own as an item's name would."""
+    of_headings = _words(" ".join([*table.headings.values(), *table.others]))
+    return _words(re.split("[:(]", label)[0]) <= WORDS | FILLERS | of_headings | known
 
 
 def _only_numbers(columns: Sequence[list[Any]], row: int, label: str | None) -> bool:
@@ -66,6 +130,10 @@ def _only_numbers(columns: Sequence[list[Any]], row: int, label: str | None) -> 
     )
 
 
+def _is_figure(cell: Any) -> bool:
+    return bool(_values(cell) - {0}) or isinstance(cell, Unreadable)
+
+
 def _values(cell: Any) -> set[float]:
     if isinstance(cell, str):
         return set(readings(cell).values())
@@ -73,7 +141,7 @@ def _values(cell: Any) -> set[float]:
 
 
 class _Sums:
-    """A column's running totals under each decimal mark, without the suspects."""
+    """A column's running totals under each decimal mark, without the rows that may be totals themselves."""
 
     def __init__(self, cells: list[Any], suspects: list[int]) -> None:
         self.cells = cells
@@ -88,8 +156,9 @@ class _Sums:
             self.running.append(numbers.cumsum())
         self.counts = np.cumsum(numbers != 0)
 
-    def terms(self, cell: Any, since: int, row: int) -> int:
-        """How many numbers the cell is the sum of: those since the last total, or else all. 0 if neither."""
+    def terms(self, since: int, row: int) -> int:
+        """How many numbers a row's cell is the sum of: those `since` a row, or else all. 0 if neither."""
+        cell = self.cells[row]
         if isinstance(cell, Unreadable):
             return 1
         for start, stop in ((since, row), (0, len(self.cells))):

@@ -1,5 +1,6 @@
 """YAML with no surprises: repeated keys are errors, `1e-3` is a number, and each value knows its line."""
 
+import json
 import re
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -85,6 +86,13 @@ def scalar(text: str) -> Any:
     if re.fullmatch(r"[-+]?\.(inf|nan)", text, re.IGNORECASE):
         return float(text.replace(".", ""))
     return text
+
+
+def as_yaml(value: object) -> str:
+    """A value as a user would type it: in quotes only where YAML needs them."""
+    if isinstance(value, str) and re.fullmatch(r"[^\W\d]([\w .]*\w)?", value) and scalar(value) == value:
+        return value
+    return json.dumps(value, ensure_ascii=False).replace("Infinity", ".inf")
 
 
 @dataclass

@@ -4,6 +4,8 @@ import math
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from obsinv.files.table import Table
+
 
 class Entry(NamedTuple):
     what: str
@@ -27,6 +29,16 @@ class Account:
     ties_out: bool = True  # false if one of those totals differs
     of_what: str = "units"
 
+    @classmethod
+    def of(cls, table: Table, units: float, of_what: str = "units") -> "Account":
+        """For a table as it was read, whose rows have these units. Its lines count from below the header."""
+        account = cls(
+            str(table.path), Entry("read", len(table.lines) + table.skipped.total(), units), of_what=of_what
+        )
+        for what, lines in table.skipped.items():
+            account.leave_out(what, lines)
+        return account
+
     def leave_out(self, why: str, lines: int, units: float = 0) -> None:
         if lines or units:
             self.left_out.append(Entry(why, int(lines), float(units)))
@@ -47,7 +59,11 @@ class Account:
         """The same in one line."""
 
         def counted(entry: Entry) -> str:
-            return f"{entry.lines:,} line{'s' * (entry.lines != 1)} with {amount(entry.units)} {self.of_what}"
+            lines, units = (
+                f"{entry.lines:,} line{'s' * (entry.lines != 1)}",
+                f"{amount(entry.units)} {self.of_what}",
+            )
+            return f"{lines} with {units}" if entry.lines and entry.units else units if entry.units else lines
 
         parts = [f"read {counted(self.read)}"]
         parts += [f"left out {counted(entry)} ({entry.what})" for entry in self.left_out]

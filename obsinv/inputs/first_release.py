@@ -14,8 +14,8 @@ from obsinv.files import dates, numbers
 from obsinv.files.cells import as_text
 from obsinv.files.table import Table, as_letters
 from obsinv.inputs.item_rows import parse_rows
-from obsinv.inputs.time_units import split_unit
-from obsinv.items.rows import UNREADABLE, Row
+from obsinv.inputs.time_units import split_time, split_unit
+from obsinv.items.rows import LABELS, UNREADABLE, Row
 from obsinv.models.parameters import PARAMETERS, Pairs
 
 LATER_PARAMETERS = {name for name, record in PARAMETERS.items() if record.appended}
@@ -27,7 +27,7 @@ def later_columns(table: Table) -> list[str]:
     return [
         name
         for name, heading in table.headings.items()
-        if name in LATER_PARAMETERS or (name in (*PARAMETERS, "item") and not _is_own_heading(name, heading))
+        if name in LATER_PARAMETERS or (name in (*PARAMETERS, *LABELS) and not _is_own_heading(name, heading))
     ]
 
 
@@ -39,7 +39,7 @@ def _is_own_heading(name: str, heading: str) -> bool:
 def pass_over_unfit_columns(table: Table, names: Collection[str], has_period: bool) -> None:
     """Take out each of these columns whose cells show that it is about something else."""
     for name in names:
-        if name != "item" and (cause := _why_unfit(table, name, has_period)):
+        if name not in LABELS and (cause := _why_unfit(table, name, has_period)):
             heading = table.headings.pop(name)
             del table.columns[name]
             table.notes.append(f"{table.path}: {heading!r} is not read as {name}, and plays no part: {cause}")
@@ -58,7 +58,8 @@ def _why_unfit(table: Table, name: str, has_period: bool) -> str | None:
         return None if any(":" in cell for cell in cells) else f"it holds no `{values.form}`"
     if name in QUANTITIES and any(set(cell) & set(numbers.CURRENCIES) for cell in cells):
         return "it holds money"
-    return None if any(map(numbers.readings, cells)) else "it holds no numbers"
+    has_times = has_period and any(map(split_time, cells))
+    return None if has_times or any(map(numbers.readings, cells)) else "it holds no numbers"
 
 
 def pass_over_unfit_cells(table: Table, given: Collection[str], check: Callable[[Row], object]) -> None:
@@ -73,7 +74,7 @@ def pass_over_unfit_cells(table: Table, given: Collection[str], check: Callable[
     if not (later and has_costs and has_demand):
         return
     emptied = defaultdict(list)
-    for at, row in enumerate(parse_rows(replace(table, faults={}, notes=[]), period=None)):
+    for at, row in enumerate(parse_rows(replace(table, faults={}, notes=[]), None, {})):
         for name in _unfit_names(row, later, check):
             table.columns[name][at] = None
             emptied[name].append(table.lines[at])

@@ -8,10 +8,10 @@ from typing import Any
 from obsinv.errors import InputError, gathered, nearest
 from obsinv.files.cells import as_text
 from obsinv.files.reader import read_table
-from obsinv.files.table import Table, as_letters, as_name
+from obsinv.files.table import Labels, Table, as_letters, as_name
 from obsinv.inputs.first_release import LATER_PARAMETERS
 from obsinv.inputs.headings import EVERYDAY, OURS, Match, by_words, name_columns
-from obsinv.inputs.sales.periods import PREFIX, period_columns
+from obsinv.inputs.sales.period_headings import PREFIX, period_columns
 from obsinv.inputs.settings import HISTORY_COLUMNS, Settings
 from obsinv.inputs.settings_template import holds_percentages, settings_template
 from obsinv.inputs.time_units import split_unit, timing_of
@@ -23,10 +23,17 @@ ITEM_WORDS = (
     "sku, item code, item no, item number, item id, part no, part number, stock code, product code, "
     "product id, article no, article number, material no, material number"
 )
+DESCRIPTION_WORDS = (
+    "desc, descr, item description, product description, part description, material description, item name, "
+    "product name, part name, short text, bezeichnung, beschreibung, désignation, descripción, omschrijving"
+)
 BY_WORDS = by_words(
-    {name: name for name in (*USUAL_COLUMNS, *LABELS) if name not in LATER_PARAMETERS},
-    {name: name for name in LATER_PARAMETERS},  # two of these are passed over, where two of ours are a fault
+    {name: name for name in (*USUAL_COLUMNS, "range") if name not in LATER_PARAMETERS},
+    # Two columns with one of these are passed over, where two with one of the above are a fault.
+    {name: name for name in (*LATER_PARAMETERS, "description")},
     {"item": ITEM_WORDS} | {name: ",".join(one.headings) for name, one in PARAMETERS.items() if one.headings},
+    {"description": DESCRIPTION_WORDS},
+    {"description": "name, title"},
 )
 # What may follow a heading in brackets, and leave its meaning as it is.
 HARMLESS_REMARK = re.compile(r"\s*[(\[]\s*([$€£¥₹%]|eur|usd|gbp|chf|units|pcs|pieces|ea|qty)\s*[)\]]$", re.I)
@@ -35,7 +42,11 @@ HARMLESS_REMARK = re.compile(r"\s*[(\[]\s*([$€£¥₹%]|eur|usd|gbp|chf|units|
 def read_item_table(source: Any, settings: Settings, takes: Collection[str]) -> Table:
     """The table with its columns named. `takes` are the parameters that some row can use."""
     expected = "columns such as item, horizon, setup_cost and lifetime"
-    return read_table(source, partial(_names, settings, takes), expected)
+    labels = Labels("item", None, "location", "description")
+    table = read_table(source, partial(_names, settings, takes), expected, labels=labels, kept=None)
+    if "item" not in table.columns and "description" in table.columns:  # it may be the items' names
+        table.pass_over(["description"])
+    return table
 
 
 def _names(settings: Settings, takes: Collection[str], cells: list[Any]) -> list[str | None]:
@@ -45,7 +56,7 @@ def _names(settings: Settings, takes: Collection[str], cells: list[Any]) -> list
 
     def usable_match(heading: str) -> Match | None:
         found = _match(heading)
-        if not found or found.doubt == OURS or found.name == "item":
+        if not found or found.doubt == OURS or found.name in LABELS:
             return found
         # `Target fill rate` must not clash with a column that is called backlog_cost.
         clashes = found.doubt > EVERYDAY and getattr(PARAMETERS.get(found.name), "instead_of", "") in certain

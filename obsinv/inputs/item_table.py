@@ -2,30 +2,42 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
+from functools import partial
 from typing import Any
 
+import numpy as np
+
 from obsinv.errors import InputError, each_fault
-from obsinv.files.cells import as_text
+from obsinv.files.cells import Unreadable, as_text
 from obsinv.files.table import Table
-from obsinv.inputs import first_release
+from obsinv.inputs import first_release, locations, stock
 from obsinv.inputs.account import Account
 from obsinv.inputs.defaults import with_defaults
 from obsinv.inputs.item_columns import DEMAND_COLUMNS, check_columns, read_item_table
 from obsinv.inputs.item_rows import parse_rows
-from obsinv.inputs.learnt_demand import PastSales, learn_demand
-from obsinv.inputs.sales.periods import PREFIX
-from obsinv.inputs.sales.reading import Sales, read_sales, sales_in_columns
+from obsinv.inputs.learnt_demand import learn_demand
+from obsinv.inputs.past_sales import PastSales, past_sales
+from obsinv.inputs.sales.factors import as_value
+from obsinv.inputs.sales.own_totals import check_total_rows
+from obsinv.inputs.sales.period_headings import PREFIX
+from obsinv.inputs.sales.reading import read_sales, sales_in_columns
+from obsinv.inputs.sales.series import Sales
 from obsinv.inputs.settings import Settings, read_settings
-from obsinv.inputs.time_units import convert_to_periods, periods_per_unit, round_to_whole_periods
+from obsinv.inputs.time_units import (
+    convert_to_periods,
+    join_unit_columns,
+    periods_per_unit,
+    round_to_whole_periods,
+)
 from obsinv.items.rows import ROLES, USUAL_COLUMNS, Row, complete_for, is_stepped, overridden, takes_of
 from obsinv.models.parameters import REQUIRED
 
 
 @dataclass(frozen=True)
 class Sources:
-    """Each is a path, or what Python gives in its place: a DataFrame, or a mapping of settings."""
+    """Each is a path, or what Python gives in its place: a table, or a mapping of settings."""
 
     items: Any
     settings: Any = None
@@ -49,6 +61,10 @@ class Items:
     past: PastSales | None  # if any row learns its demand
     accounts: list[Account]  # one for each file
 
+    @property
+    def notes(self) -> list[str]:
+        return [*self.table.notes, *(account.summary() for account in self.accounts)]
+
 
 def read_items(
     sources: Sources, kind: str = "plan", given: Mapping[str, Any] | None = None, keep_going: bool = False
@@ -56,63 +72,60 @@ def read_items(
     """For a plan, or another `kind` of study. What a study has `given` for all rows need not be a column."""
     notes: list[str] = []
     settings, takes, given = read_settings(sources.settings, notes), takes_of(kind), given or {}
+    settings = replace(settings, as_of=sources.as_of or settings.as_of)
     table = read_item_table(sources.items, settings, takes)
     table.notes[:0] = notes
 
     # The sales come early, since their columns may be all that shows the period.
-    can_learn = "demand" in takes and not DEMAND_COLUMNS & given.keys()
-    learners = _rows_without_demand(table) if can_learn else []
-    sales = _read_sales(table, sources, settings, keep_going) if learners else None
-    _note_unused_sales(table, sources, sales)
+    can_learn = "demand" in takes and not DEMAND_COLUMNS & given.keys() and _has_a_row_without_demand(table)
+    sales = _read_sales(table, sources, settings, keep_going) if can_learn else None
+    _note_unused_sales(table, sources, settings, sales)
     period = settings.period or (sales.period if sales else None)
 
-    guessed = [name for name in first_release.later_columns(table) if name not in settings.columns]
-    first_release.pass_over_unfit_columns(table, guessed, has_period=bool(period))
-    table.note_understood(guessed)
-    lengths = periods_per_unit(table, settings.units, settings.defaults, period)
-    needs = ["item", *(name for name, default in takes.items() if default is REQUIRED)]
-    check_columns(table, settings, period, needs, [*given, *(["demand"] if sales else [])])
+    lengths = _settle_columns(table, settings, period, takes, [*given, *(["demand"] if sales else [])])
     if not sources.settings and not sales:
-        first_release.pass_over_unfit_cells(
-            table, given, lambda row: complete_for(kind, overridden(row, given))
-        )
+        first_release.pass_over_unfit_cells(table, given, partial(_check_alone, kind, given))
+    rows = parse_rows(table, period, lengths)
+    account = _open_account(table, rows)
+    rows = _one_row_for_each_plan(table, rows, sales, account)
+    names, places = _names(table), _texts(table, "location")
 
-    names, rows = _names(table), parse_rows(table, period)
-    learning = set(learners if sales else ())
-    for at, row in enumerate(rows):
-        row = with_defaults(row, settings.defaults, kind, given, learns=at in learning)
-        row = convert_to_periods(row, lengths)
-        is_periodic = "demand" in takes and (kind != "plan" or "demand_rate" not in row or is_stepped(row))
-        rows[at] = round_to_whole_periods(row) if period and is_periodic else row
-    past = learn_demand(table, names, rows, learners, sales, given.get("horizon")) if sales else None
-    return Items(
-        table,
-        names,
-        rows,
-        period,
-        table.parse("description", as_text),
-        table.parse("location", as_text),
-        past,
-        [],
-    )
+    learners = [at for at, row in enumerate(rows) if sales and not DEMAND_COLUMNS & row.keys()]
+    learning = set(learners)
+    rows = [with_defaults(row, settings.defaults, kind, given, at in learning) for at, row in enumerate(rows)]
+    rows = [convert_to_periods(row, lengths) for row in rows]
+    rows = _as_their_models_count(table, rows, kind, period, account)
+
+    past = None
+    if sales:
+        past = past_sales(table, names, places, rows, learners, sales)
+        if not sales.is_by_row and "location" not in table.columns:
+            locations.warn_of_shared_sales(table, settings, names, learners)
+        learn_demand(table, rows, learners, past.units, sales.period, given.get("horizon"))
+    accounts = [account, *([sales.account] if sales else [])]
+    return Items(table, names, rows, period, _texts(table, "description"), places, past, accounts)
 
 
-def _rows_without_demand(table: Table) -> list[int]:
-    rows = list(range(len(table.lines)))
-    for name in DEMAND_COLUMNS & table.columns.keys():
-        rows = [at for at in rows if table.columns[name][at] is None]
-    return rows
+def _has_a_row_without_demand(table: Table) -> bool:
+    columns = [table.columns[name] for name in DEMAND_COLUMNS & table.columns.keys()]
+    return any(all(cells[at] is None for cells in columns) for at in range(len(table.lines)))
 
 
 def _read_sales(table: Table, sources: Sources, settings: Settings, keep_going: bool) -> Sales | None:
+    period, as_of, factors = settings.period, settings.as_of, settings.sales_factors
     if sources.sales is None:
-        return sales_in_columns(table, settings.period, sources.as_of)
-    # The sales most likely name their items under the item table's heading.
-    columns = {"item": table.headings.get("item", "item")} | settings.sales_columns
-    return read_sales(sources.sales, columns, settings.period, sources.as_of, keep_going)
+        return sales_in_columns(table, period, as_of, settings.sales_columns.get("quantity"), factors)
+    # The sales most likely name their items and locations under the item table's headings.
+    likely = {name: table.headings[name] for name in ("item", "location") if name in table.headings}
+    sales = read_sales(sources.sales, likely | settings.sales_columns, period, as_of, keep_going, factors)
+    if (heading := settings.sales_columns.get("location")) and sales.locations is None:
+        raise InputError(
+            f"{sales.account.file} has no heading {heading!r}, which the settings give for its location"
+        )
+    return sales
 
 
-def _note_unused_sales(table: Table, sources: Sources, sales: Sales | None) -> None:
+def _note_unused_sales(table: Table, sources: Sources, settings: Settings, sales: Sales | None) -> None:
     if sales is None or sources.sales is not None:
         table.pass_over([name for name in table.columns if name.startswith(PREFIX)])
     if sales:
@@ -120,8 +133,69 @@ def _note_unused_sales(table: Table, sources: Sources, sales: Sales | None) -> N
         return
     if sources.sales is not None:
         table.notes.append("the sales play no part, since every row gives its demand")
-    if sources.as_of:
+    if settings.as_of:
         table.notes.append("--as-of plays no part, since no row learns its demand from sales")
+
+
+def _settle_columns(
+    table: Table, settings: Settings, period: str | None, takes: Mapping[str, Any], given: list[str]
+) -> dict[str, float]:
+    """Refuse a header that is not enough. Returns the periods in each column's unit of time."""
+    join_unit_columns(table)
+    guessed = [name for name in first_release.later_columns(table) if name not in settings.columns]
+    first_release.pass_over_unfit_columns(table, guessed, has_period=bool(period))
+    table.note_understood(guessed)
+    lengths = periods_per_unit(table, settings.units, settings.defaults, period)
+    needs = ["item", *(name for name, default in takes.items() if default is REQUIRED)]
+    check_columns(table, settings, period, needs, given)
+    stock.warn_of_reserved_stock(table, settings)
+    return lengths
+
+
+def _check_alone(kind: str, given: Mapping[str, Any], row: Row) -> None:
+    """Raise the faults of a row that has no settings."""
+    complete_for(kind, overridden(stock.in_whole_units(row), given))
+
+
+def _stock_of(rows: list[Row]) -> list[float]:
+    return [units if isinstance(units := row.get("stock"), int | float) else 0 for row in rows]
+
+
+def _open_account(table: Table, rows: list[Row]) -> Account:
+    account = Account.of(table, sum(_stock_of(rows)), "units of stock")
+    if "stock" in table.columns:
+        check_total_rows(account, table, ["stock"], np.array([_stock_of(rows)]))
+    return account
+
+
+def _one_row_for_each_plan(table: Table, rows: list[Row], sales: Sales | None, account: Account) -> list[Row]:
+    """An item has several rows where it has several locations, or several measures of its sales."""
+    has_measures = (
+        sales is not None and not sales.is_by_row and any(name.startswith(PREFIX) for name in table.columns)
+    )
+    if not has_measures and ("location" not in table.columns or (sales and sales.is_by_row)):
+        return rows
+    is_by_location = sales is not None and sales.locations is not None
+    places = map(as_value, _texts(table, "location")) if is_by_location else [""] * len(rows)
+    groups = locations.groups_of(
+        [
+            (name or at, place)
+            for at, (name, place) in enumerate(zip(_texts(table, "item"), places, strict=True))
+        ]
+    )
+    kept = [rows[group[0]] if has_measures else locations.merged(table, rows, group) for group in groups]
+    why = "further measures of an item" if has_measures else "summed into their item's first row"
+    account.leave_out(why, len(rows) - len(kept), sum(_stock_of(rows)) - sum(_stock_of(kept)))
+    for group in groups if "location" in table.columns and not is_by_location else ():
+        if len(group) > 1:
+            table.columns["location"][group[0]] = None
+    table.keep([group[0] for group in groups])
+    return kept
+
+
+def _texts(table: Table, name: str) -> list[str | None]:
+    cells = table.columns.get(name) or [None] * len(table.lines)
+    return [None if cell is None or isinstance(cell, Unreadable) else as_text(cell) for cell in cells]
 
 
 def _names(table: Table) -> list[str | None]:
@@ -129,11 +203,40 @@ def _names(table: Table) -> list[str | None]:
         if cell is None:
             table.fault(at, "item", "the item has no name")
     names = table.parse("item", as_text)
-    if repeated := [name for name, count in Counter(names).items() if name and count > 1]:
+    repeated = [name for name, count in Counter(names).items() if name and count > 1]
+    if repeated and "location" not in table.columns:
         table.notes.append(
             f"{table.path}: {len(repeated)} of the names, such as {repeated[0]!r}, are on several rows"
         )
     return names
+
+
+def _as_their_models_count(
+    table: Table, rows: list[Row], kind: str, period: str | None, account: Account
+) -> list[Row]:
+    """Without what is reserved. A row that is planned period by period counts in whole units and periods."""
+    free, whole, done = [], [], []
+    for at, row in enumerate(rows):
+        is_periodic = "demand" in takes_of(kind) and (
+            kind != "plan" or "demand_rate" not in row or is_stepped(row)
+        )
+        row, lacking = stock.less_reserved(row, can_owe=is_periodic and not row.get("lost_sales"))
+        if lacking:
+            table.warn(
+                at, f"{lacking:g} more units are reserved than it has or has on order. Order those besides."
+            )
+        free.append(row)
+        whole.append(stock.in_whole_units(row) if is_periodic else row)
+        done.append(round_to_whole_periods(whole[-1]) if period and is_periodic else whole[-1])
+
+    rounded = [line for line, before, after in zip(table.lines, free, whole, strict=True) if before != after]
+    table.note_lines(rounded, "rounded the fractions of stock down to whole units")
+    read = account.read.units - sum(entry.units for entry in account.left_out)
+    account.change("by the default stock", sum(_stock_of(rows)) - read)
+    account.change("that are reserved", sum(_stock_of(free)) - sum(_stock_of(rows)))
+    account.change("by rounding down", sum(_stock_of(whole)) - sum(_stock_of(free)))
+    account.reach_the_plan(len(done), sum(_stock_of(done)))
+    return done
 
 
 def completed(

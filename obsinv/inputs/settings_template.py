@@ -1,11 +1,11 @@
 """The settings file to start from, for a table that lacks columns."""
 
-import json
 import re
 from collections.abc import Collection
 
 from obsinv.files.cells import as_text
 from obsinv.files.table import Table
+from obsinv.files.yaml_document import as_yaml
 from obsinv.inputs.settings import Settings
 from obsinv.models.parameters import PARAMETERS
 
@@ -39,20 +39,20 @@ def holds_percentages(table: Table, column: str) -> bool:
 
 def settings_template(table: Table, settings: Settings, missing: Collection[str], period: str | None) -> str:
     """The settings so far, with guesses and blanks for what is missing."""
-    columns = {name: _quoted(heading) for name, heading in settings.columns.items()}
+    columns = {name: as_yaml(heading) for name, heading in settings.columns.items()}
     units, defaults = (
         dict(settings.units),
-        {name: _quoted(value) for name, value in settings.defaults.items()},
+        {name: as_yaml(value) for name, value in settings.defaults.items()},
     )
     unused = list(table.others)
     if holds_percentages(table, "holding_cost"):
         columns.pop("holding_cost", None)
-        columns["holding_rate"] = f"{_quoted(table.headings['holding_cost'])}  # it holds percentages"
+        columns["holding_rate"] = f"{as_yaml(table.headings['holding_cost'])}  # it holds percentages"
     for name, words in (LIKELY[name] for name in missing):
         if guess := next(
             (heading for heading in unused if words and re.search(words, heading, re.IGNORECASE)), None
         ):
-            columns[name] = f"{_quoted(guess)}  # a guess: {EXAMPLES[name]}"
+            columns[name] = f"{as_yaml(guess)}  # a guess: {EXAMPLES[name]}"
             unused.remove(guess)
         else:
             (columns if name == "item" else defaults)[name] = f" # {EXAMPLES[name]}"
@@ -67,18 +67,12 @@ def settings_template(table: Table, settings: Settings, missing: Collection[str]
         f"period: {period or 'month'}  # the unit of time: day, week, month, quarter or year",
     ]
     sections = {"columns": columns, "units": units, "defaults": defaults}
-    sections["sales_columns"] = {name: _quoted(heading) for name, heading in settings.sales_columns.items()}
+    sections["sales_columns"] = {name: as_yaml(heading) for name, heading in settings.sales_columns.items()}
+    sections["sales_factors"] = {
+        as_yaml(heading): as_yaml(own) for heading, own in settings.sales_factors.items()
+    }
+    lines += [f"as_of: {settings.as_of}"] if settings.as_of else []
     for section, entries in sections.items():
         if entries:
             lines += [f"{section}:", *(f"  {name}: {value}" for name, value in entries.items())]
     return "\n".join(lines)
-
-
-def _quoted(value: object) -> str:
-    if (
-        isinstance(value, str)
-        and re.fullmatch(r"[^\W\d][\w .]*\w", value)
-        and value.lower() not in ("null", "true", "false")
-    ):
-        return value
-    return json.dumps(value, ensure_ascii=False).replace("Infinity", ".inf")

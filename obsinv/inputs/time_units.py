@@ -3,10 +3,12 @@
 import math
 import re
 from collections.abc import Collection, Mapping
+from datetime import timedelta
 from typing import Any
 
 from obsinv.errors import InputError, unknown
-from obsinv.files.table import Table
+from obsinv.files.cells import as_text
+from obsinv.files.table import Table, as_letters
 from obsinv.inputs.sales.periods import DAYS_IN
 from obsinv.items.rows import FORECAST, Row
 from obsinv.items.values import pairs_as_text, pairs_from_text
@@ -19,6 +21,18 @@ SPELLINGS = {
     **dict.fromkeys(("mo", "mth", "mths"), "month"),
     **dict.fromkeys(("yr", "yrs", "annum", "annual", "p.a."), "year"),
 }
+# What may follow the number in a cell.
+DAYS_IN_WORD = {
+    **{spelling: DAYS_IN[unit] for spelling, unit in SPELLINGS.items()},
+    **dict.fromkeys(("t", "tag", "tage", "jour", "jours", "días", "dagen"), DAYS_IN["day"]),
+    **dict.fromkeys(("w", "wo", "woche", "wochen", "semaine", "semaines", "semanas"), DAYS_IN["week"]),
+    **dict.fromkeys(("m", "mos", "mon", "monat", "monate", "mois", "meses"), DAYS_IN["month"]),
+    **{"q": DAYS_IN["quarter"], "y": DAYS_IN["year"], "jahre": DAYS_IN["year"], "ans": DAYS_IN["year"]},
+    **dict.fromkeys(
+        ("wd", "bd", "workdays", "working day", "working days", "business day", "business days"), 7 / 5
+    ),
+}
+WITH_A_UNIT = re.compile(r"[<p+]*(\d[\d.,]*)[ -]*([^\W\d][^\W\d_ ]*(?: [a-z]+)?)(?:\(s\))?[.>]?")
 LIFETIME_TIMES = ("lifetime_mean", "lifetime_sd", "lifetime_scale", "lifetime_loc")
 WHOLE_PERIODS = [name for name, record in PARAMETERS.items() if record.time in ("duration", "deadline")]
 # A heading and what follows it: in brackets, or as its last word or two.
@@ -36,6 +50,41 @@ def split_unit(heading: str) -> tuple[str, str | None]:
     parts = WITH_A_REMARK.fullmatch(heading) if len(heading) <= 100 else None
     unit = unit_in((parts[2] or parts[3] or "").replace("_", " ")) if parts else None
     return (parts[1], unit) if parts and unit else (heading, None)
+
+
+def is_a_time(name: str) -> bool:
+    return timing_of(name) in ("duration", "deadline", "age") and name not in ("lifetime", "drops")
+
+
+def split_time(cell: Any) -> tuple[Any, float] | None:
+    """Of a time with its unit, such as `2W` or `10 days`: its number, and the days in that unit."""
+    if isinstance(cell, timedelta):
+        return cell / timedelta(1), 1
+    found = WITH_A_UNIT.fullmatch(cell.casefold()) if isinstance(cell, str) else None
+    return (found[1], DAYS_IN_WORD[found[2]]) if found and found[2] in DAYS_IN_WORD else None
+
+
+def time_in_periods(number: float, days_in_unit: float, period: str | None) -> float:
+    if period is None:
+        raise InputError("this time has a unit, so a settings file must give the `period` to plan in")
+    return number * days_in_unit / DAYS_IN[period]
+
+
+def join_unit_columns(table: Table) -> None:
+    """`2` under `Lead time` and `weeks` under `Lead time unit` become `2 weeks`."""
+    for name in filter(is_a_time, list(table.columns)):
+        for heading, units in table.unnamed.items():
+            is_about_it = as_letters(heading).startswith((as_letters(table.headings[name]), as_letters(name)))
+            if (
+                is_about_it
+                and any(units)
+                and all(as_text(unit).casefold() in DAYS_IN_WORD for unit in set(units) if unit)
+            ):
+                table.columns[name] = [
+                    f"{as_text(cell)} {unit}" if unit and cell is not None else cell
+                    for cell, unit in zip(table.columns[name], units, strict=True)
+                ]
+                table.others.remove(heading)
 
 
 def time_unit(given: Any) -> str:

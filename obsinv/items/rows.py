@@ -33,7 +33,7 @@ WHOLE_UNITS, CERTAIN = "whole_units", "certain"
 CONFIG_FORMS = ("survival", "mixture", "pmf", "states")
 FORECAST = re.compile(r"demand_mean_([1-9][0-9]{0,5})")
 UNREADABLE = object()  # in place of a cell that could not be read, and has been reported already
-LABELS = ("item", "range")  # the columns that are no parameters
+LABELS = ("item", "range", "description", "location")  # the columns that are no parameters
 USUAL_COLUMNS = [
     "item",
     *PARAMETERS,
@@ -43,7 +43,7 @@ USUAL_COLUMNS = [
 
 
 def is_column(name: str) -> bool:
-    if name in USUAL_COLUMNS or name in LABELS or FORECAST.fullmatch(name):
+    if name in (*USUAL_COLUMNS, *LABELS, "reserved") or FORECAST.fullmatch(name):
         return True
     role, _, parameter = name.partition("_")
     return (

@@ -51,15 +51,15 @@ def fixed_value(name: str, given: Any) -> Any:
     return pairs_as_text(name, dict(zip(keys, values, strict=True)))
 
 
-def pairs_as_text(name: str, pairs: Any) -> str | None:
-    """From a mapping, or from text in any of its forms."""
-    pairs = pairs_from_text(name, pairs) if isinstance(pairs, str) else pairs
+def pairs_as_text(name: str, pairs: Any, mark: str | None = None) -> str | None:
+    """From a mapping, or from text in any of its forms. `mark` is the decimal mark of the text's table."""
+    pairs = pairs_from_text(name, pairs, mark) if isinstance(pairs, str) else pairs
     return "; ".join(f"{key:.15g}: {value:.15g}" for key, value in checked(name, pairs).items()) or None
 
 
 @lru_cache(maxsize=256)
-def pairs_from_text(name: str, text: str) -> dict[float, float]:
-    """A number may have a decimal comma, but one that could be read both ways is refused."""
+def pairs_from_text(name: str, text: str, mark: str | None = None) -> dict[float, float]:
+    """A number may have a decimal comma. One that could be read both ways needs the `mark`."""
     record, pairs = PARAMETERS[name], {}
     assert isinstance(record.values, Pairs)
     is_dict = text.startswith("{") and text.endswith("}")  # as from a DataFrame's cell
@@ -73,15 +73,19 @@ def pairs_from_text(name: str, text: str) -> dict[float, float]:
             raise InputError(
                 f"{name} must be written `{record.values.form}; {record.values.form}`; got {show(text)}", name
             )
-        key, value = (_one_meaning(name, side, found) for side, found in zip(sides, meanings, strict=True))
+        key, value = (
+            _one_meaning(name, side, found, mark) for side, found in zip(sides, meanings, strict=True)
+        )
         if key in pairs:
             raise InputError(f"{name} has {show(key)} twice", name)
         pairs[key] = value / 100 if is_percentage else value
     return dict(checked(name, pairs))
 
 
-def _one_meaning(name: str, text: str, meanings: dict[str, float]) -> float:
-    if len(set(meanings.values())) > 1 and ("," in text or text.endswith(".000")):
+def _one_meaning(name: str, text: str, meanings: dict[str, float], mark: str | None) -> float:
+    if mark in meanings and (mark == "," or "," in text):
+        return meanings[mark]
+    if len(set(meanings.values())) > 1 and ("," in text or text.endswith(".000") or mark == "unknown"):
         raise InputError(
             f"{text!r} in {name} is ambiguous; write it without grouping or needless zeros", name
         )

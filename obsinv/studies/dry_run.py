@@ -59,7 +59,7 @@ def tried_table(study: Study, notes: list[str]) -> pa.Table:
     table.refuse_faults()
     with naming(first[0]):
         _try_policies(study, first[0])
-    notes += table.notes
+    notes += items.notes
     return instances.listed(study, items, rows)
 
 

@@ -178,3 +178,55 @@ def test_serial_numbers_follow_the_workbooks_own_calendar(read):
 def test_a_workbook_that_is_cut_short_is_refused(read, kind):
     with pytest.raises(InputError, match="cannot be read as a workbook"):
         read(BOOKS[kind][:900])
+
+
+def test_a_zero_beside_other_results_is_a_true_zero(read):
+    book = saved([HEADER, ["a", "=1+1", 1, 1, "=1-1"]])
+    table = read(
+        edited(
+            book,
+            (r"1\+1</f><v ?/?>(</v>)?", "1+1</f><v>2</v>"),
+            (r"1-1</f><v ?/?>(</v>)?", "1-1</f><v>0</v>"),
+        )
+    )
+    assert (table.columns["lead"], table.columns["stock"]) == ([2], [0])
+    formulas = '<t:table-cell t:formula="a" o:value-type="float" o:value="{}"/>'
+    for other, is_true in ((6, True), (0, False)):
+        book = edited(
+            ods(),
+            ('<t:table-cell t:formula="of:=1.1"/>', formulas.format(0)),
+            ("<t:table-cell [^>]*><x:p>#N/A</x:p></t:table-cell>", formulas.format(other)),
+        )
+        assert (read(book).columns["stock"][1] == 0) == is_true
+
+
+def test_a_shared_formula_shows_that_a_spreadsheet_saved_the_file(read):
+    # The record of a row's height becomes one of a shared formula, which xlrd passes over.
+    shared = BOOKS["xls"].replace(b"\x08\x02\x10\x00\x04\x00", b"\xbc\x04\x10\x00\x04\x00")
+    assert shared != BOOKS["xls"] and read(shared).columns["stock"][1] is None
+
+
+def test_parts_are_found_in_any_letter_case(read):
+    out = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(xlsx())) as old, zipfile.ZipFile(out, "w") as new:
+        for name in old.namelist():
+            new.writestr(name.title().replace("/", "\\"), old.read(name))
+    assert read(out.getvalue()).columns["share"] == ["12.34567%", "24%", "7%"]
+
+
+def test_characters_may_be_written_by_their_code(read):
+    book = saved([HEADER, ["a_x0009_b_x00e9__x000d_", "_x005F_x0009_", 1]])
+    assert (read(book).columns["code"], read(book).columns["lead"]) == (["a\tbé"], ["_x0009_"])
+
+
+def test_a_percentage_style_may_be_reached_by_way_of_another(read):
+    styles = (
+        '<o:percentage-style o:name="p"/><o:number-style o:name="n"><o:map o:apply-style-name="p"/>'
+        '</o:number-style><o:style o:name="c" o:data-style-name="n"/><t:table t:name'
+    )
+    book = edited(
+        ods(),
+        ("<t:table t:name", styles),
+        ('"percentage" o:value="0.07"', '"float" o:value="0.07" t:style-name="c"'),
+    )
+    assert read(book).columns["share"][2] == "7%"

@@ -260,7 +260,7 @@ def test_a_frame_keeps_its_index_and_may_hold_mappings():
         obsinv.plan(items, sales=items.demand_mean)
 
 
-@pytest.mark.parametrize("index", [[7, 8, 9, 10], list("wxyz")])
+@pytest.mark.parametrize("index", [[7, 8, 9, 10], pd.Index([3, 1, 4, 5], name="key")])
 def test_a_frame_s_index_follows_its_rows_when_some_are_dropped(index):
     items = pd.DataFrame({"item": ["a", "b", "Total", "c"], "demand_mean": [6, 60, 66, 5]}, index=index)
     plan = obsinv.plan(items, settings=yaml.safe_load(BUY_ONCE))

@@ -9,7 +9,7 @@ from support import by_name
 from obsinv.errors import InputError
 from obsinv.files.reader import read_table
 from obsinv.inputs.sales import reading as module
-from obsinv.inputs.sales.periods import period_columns
+from obsinv.inputs.sales.period_headings import period_columns
 from obsinv.inputs.sales.reading import read_sales, sales_in_columns
 
 
@@ -168,7 +168,8 @@ def test_the_history_has_only_whole_periods(read, days, as_of, months):
 
 
 def assert_same(one, other):
-    np.testing.assert_equal(asdict(one), asdict(other))
+    """But for the account, which counts the later lines as left out."""
+    np.testing.assert_equal(asdict(one) | {"account": None}, asdict(other) | {"account": None})
 
 
 @pytest.mark.parametrize("as_of", ["2023-06-30", "2023-07-12"])

@@ -3,19 +3,17 @@
 import re
 from collections.abc import Iterator
 from datetime import datetime
-from typing import Any
+from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, iterparse
-from zipfile import ZipFile
 
-from obsinv.files.cells import Line, as_percentage, as_text, clean, failed, uncomputed
-from obsinv.files.formats.sheets import MAX_COLUMNS, MAX_LINES, Area, Sheet, attributes, tag
+from obsinv.files.cells import Line, Unreadable, as_percentage, as_text, clean, failed, uncomputed
+from obsinv.files.formats.sheets import MAX_COLUMNS, MAX_LINES, Area, Parts, Sheet, attributes, tag
 
 
-def ods_sheets(archive: ZipFile) -> list[Sheet]:
+def ods_sheets(archive: Parts) -> list[Sheet]:
     """The visible sheets."""
-    sheets = []
-    percentages: set[str] = set()  # the names of styles
-    unseen: set[str] = set()
+    sheets, percentages = [], _percentage_styles(archive)
+    unseen: set[str] = set()  # the styles of hidden sheets
     reader = _SheetReader(percentages)
     with archive.open("content.xml") as file:
         for _, element in iterparse(file):
@@ -27,18 +25,39 @@ def ods_sheets(archive: ZipFile) -> list[Sheet]:
                 if attributes(element).get("style-name") not in unseen:
                     sheets.append(reader.sheet(attributes(element).get("name", "")))
                 reader = _SheetReader(percentages)
-            elif kind in ("style", "percentage-style"):
-                style = attributes(element)
-                if kind == "percentage-style" or style.get("data-style-name") in percentages:
-                    percentages.add(style["name"])
-                if any(attributes(child).get("display") == "false" for child in element):
-                    unseen.add(style["name"])
+            elif kind == "style" and any(attributes(child).get("display") == "false" for child in element):
+                unseen.add(attributes(element)["name"])
     return sheets
+
+
+def _percentage_styles(archive: Parts) -> set[str]:
+    """The names of the styles that show a percentage: themselves, or by way of a style that they refer to."""
+    found, refers_to = set(), {}
+    for part in filter(archive.__contains__, ("styles.xml", "content.xml")):
+        with archive.open(part) as file:
+            for _, element in iterparse(file):
+                if tag(element) == "table-row":  # all styles come before the first
+                    break
+                if tag(element).endswith("style") and (name := attributes(element).get("name")):
+                    found |= {name} if tag(element) == "percentage-style" else set()
+                    about = attributes(element)
+                    own = about.get("data-style-name") or about.get("parent-style-name")
+                    refers_to[name] = {own, *(attributes(child).get("apply-style-name") for child in element)}
+    while more := {name for name, others in refers_to.items() if others & found} - found:
+        found |= more
+    return found
+
+
+class _Zero(NamedTuple):
+    """A formula that was saved with 0 and no text. That is a placeholder, unless others have results."""
+
+    otherwise: Unreadable
 
 
 class _SheetReader:
     def __init__(self, percentages: set[str]) -> None:
         self.percentages = percentages
+        self.has_results = False  # whether any formula was computed, so that a 0 may be a true result
         self.line = 1
         self.rows: list[tuple[range, list[Any]]] = []  # equal rows are saved once
         self.merged: list[Area] = []
@@ -57,9 +76,12 @@ class _SheetReader:
         def rows() -> Iterator[Line]:
             for lines, cells in self.rows:
                 for line in lines:
-                    yield line, cells.copy()
+                    yield line, [self._settled(cell) if type(cell) is _Zero else cell for cell in cells]
 
         return Sheet(name, rows, self.merged, self.hidden)
+
+    def _settled(self, zero: _Zero) -> Any:
+        return 0.0 if self.has_results else zero.otherwise
 
     def _cells(self, row: Element) -> list[Any]:
         cells: list[Any] = []
@@ -85,7 +107,12 @@ class _SheetReader:
         # A spreadsheet saves what it shows, even if that is nothing.
         saved = float(about.get("value", 0)) or "string-value" in about or "date-value" in about
         if "formula" in about and not paragraphs and not saved:
-            return uncomputed(self.line, position)
+            return (
+                _Zero(uncomputed(self.line, position))
+                if "value" in about
+                else uncomputed(self.line, position)
+            )
+        self.has_results |= "formula" in about
         if "date" in kinds:
             return datetime.fromisoformat(about["date-value"])
         if "boolean" in kinds:

@@ -4,8 +4,10 @@ from collections import defaultdict
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from datetime import date
-from typing import Any, NamedTuple
+from typing import IO, Any, NamedTuple
+from urllib.parse import unquote
 from xml.etree.ElementTree import Element
+from zipfile import ZipFile
 
 from obsinv.files.cells import Line, is_empty
 
@@ -52,6 +54,28 @@ class Sheet:
                 for area, value in covering:
                     cells[area.positions.start] = value
                 yield line, cells
+
+
+class Parts:
+    """The files in a zipped workbook. Their names match in any case, and with slashes either way."""
+
+    def __init__(self, archive: ZipFile) -> None:
+        self.archive = archive
+        self.names = {self._key(name): name for name in archive.namelist()}
+
+    def __contains__(self, name: str) -> bool:
+        return self._key(name) in self.names
+
+    def open(self, name: str) -> IO[bytes]:
+        return self.archive.open(self.names.get(self._key(name), name))
+
+    def read(self, name: str) -> bytes:
+        with self.open(name) as file:
+            return file.read()
+
+    @staticmethod
+    def _key(name: str) -> str:
+        return unquote(name).replace("\\", "/").lstrip("/").lower()
 
 
 def tag(element: Element) -> str:

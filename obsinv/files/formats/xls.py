@@ -12,7 +12,7 @@ import xlrd  # type: ignore[import-untyped, unused-ignore]
 from obsinv.files.cells import Line, as_shown, clean, failed, uncomputed
 from obsinv.files.formats.sheets import EPOCH_1900, EPOCH_1904, Area, Sheet
 
-FORMULA, BEGINNING = 0x0006, 0x0809  # kinds of record
+FORMULA, SHARED_FORMULA, ARRAY_FORMULA, BEGINNING = 0x0006, 0x04BC, 0x0221, 0x0809  # kinds of record
 NO_TEXT = b"\3\0\0\0\0\0\xff\xff"  # a formula's result
 QUOTES = b"\x17\0"  # "" in a formula
 
@@ -62,6 +62,8 @@ def _placeholders(content: bytes) -> dict[int, set[tuple[int, int]]]:
         kind, size = struct.unpack_from("<HH", stream, at)
         if kind == BEGINNING:
             sheet += 1
+        elif kind in (SHARED_FORMULA, ARRAY_FORMULA):  # only a spreadsheet writes these, and it computes
+            return {}
         elif kind == FORMULA:
             record = stream[at + 4 : at + 4 + size]
             if record[6:14] != NO_TEXT or QUOTES + b"\0" in record[22:] or QUOTES + b"\1" in record[22:]:

@@ -14,16 +14,16 @@ from datetime import date, datetime, time
 from functools import cache
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, fromstring, iterparse
-from zipfile import ZipFile
 
 from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
 from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import from_excel, from_ISO8601
 
 from obsinv.files.cells import Line, as_shown, clean, failed, uncomputed
-from obsinv.files.formats.sheets import EPOCH_1900, EPOCH_1904, Area, Sheet, attributes, tag
+from obsinv.files.formats.sheets import EPOCH_1900, EPOCH_1904, Area, Parts, Sheet, attributes, tag
 
 TRUE = ("1", "true")
+NONZERO_RESULT = re.compile(rb"(</(\w+:)?f>|<(\w+:)?f\b[^>]*/>)\s*<(\w+:)?v>[0.]*[^0.<]")
 ASIAN_DATE_FORMATS = dict.fromkeys([*range(27, 32), 36, *range(50, 59)], "yyyy-mm-dd")
 
 _is_date_format = cache(is_date_format)
@@ -31,20 +31,20 @@ _is_date_format = cache(is_date_format)
 
 @dataclass(frozen=True)
 class Book:
-    archive: ZipFile
+    archive: Parts
     strings: list[str]
     formats: dict[str, str]  # the number format of each style
     epoch: date
     uncalculated: bool  # the program that wrote it asks for its formulas to be computed on opening
 
 
-def xlsx_sheets(archive: ZipFile, notes: list[str]) -> list[Sheet]:
+def xlsx_sheets(archive: Parts, notes: list[str]) -> list[Sheet]:
     """The visible sheets. The `notes` that it adds are to be put after the file's name."""
     (main,) = (part for kind, part in _links(archive, "").values() if kind == "officeDocument")
     if main.endswith(".bin"):
         raise ValueError("it is a binary .xlsb workbook")
     root, links = fromstring(archive.read(main)), _links(archive, main)
-    parts = {kind: part for kind, part in links.values() if part in archive.namelist()}
+    parts = {kind: part for kind, part in links.values() if part in archive}
     settings = {name: value for element in root for name, value in element.items()}
     book = Book(
         archive,
@@ -61,7 +61,7 @@ def xlsx_sheets(archive: ZipFile, notes: list[str]) -> list[Sheet]:
     return sheets
 
 
-def _links(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
+def _links(archive: Parts, part: str) -> dict[str, tuple[str, str]]:
     """The kind and the name of each part that this one refers to."""
     folder, name = posixpath.split(part)
     links = {}
@@ -71,7 +71,7 @@ def _links(archive: ZipFile, part: str) -> dict[str, tuple[str, str]]:
     return links
 
 
-def _strings(archive: ZipFile, part: str) -> list[str]:
+def _strings(archive: Parts, part: str) -> list[str]:
     strings = []
     with archive.open(part) as file:
         for _, element in iterparse(file):
@@ -88,7 +88,15 @@ def _text(element: Element) -> str:
             pieces.append(child.text or "")
         elif tag(child) == "r":
             pieces.append(_text(child))
-    return re.sub("_x(00[01][0-9A-F]|005F)_", lambda code: chr(int(code[1], 16)), "".join(pieces))
+    return "".join(pieces)
+
+
+def _unescaped(text: str) -> Any:
+    """A character may be written by its code, as `_x0009_` is a tab."""
+    if "_x" in text:
+        text = re.sub("_x([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), text)
+        text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")  # joins pairs of codes
+    return clean(text)
 
 
 def _formats(styles: bytes, notes: list[str]) -> dict[str, str]:
@@ -119,9 +127,12 @@ def _area(reference: str) -> Area:
 
 def _sheet(book: Book, name: str, part: str) -> Sheet:
     # These come after the rows that they bear on.
-    tail = book.archive.read(part).rpartition(b"sheetData>")[2].decode(errors="replace")
+    content = book.archive.read(part)
+    tail = content.rpartition(b"sheetData>")[2].decode(errors="replace")
     merged = [_area(found) for found in re.findall(r"""mergeCell\s+ref=["']([\w:$]+)""", tail)]
     uncalculated = book.uncalculated or bool(re.search(r"""fullCalcOnLoad=["'](1|true)""", tail))
+    # A program that computes nothing saves 0 for every formula. Beside other results, a 0 is a true one.
+    has_placeholders = uncalculated and not NONZERO_RESULT.search(content)
 
     def rows() -> Iterator[Line]:
         line = 0
@@ -148,10 +159,9 @@ def _sheet(book: Book, name: str, part: str) -> Sheet:
                 arrays.append(_area(formula.attrib["ref"]))  # only its first cell shows the formula
             if formula is not None or (arrays and _within(arrays, line, position)):
                 saved = cell.findtext(f"{space}v") or ""
-                if value is None and cell.get("t") != "str":
+                is_nothing = value is None or (saved and not saved.strip("0."))
+                if (value is None and cell.get("t") != "str") or (has_placeholders and is_nothing):
                     value = uncomputed(line, position)
-                elif uncalculated and (value is None or (saved and not saved.strip("0."))):
-                    value = uncomputed(line, position)  # a placeholder
                 elif uncalculated:
                     sheet.unchecked.add((line, position))
             if value is not None:
@@ -170,19 +180,19 @@ def _within(areas: list[Area], line: int, position: int) -> bool:
 def _value(book: Book, cell: Element, space: str, line: int, position: int) -> Any:
     kind, saved = cell.get("t", "n"), cell.findtext(f"{space}v")
     if kind == "inlineStr" and (inline := cell.find(f"{space}is")) is not None:
-        return clean(_text(inline))
+        return _unescaped(_text(inline))
     if not saved:
         return None
     if kind == "n":
         number = int(saved) if saved.isdigit() else float(saved)
         return _number(number, book.formats.get(cell.get("s", "0"), ""), book.epoch)
     if kind == "s":
-        return clean(book.strings[int(saved)])
+        return _unescaped(book.strings[int(saved)])
     if kind == "b":
         return saved in TRUE
     if kind == "e":
         return failed(line, position, saved)
-    return from_ISO8601(saved) if kind == "d" else clean(saved)
+    return from_ISO8601(saved) if kind == "d" else _unescaped(saved)
 
 
 def _number(number: float, number_format: str, epoch: date) -> Any:

@@ -9,58 +9,103 @@ from itertools import pairwise
 import numpy as np
 
 from obsinv.errors import InputError
+from obsinv.files.cells import is_empty
 from obsinv.files.dates import DAY_FIRST, MONTH_FIRST
 from obsinv.files.table import Table
-from obsinv.inputs.sales.periods import DAYS_IN, MONTHS_IN, Period, meanings, months_after, sums_into
-from obsinv.inputs.sales.quantities import units_in, without_blanks
-from obsinv.models.checks import Floats
+from obsinv.inputs.sales.period_headings import PREFIX, Meaning, columns_of_units, meanings
+from obsinv.inputs.sales.periods import (
+    ALL_AHEAD,
+    DAYS_IN,
+    MONTHS_IN,
+    Period,
+    months_after,
+    sums_into,
+    yesterday,
+)
+from obsinv.inputs.sales.quantities import Figures, Mask, note_odd_units, units_in
 
 WEEKEND = {5, 6}
 
 
-def net_by_period(
+def figures_in_columns(
+    table: Table, used: Mask, period: str | None, as_of: date | None, measure: str | None, notes: list[str]
+) -> Figures:
+    """Only the `used` rows can be at fault. `measure` says which of several holds the units sold."""
+    headings = {name: heading for name, heading in table.headings.items() if name.startswith(PREFIX)}
+    try:
+        columns = columns_of_units(headings, measure)
+        table.pass_over([name for name in headings if name not in columns])
+        by_period, later = _periods_that_are_over(table, columns, period, as_of, notes)
+        periods = _filled_periods(table, by_period, period, notes)
+        names = [name for one in periods for name in by_period[one]]
+        units = units_in(table, names, used, later)
+        notes += note_odd_units(units[used, : len(names)], "cells")
+        own_periods = [one for one in periods for _ in by_period[one]]
+        if period and period != periods[0].kind:
+            own_periods = [Period.around(one.start, period) for one in own_periods]
+            periods = _whole_periods(periods, period, as_of, notes)
+    except InputError as error:
+        raise InputError(f"{table.path}: {error}") from None
+    units = np.nan_to_num(units)
+    numbers = {one: number for number, one in enumerate(periods)}
+    places = np.array([*(numbers.get(one, -1) for one in own_periods), *[-1] * len(later)])
+    rows, cells = np.nonzero(units * (places >= 0))
+    by_row, is_past = units.sum(axis=1), np.ones(len(units), bool)
+    return Figures(
+        periods, rows, places[cells], units[rows, cells], names + later, by_row, {}, is_past, "cells"
+    )
+
+
+def _periods_that_are_over(
     table: Table, columns: list[str], period: str | None, as_of: date | None, notes: list[str]
-) -> tuple[list[Period], Floats]:
-    """The whole periods, oldest first, and each row's sales less its returns. Errors do not name the file."""
-    by_period = _periods(table, columns, period, as_of, notes)
-    periods = sorted(by_period)
-    kind = periods[0].kind
-    if period and not sums_into(kind, period):
-        raise InputError(
-            f"its sales are by {kind}, which cannot be made into {period}s; "
-            f"set `period: {kind}` in the settings file, or give the sales as invoice lines"
+) -> tuple[dict[Period, list[str]], list[str]]:
+    """The columns of each period that is over by `as_of`, or else before today; and the later columns."""
+    found = dict(zip(columns, meanings([table.headings[name] for name in columns]), strict=True))
+    last = as_of or yesterday()
+    periods = _periods(table, found, period, last, notes)
+    if not periods and as_of is None:
+        last, periods = date.max, _periods(table, found, period, date.max, notes)
+        notes.append(ALL_AHEAD)
+    if not periods:
+        raise InputError(f"none of its periods of sales is over by {as_of}")
+
+    # Years beside months are their totals.
+    kinds = Counter(one.kind for one in periods.values())
+    kind = max(kinds, key=lambda kind: (kinds[kind], -DAYS_IN[kind]))
+    if others := [repr(table.headings[name]) for name, one in periods.items() if one.kind != kind]:
+        notes.append(f"its sales are by {kind}, so passed over the columns {', '.join(others)}")
+    by_period: dict[Period, list[str]] = defaultdict(list)
+    for name, one in periods.items():
+        by_period[one] += [name] if one.kind == kind else []
+    for one, names in by_period.items():
+        both = " and ".join(repr(table.headings[name]) for name in names)
+        # A calendar that is not ISO's splits the week at the year's turn in two.
+        is_split_week = (
+            kind == "week"
+            and (one.start - timedelta(3)).year < (one.end + timedelta(3)).year
+            and len(set(map(table.headings.get, names))) == 2
         )
-    names = [by_period[one] for one in periods]
-    filled = [at for at, name in enumerate(names) if any(cell is not None for cell in table.columns[name])]
-    if not filled:
-        raise InputError(f"its sales are blank in every {kind} from {periods[0]} to {periods[-1]}")
-    used = slice(filled[0], filled[-1] + 1)
-    if blank := len(periods) - len(periods[used]):
-        notes.append(f"left out {blank} of the {kind}s, at either end, which are blank for every item")
-    periods = periods[used]
-    if missing := _missing(periods):
-        if missing > max(12, 5 * len(periods)):
-            raise InputError(
-                f"its headings read as {kind}s from {periods[0]} to {periods[-1]}, but most of those have no "
-                "column; write them like 2024-01 or 2024-01-15"
-            )
-        first = next(one.following() for one, later in pairwise(periods) if one.following() != later)
-        notes.append(f"{missing} of the {kind}s, such as {first}, have no column, and are not counted as 0")
-    units = without_blanks(units_in(table, names[used]), "cells", notes)
-    return _summed(periods, units, period, as_of, notes) if period and period != kind else (periods, units)
+        if len(names) > 1 and not is_split_week:
+            raise InputError(f"two columns, {both}, have the sales of {one}")
+        notes += [f"summed {both}, which are both the week {one}"] if len(names) > 1 else []
 
-
-def _missing(periods: list[Period]) -> int:
-    days = (max(periods).start - min(periods).start).days
-    return round(days / DAYS_IN[periods[0].kind]) + 1 - len(periods)
+    later = [
+        name
+        for name, one in found.items()
+        if name not in periods
+        and (one.kind == kind if isinstance(one, Period) else one and max(one.values()) > max(by_period).end)
+    ]
+    if later and as_of is None:
+        notes.append(
+            f"left out {len(later)} of the {kind}s, such as {table.headings[later[0]]!r}, as not over yet"
+        )
+    return {one: names for one, names in by_period.items() if names}, later
 
 
 def _periods(
-    table: Table, columns: list[str], period: str | None, as_of: date | None, notes: list[str]
-) -> dict[Period, str]:
-    """The column of each period that is over by `as_of`. All are of one kind."""
-    last = as_of or date.max
-    found = dict(zip(columns, meanings([table.headings[name] for name in columns]), strict=True))
+    table: Table, found: dict[str, Meaning | None], period: str | None, last: date, notes: list[str]
+) -> dict[str, Period]:
+    """The period of each column that is over by the `last` day."""
     named = {name: one for name, one in found.items() if isinstance(one, Period) and one.end <= last}
     dated = {name: one for name, one in found.items() if isinstance(one, dict)}
     try:
@@ -71,20 +116,44 @@ def _periods(
         if len(named) <= len(dated):
             raise
         notes.append(f"passed over the columns {', '.join(repr(table.headings[name]) for name in dated)}")
-    if not named:
-        raise InputError(f"none of its periods of sales is over by {as_of}")
+    return named
 
-    # Years beside months are their totals.
-    kinds = Counter(one.kind for one in named.values())
-    kind = max(kinds, key=lambda kind: (kinds[kind], -DAYS_IN[kind]))
-    if others := [repr(table.headings[name]) for name, one in named.items() if one.kind != kind]:
-        notes.append(f"its sales are by {kind}, so passed over the columns {', '.join(others)}")
-    by_period: dict[Period, str] = {}
-    for name, one in named.items():
-        if one.kind == kind and by_period.setdefault(one, name) != name:
-            both = " and ".join(repr(table.headings[column]) for column in (by_period[one], name))
-            raise InputError(f"two columns, {both}, have the sales of {one}")
-    return by_period
+
+def _filled_periods(
+    table: Table, by_period: dict[Period, list[str]], period: str | None, notes: list[str]
+) -> list[Period]:
+    """From the first to the last that is not blank for every item."""
+    periods = sorted(by_period)
+    kind = periods[0].kind
+    if period and not sums_into(kind, period):
+        raise InputError(
+            f"its sales are by {kind}, which cannot be made into {period}s; "
+            f"set `period: {kind}` in the settings file, or give the sales as invoice lines"
+        )
+    filled = [
+        at
+        for at, one in enumerate(periods)
+        if not all(is_empty(table.columns[name]) for name in by_period[one])
+    ]
+    if not filled:
+        raise InputError(f"its sales are empty: blank in every {kind} from {periods[0]} to {periods[-1]}")
+    if blank := len(periods) - (filled[-1] + 1 - filled[0]):
+        notes.append(f"left out {blank} of the {kind}s, at either end, which are blank for every item")
+    periods = periods[filled[0] : filled[-1] + 1]
+    if missing := _missing(periods):
+        if missing > max(12, 5 * len(periods)):
+            raise InputError(
+                f"its headings read as {kind}s from {periods[0]} to {periods[-1]}, but most of those have no "
+                "column; write them like 2024-01 or 2024-01-15"
+            )
+        first = next(one.following() for one, later in pairwise(periods) if one.following() != later)
+        notes.append(f"{missing} of the {kind}s, such as {first}, have no column, and are not counted as 0")
+    return periods
+
+
+def _missing(periods: list[Period]) -> int:
+    days = (max(periods).start - min(periods).start).days
+    return round(days / DAYS_IN[periods[0].kind]) + 1 - len(periods)
 
 
 def _in_order(dated: dict[str, dict[str, date]], period: str | None) -> dict[str, date]:
@@ -143,10 +212,8 @@ def _kind(days: list[date], period: str | None) -> str:
     )
 
 
-def _summed(
-    periods: list[Period], units: Floats, period: str, as_of: date | None, notes: list[str]
-) -> tuple[list[Period], Floats]:
-    """Sum finer columns into the periods that they fill."""
+def _whole_periods(periods: list[Period], period: str, as_of: date | None, notes: list[str]) -> list[Period]:
+    """The longer periods that these finer ones fill."""
     parts = defaultdict(list)
     for at, one in enumerate(periods):
         parts[Period.around(one.start, period)].append(at)
@@ -165,7 +232,7 @@ def _summed(
         notes.append(
             f"left out {len(partial)} of the {period}s, which it has only in part: {', '.join(partial)}"
         )
-    return whole, np.column_stack([units[:, parts[one]].sum(axis=1) for one in whole])
+    return whole
 
 
 def _days(period: Period) -> list[date]:

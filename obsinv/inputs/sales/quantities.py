@@ -1,28 +1,46 @@
-"""Units sold, from their cells: what blanks, fractions and returns mean in either form of sales."""
+"""The figures of a sales file, in the one form that its lines and its columns are both read into."""
 
 import math
-from collections.abc import Callable
-from typing import Any
+from dataclasses import replace
+from itertools import compress
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from obsinv.errors import InputError
-from obsinv.files.numbers import number_parser
+from obsinv.files.numbers import CURRENCIES, number_parser
 from obsinv.files.table import Table
 from obsinv.files.totals import DASHES
-from obsinv.models.checks import Floats
+from obsinv.inputs.sales.periods import Period
+from obsinv.models.checks import Floats, Ints
 
 MOST_UNITS = 1e15  # in a cell
 
-
-def units_in(table: Table, columns: list[str]) -> Floats:
-    """Rows by columns, with NaN for blanks and for cells that are faults."""
-    parse = _units_parser(table, columns)
-    return np.column_stack([np.array(table.parse(column, parse), dtype=float) for column in columns])
+Mask = NDArray[np.bool_]  # an entry for each row of the table
 
 
-def _units_parser(table: Table, columns: list[str]) -> Callable[[Any], float]:
-    number = number_parser(table, columns)
+class Figures(NamedTuple):
+    """Figure i says that the table's row `rows[i]` has `units[i]` in the period `periods[columns[i]]`."""
+
+    periods: list[Period]  # the whole ones, oldest first
+    rows: Ints
+    columns: Ints
+    units: Floats
+    names: list[str]  # the columns of the table that hold quantities
+    by_row: Floats  # all that each row has there, in any period
+    left_out: dict[str, Mask]  # rows that are in none of the periods, by the reason
+    is_past: Mask  # the rows that are not after the history's end
+    what: str  # each figure is one of the "lines", or of the "cells"
+
+
+def units_in(table: Table, names: list[str], used: Mask, unused_names: list[str] | None = None) -> Floats:
+    """Rows by columns, with NaN for a blank or a bad cell. The `unused_names` give further columns.
+
+    Only the `used` rows of the `names` decide the decimal mark, and only they can be at fault.
+    """
+    deciding = {name: list(compress(table.columns[name], used.tolist())) for name in names}
+    number = number_parser(replace(table, columns=deciding), names)
 
     def parse(cell: Any) -> float:
         if cell in DASHES:  # an accountant's nothing
@@ -32,23 +50,28 @@ def _units_parser(table: Table, columns: list[str]) -> Callable[[Any], float]:
             raise InputError(f"{units:g} is not a number of units sold")
         return units
 
-    return parse
+    checked, unchecked = replace(table, faults={}), replace(table, faults={})
+    columns = [checked.parse(name, parse) for name in names]
+    columns += [unchecked.parse(name, parse) for name in unused_names or ()]
+    for row, faults in checked.faults.items():
+        if used[row]:
+            table.faults.setdefault(row, []).extend(faults)
+    return np.array(columns, dtype=float).T
 
 
-def without_blanks(units: Floats, what: str, notes: list[str]) -> Floats:
+def note_odd_units(units: Floats, what: str) -> list[str]:
     """`what` the units were read from: cells or lines."""
-    blank = np.isnan(units)
-    units = np.where(blank, 0.0, units)
-    if blanks := blank.sum():
-        notes.append(f"{blanks:,} of the {what} have a blank for their sales, which counts as no sale")
-    if fractions := np.count_nonzero(units % 1):
-        notes.append(f"{fractions:,} of the {what} have fractions of a unit, which are kept as they are")
-    if returns := np.count_nonzero(units < 0):
-        notes.append(f"{returns:,} of the {what} are returns, which are set against their period's sales")
-    return units
+    counts = {
+        "have a blank for their sales, which counts as no sale": np.isnan(units).sum(),
+        "have fractions of a unit, which are kept as they are": np.count_nonzero(np.nan_to_num(units) % 1),
+    }
+    return [f"{count:,} of the {what} {meaning}" for meaning, count in counts.items() if count]
 
 
-def without_returns(net: Floats, period: str, notes: list[str]) -> Floats:
-    if negative := np.count_nonzero(net < -1e-9):
-        notes.append(f"returns exceed sales in {negative:,} of the items' {period}s, which count as 0")
-    return np.where(net > 1e-9, net, 0.0)  # 0.1 + 0.2 - 0.3 is no sale
+def rows_of_money(table: Table, names: list[str]) -> Mask:
+    """The rows with a currency sign among their quantities."""
+    found = np.zeros(len(table.lines), bool)
+    for cells in map(table.columns.__getitem__, names):
+        if money := {cell for cell in set(cells) if isinstance(cell, str) and set(cell) & set(CURRENCIES)}:
+            found |= np.array([cell in money for cell in cells])
+    return found

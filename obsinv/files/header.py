@@ -1,0 +1,120 @@
+"""Which lines of a file are its header, and in which of the ways to read the file."""
+
+from collections.abc import Callable
+from itertools import islice, zip_longest
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from obsinv.errors import InputError
+from obsinv.files.cells import Line, Unreadable, as_text, is_empty
+from obsinv.files.grids import Grid
+
+HEADER_WITHIN = 100  # lines
+MOST_HEADER_LINES = 3
+
+# Is given a line's cells, and returns the name of each one's column, or None to pass it over.
+NamesOf = Callable[[list[Any]], list[str | None]]
+
+
+class Header(NamedTuple):
+    grid: Grid
+    lines: list[Line]  # one, or more where a heading stands over several others
+    headings: list[Any]
+    names: list[str | None]
+    titles: list[Line]  # what stands above it
+    score: tuple[bool, int]  # whether rows follow, and how many columns it names
+
+
+def find_header(path: Path, grids: list[Grid], names_of: NamesOf, expected: str, notes: list[str]) -> Header:
+    """The one that names the most columns. `expected` says which those are, if no line names any."""
+
+    def names(cells: list[Any]) -> list[str | None]:
+        return names_of([None if isinstance(cell, Unreadable) else cell for cell in cells])
+
+    starts = [(grid, lines) for grid in grids if (lines := _first_lines(grid))]
+    if not starts:
+        raise InputError(f"{path} is empty: it has no header and no rows")
+    header = max((_best_header(grid, lines, names) for grid, lines in starts), key=lambda one: one.score)
+    if not header.score[1]:
+        found = _likeliest_headings([cells for _, lines in starts for _, cells in lines[:10]])
+        raise InputError(f"{path} has no header line that is understood: {found}. It needs {expected}")
+    if header.grid.sheet and len(starts) > 1:
+        notes.append(f"{path}: read only the sheet {header.grid.sheet.name!r}")
+    return header
+
+
+def _first_lines(grid: Grid) -> list[Line]:
+    lines: list[Line] = []
+    rows = (row for block in grid.blocks() for row in block.rows())
+    try:
+        lines.extend(line for line in islice(rows, HEADER_WITHIN) if not is_empty(line[1]))
+    except InputError:  # under the wrong delimiter, a quote may seem to stay open
+        if not grid.delimiter:
+            raise
+        lines += lines[-1:]  # stands for the rows that follow, so that the header does not seem to be last
+    return lines
+
+
+def _best_header(grid: Grid, lines: list[Line], names_of: NamesOf) -> Header:
+    """The best single line, or that line with its neighbours if together they name more columns."""
+
+    def header(start: int, stop: int) -> Header:
+        headings = _joined([cells for _, cells in lines[start:stop]], names_of)
+        names = names_of(headings)
+        count = len({as_text(heading) for heading, name in zip(headings, names, strict=True) if name})
+        return Header(
+            grid, lines[start:stop], headings, names, lines[:start], (count > 1 and stop < len(lines), count)
+        )
+
+    scores = _scores([cells for _, cells in lines], names_of)
+    best = scores.index(max(scores))
+    spans = [
+        (start, start + size)
+        for size in range(1, MOST_HEADER_LINES + 1)
+        for start in range(max(best + 1 - size, 0), min(best, len(lines) - size) + 1)
+        # A line of headings below it has words alone, where a row has figures.
+        if all(
+            cell is None or _is_word(cell) for _, cells in lines[best + 1 : start + size] for cell in cells
+        )
+    ]
+    # A tie goes to the fewest lines, unless a lower one names a column, as pandas names its index there.
+    return header(*max(spans, key=lambda span: (header(*span).score[1], any(scores[best + 1 : span[1]]))))
+
+
+def _joined(lines: list[list[Any]], names_of: NamesOf) -> list[Any]:
+    """One heading for each column. `Jan 2024` over `Qty` and `Amount` gives `Jan 2024 Qty` and so on."""
+    if len(lines) == 1:
+        return lines[0]
+    joined, lowest = [], []
+    above: list[Any] = [None] * (len(lines) - 1)
+    for column in zip_longest(*lines):
+        # A heading of an upper line also holds for the columns to its right, up to the next heading.
+        above = [left if own is None else own for left, own in zip(above, column, strict=False)]
+        own = [cell for cell in column if cell is not None]
+        parts = [as_text(cell) for cell in (*above, column[-1]) if cell is not None]
+        joined.append(" ".join(dict.fromkeys(parts)) if own else None)
+        lowest.append(own[-1] if own else None)
+    return [whole if name else own for whole, own, name in zip(joined, lowest, names_of(joined), strict=True)]
+
+
+def _scores(lines: list[list[Any]], names_of: NamesOf) -> list[int]:
+    """How many columns each line would name, as the header."""
+    scores, widest = [], 0
+    for cells in lines:
+        named = {name: cell for name, cell in zip(names_of(cells), cells, strict=True) if name}
+        width = len(cells) - cells.count(None)
+        # Below a line that is as wide, a few dates or numbers are data, though they could be headings.
+        is_data = width <= widest and 2 * len(named) <= width and not any(map(_is_word, named.values()))
+        scores.append(0 if is_data else len(named))
+        widest = max(widest, width)
+    return scores
+
+
+def _is_word(cell: Any) -> bool:
+    return isinstance(cell, str) and any(map(str.isalpha, cell))
+
+
+def _likeliest_headings(lines: list[list[Any]]) -> str:
+    wordiest = max(lines, key=lambda cells: sum(map(_is_word, cells)))
+    headings = [repr(as_text(cell)[:60]) for cell in wordiest if cell is not None]
+    return f"its headings are {', '.join(headings[:30])}{', ...' if len(headings) > 30 else ''}"
