@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import islice, zip_longest
 from typing import Any
 
@@ -23,11 +24,15 @@ class Block:
         cells = [cells for _, cells in rows]
         return cls([line for line, _ in rows], list(map(len, cells)), list(zip_longest(*cells)).__getitem__)
 
+    @cached_property
+    def width(self) -> int:
+        return max(self.widths)
+
     def column(self, position: int) -> Sequence[Any]:
-        return self.cells_at(position) if position < max(self.widths) else [None] * len(self.lines)
+        return self.cells_at(position) if position < self.width else [None] * len(self.lines)
 
     def rows(self) -> Iterator[Line]:
-        columns = [self.cells_at(position) for position in range(max(self.widths))]
+        columns = [self.cells_at(position) for position in range(self.width)]
         for line, width, *cells in zip(self.lines, self.widths, *columns, strict=True):
             yield line, cells[:width]
 

@@ -1,7 +1,8 @@
 """Read a user's table: find its header, collect the cells of its columns, and flatten what is a report."""
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Sequence
+from datetime import datetime
 from pathlib import Path
 from typing import Any
 
@@ -18,6 +19,7 @@ from obsinv.files.totals import total_labels
 SHARED_TEXTS = 20_000  # in a column, beyond a tenth of its cells
 # A column with no name may tell kinds of row apart, or have their totals. Not if it has this many values.
 MANY_VALUES = 500
+NO_LABELS = Labels()
 
 
 def read_table(
@@ -25,7 +27,7 @@ def read_table(
     names_of: NamesOf,
     expected: str,
     max_rows: int | None = None,
-    labels: Labels | None = None,
+    labels: Labels = NO_LABELS,
     kept: Collection[str] | None = (),
 ) -> Table:
     """The table in a file, a DataFrame or an Arrow table, under the header that `names_of` names best.
@@ -43,8 +45,8 @@ def read_table(
 
     table = Table(path, header.grid, notes, header.lines[-1][0])
     positions = _name_columns(table, header)
-    positions = _collect_cells(table, header, positions, max_rows, kept)
-    flatten(table, header, positions, labels or Labels())
+    positions = _collect_cells(table, header, positions, max_rows, kept, positions.get(labels.date or ""))
+    flatten(table, header, positions, labels)
     if not table.lines:
         raise InputError(f"{table.path} is empty: it has a header and no rows")
     _set_unnamed_apart(table, header, positions)
@@ -75,7 +77,12 @@ def _name_columns(table: Table, header: Header) -> dict[str, int]:
 
 
 def _collect_cells(
-    table: Table, header: Header, named: dict[str, int], max_rows: int, kept: Collection[str] | None
+    table: Table,
+    header: Header,
+    named: dict[str, int],
+    max_rows: int,
+    kept: Collection[str] | None,
+    dates: int | None,
 ) -> dict[str, int]:
     """Fill `table.columns` from left to right, with unnamed columns too. Returns the position of each."""
     headings = {at: heading for at, heading in enumerate(header.headings) if heading is not None}
@@ -94,13 +101,15 @@ def _collect_cells(
         table.lines += block.lines
         check_rows(table.path, len(table.lines), max_rows)
         widths += block.widths
-        for at in range(max(block.widths)):
+        for at in range(block.width):
             if at not in texts and not is_empty(list(block.column(at))):  # cells with no heading
                 columns[at], texts[at] = [None] * start, {}
         for at in list(columns):
             cells = block.column(at)
             if at in droppable and len(texts[at]) > MANY_VALUES:
                 del columns[at]
+            elif at == dates:
+                columns[at] += _one_for_each_hour(cells, texts[at])
             elif not table.grid.delimiter:
                 columns[at] += cells
                 texts[at] |= dict.fromkeys(cells if at in droppable else ())
@@ -110,11 +119,11 @@ def _collect_cells(
             else:
                 columns[at] += cells
         # A block of regular lines has a range for its lines, and no cell with a line break.
-        is_regular = isinstance(block.lines, range) and max(block.widths) <= len(header.headings)
+        is_regular = isinstance(block.lines, range) and block.width <= len(header.headings)
         if table.grid.delimiter and not is_regular:
             for row, (_, cells) in enumerate(block.rows(), start):
                 _check_split(table, row, cells, len(header.headings))
-    if table.grid.delimiter == "," and widths:
+    if table.grid.delimiter == "," and max(widths, default=0) > len(header.headings):
         _check_widths(table, widths, usual=max(len(header.headings), min(widths)))
 
     names = {at: name for name, at in named.items()}
@@ -123,10 +132,24 @@ def _collect_cells(
     return positions
 
 
+def _one_for_each_hour(cells: Sequence[Any], firsts: dict[Any, Any]) -> list[Any]:
+    """Times of day make every date differ, and each would be parsed. So the first stands for its hour."""
+    return [
+        firsts.setdefault(cell.partition(":")[0], cell)
+        if type(cell) is str
+        else cell.date()
+        if isinstance(cell, datetime)
+        else cell
+        for cell in cells
+    ]
+
+
 def _body(table: Table, leftmost: int) -> Iterator[Block]:
     """The rows below the header that are not empty."""
     for block in table.grid.blocks():
-        if block.lines[0] > table.header_line and None not in block.column(leftmost):
+        if block.lines[0] > table.header_line and (
+            all(firsts := block.column(leftmost)) or None not in firsts
+        ):
             yield block
         elif rows := [row for row in block.rows() if row[0] > table.header_line and not is_empty(row[1])]:
             yield Block.of(rows)

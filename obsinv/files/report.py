@@ -6,6 +6,7 @@ sections. And it may give a label only on the first of the rows that it holds fo
 
 import re
 from collections.abc import Collection, Iterable
+from itertools import compress, count
 from typing import Any
 
 from obsinv.files.cells import as_text
@@ -21,7 +22,7 @@ PAGE_NUMBER = re.compile(r"\b(page|seite|pagina|página|blatt|side|sida)\W*\d+\b
 def flatten(table: Table, header: Header, positions: dict[str, int], labels: Labels) -> None:
     """`table.columns` has the unnamed columns too, from left to right, and `positions` says where each is."""
     _drop(table, _repeated_headers(table, header, positions), "the repeated header")
-    _drop(table, _page_furniture(table, header), "rules and page headers")
+    _drop(table, _page_furniture(table, header, labels), "rules and page headers")
     if not table.lines:
         return
     bare = {at: _text(table, at) for at in _rows_without_figures(table, labels)}
@@ -49,7 +50,9 @@ def _rows_on(table: Table, lines: Collection[int]) -> list[int]:
 
 
 def _rows_with(cells: list[Any], values: Collection[Any]) -> list[int]:
-    return [at for at, cell in enumerate(cells) if cell in values] if values else []
+    if not values or (values == {None} and all(cells)):
+        return []
+    return list(compress(count(), map(values.__contains__, cells)))
 
 
 def _filled(table: Table, row: int) -> dict[str, Any]:
@@ -76,16 +79,22 @@ def _repeated_headers(table: Table, header: Header, positions: dict[str, int]) -
     return rows
 
 
-def _page_furniture(table: Table, header: Header) -> list[int]:
+def _page_furniture(table: Table, header: Header, labels: Labels) -> list[int]:
     """Rules, page numbers, and the titles above the header where they come again."""
     titles = {_joined(cells) for _, cells in header.titles}
     first_cells = {next(cell for cell in cells if cell is not None) for _, cells in header.titles}
-    suspects = set()
+    # Such a line leaves a cell empty, or else is a rule with dashes in every cell.
+    named = [table.columns[name] for name in table.headings]
+    rows = {at for cells in named[:3] for at in _rows_with(cells, {None})}
+    figures = next((table.columns[name] for name in table.headings if name not in labels), named[0])
+    suspects = set(_rows_with(figures, {one for one in set(figures) if RULE.fullmatch(str(one))}))
     for cells in table.columns.values():
-        values = set(cells)
-        texts = (cell for cell in values if isinstance(cell, str) and not cell[0].isdigit())
-        marks = {text for text in texts if RULE.fullmatch(text) or PAGE_NUMBER.search(text)}
-        suspects.update(_rows_with(cells, marks | (values & first_cells)))
+        values = {cells[at] for at in rows}
+        marks = {
+            one for one in values if isinstance(one, str) and (RULE.fullmatch(one) or PAGE_NUMBER.search(one))
+        }
+        marks |= values & first_cells
+        suspects.update(at for at in rows if marks and cells[at] in marks)
 
     def is_furniture(row: int) -> bool:
         text = _text(table, row)
@@ -99,13 +108,9 @@ def _page_furniture(table: Table, header: Header) -> list[int]:
 
 
 def _rows_without_figures(table: Table, labels: Labels) -> list[int]:
-    rows: Iterable[int] = range(len(table.lines))
     figures = [table.columns[name] for name in table.headings if name not in labels]
-    if not figures or any(None not in cells for cells in figures):
-        return []
-    for cells in figures:
-        rows = [at for at in rows if cells[at] is None]
-    return list(rows)
+    rows = _rows_with(figures[0], {None}) if figures else []
+    return [at for at in rows if all(cells[at] is None for cells in figures)]
 
 
 def _section_headings(table: Table, bare: dict[int, str], totals: list[int], labels: Labels) -> list[int]:
@@ -169,7 +174,11 @@ def _fill_labels_given_once(table: Table, labels: Labels) -> None:
     groups: list[list[int]] = []  # for each column that was filled, the rows that had a label
     for position, name in enumerate(names):
         cells = table.columns[name]
-        if None not in cells or cells[0] is None or (name in table.headings and name not in labels):
+        if (
+            cells[0] is None
+            or not _rows_with(cells, {None})
+            or (name in table.headings and name not in labels)
+        ):
             continue
         starts = [at for at, cell in enumerate(cells) if cell is not None]
         # An order's status or date may stand only on the first of the lines with that order's number.

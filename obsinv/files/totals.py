@@ -37,10 +37,10 @@ DASHES = ("-", "–", "—")
 
 def total_labels(cells: Iterable[Any]) -> set[str]:
     """The cells that read like a total."""
-    texts = [cell for cell in cells if isinstance(cell, str)]
-    together = " ".join(texts).lower()
-    if not any(map(together.__contains__, WORDS)):
-        return STARS.intersection(texts)
+    texts = [cell for cell in cells if type(cell) is str]
+    together = " ".join(texts).lower()  # most columns have no such word, and this soon shows it
+    if "*" not in together and not any(map(together.__contains__, WORDS)):
+        return set()
     return {text for text in texts if text in STARS or WORDS & _words(text)}
 
 

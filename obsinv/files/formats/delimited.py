@@ -3,7 +3,8 @@
 import csv
 import re
 from collections.abc import Iterator, Sequence
-from itertools import chain
+from functools import cache
+from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,7 @@ from obsinv.errors import InputError
 from obsinv.files.blocks import Block, in_blocks
 from obsinv.files.cells import INVISIBLE, Line, clean
 
-STRETCH = 2**14  # characters
+STRETCH = 2**15  # characters
 LINE_END = re.compile(r"\r\n?|\n|\Z")
 
 
@@ -45,7 +46,7 @@ def _regular(stretch: str, delimiter: str, first_line: int) -> Block | None:
     stretch = stretch.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n")
     lines = stretch.split("\n")
     if '"' not in stretch:
-        widths = [line.count(delimiter) + 1 for line in lines]
+        widths = [count + 1 for count in map(str.count, lines, repeat(delimiter))]
         cells = stretch.replace("\n", delimiter).split(delimiter)
     elif re.search('"(?<=[ =]")', stretch) and re.search(
         rf'(?m)(^|{re.escape(delimiter)})( +=?|=)"', stretch
@@ -60,6 +61,7 @@ def _regular(stretch: str, delimiter: str, first_line: int) -> Block | None:
     if widths.count(widths[0]) != len(lines):
         return None
 
+    @cache
     def cells_at(position: int) -> Sequence[str | None]:
         column = list(map(str.strip, cells[position :: widths[0]]))
         return column if all(column) else [cell or None for cell in column]

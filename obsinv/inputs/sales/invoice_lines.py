@@ -1,7 +1,7 @@
 """Sales as invoice lines of item, date and quantity, which are summed into periods."""
 
 from bisect import bisect_right
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from itertools import pairwise
 from typing import Any
 
@@ -56,7 +56,7 @@ def figures_of_lines(table: Table, used: Mask, period: str, as_of: date | None, 
         notes.append(
             f"left out {outside:,} of the lines, in part {period}s before {periods[0]} or after {periods[-1]}"
         )
-    if silent := len(periods) - len(np.unique(columns[used & within])):
+    if silent := len(periods) - np.count_nonzero(np.bincount(columns[used & within])):
         notes.append(
             f"{silent:,} of the {period}s up to {periods[-1]} have no line at all, and count as no sales; "
             f"the last line is of {distinct[-1]}"
@@ -69,7 +69,7 @@ def figures_of_lines(table: Table, used: Mask, period: str, as_of: date | None, 
 
 def _dates(table: Table, period: str, as_of: date | None, used: Mask) -> tuple[list[Period], Ints]:
     """The days, or the periods in their place, and which of them each line has. That is -1 for none."""
-    cells = table.columns["date"] = _few_distinct(table.columns["date"])
+    cells = table.columns["date"]
     order = _order_of_period_totals(cells, period)
     parse_date = date_parser(table, ["date"], order, "write the dates like 2018-04-03")
     numbers: dict[Period, int] = {}
@@ -84,7 +84,7 @@ def _dates(table: Table, period: str, as_of: date | None, used: Mask) -> tuple[l
             raise InputError(f"{span} is a {span.kind}, which cannot be made into {period}s")
         return numbers.setdefault(span, len(numbers))
 
-    of_row = np.array([-1 if number is None else number for number in table.parse("date", parse)])
+    of_row = np.nan_to_num(np.array(table.parse("date", parse), dtype=float), nan=-1).astype(np.int64)
     for row in np.flatnonzero(of_row < 0).tolist():
         if not used[row]:
             table.faults.pop(row, None)
@@ -99,7 +99,10 @@ def _ending_by(spans: list[Period], last: date) -> Mask:
 
 
 def _distinct(spans: list[Period], numbers: Ints) -> list[Period]:
-    return sorted({spans[number] for number in np.unique(numbers[numbers >= 0])}, key=lambda span: span.start)
+    return sorted(
+        {spans[number] for number in np.flatnonzero(np.bincount(numbers[numbers >= 0]))},
+        key=lambda span: span.start,
+    )
 
 
 def _order_of_period_totals(cells: list[Any], period: str) -> str | None:
@@ -140,15 +143,6 @@ def _as_period_totals(
                 f"{period}s; set `period: month` in the settings file"
             )
     return spans
-
-
-def _few_distinct(cells: list[Any]) -> list[Any]:
-    """Times of day make every cell differ, and each would be parsed. One stands for all of its hour."""
-    firsts: dict[str, str] = {}
-    cells = [cell.date() if isinstance(cell, datetime) else cell for cell in cells]
-    return [
-        firsts.setdefault(cell.partition(":")[0], cell) if isinstance(cell, str) else cell for cell in cells
-    ]
 
 
 def _refuse_stray_date(table: Table, spans: list[Period], of_row: Ints, used: Mask) -> None:

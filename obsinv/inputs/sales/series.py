@@ -64,8 +64,9 @@ def summed(
     is_by_row: bool,
 ) -> Sales:
     """`by_row` is what the `factors` come to. `notes` are those on the file so far, without its name."""
-    names = [name or "" for name in table.parse("item", as_text)]
-    is_nameless = np.array([not name for name in names]) & (not is_by_row)
+    names = table.parse("item", as_text)
+    items = _numbered(names)
+    is_nameless = items == (items[names.index(None)] if not is_by_row and not all(names) else -1)
     left_out = {
         "their factor is 0": by_row.numbers == 0,
         **figures.left_out,
@@ -80,7 +81,6 @@ def summed(
     account.leave_out("in periods that are not used", 0, round(figures.by_row[used].sum() - raw.sum(), 6))
     account.change("by the sales_factors", units.sum() - raw.sum())
 
-    items = _numbered(names)
     signs = list(
         signs_of_unlike_lines(table, used, items, np.bincount(rows, units, len(names)).astype(float))
     )
@@ -103,7 +103,7 @@ def summed(
     sales = Sales(
         period=figures.periods[0].kind,
         periods=list(map(str, figures.periods)),
-        items=[names[row] for row in firsts],
+        items=[names[row] or "" for row in firsts],
         locations=places and [places[row] for row in firsts],
         net=by_period(units),
         in_packs=by_period(units * by_row.in_packs[rows]) if by_row.in_packs.any() else None,
@@ -124,8 +124,9 @@ def summed(
 def _series(keys: Ints, rows: Mask) -> tuple[Ints, list[int]]:
     """A series for each key of these rows: that of each row, or -1, and the first row of each series."""
     series = np.full(len(keys), -1)
-    series[rows] = _numbered(keys[rows].tolist())
-    return series, np.flatnonzero(rows)[np.unique(series[rows], return_index=True)[1]].tolist()
+    _, firsts, by_key = np.unique(keys[rows], return_index=True, return_inverse=True)
+    series[rows] = firsts.argsort().argsort()[by_key]  # in the order in which they first come
+    return series, np.flatnonzero(rows)[np.sort(firsts)].tolist()
 
 
 def _checked_shape(table: Table, series: int, periods: list[Period]) -> tuple[int, int]:

@@ -51,18 +51,20 @@ def signs_of_unlike_lines(table: Table, used: Mask, items: Ints, units: Floats) 
     """`items` numbers each row's item, and `units` is what the row counts for."""
     for heading in table.others + [name for name in table.unnamed if name == "section"]:
         cells = table.unnamed.get(heading, ())
-        if not 1 < len(set(cells)) <= 3 * FEW_VALUES:
+        words = _spaced(heading)
+        if PARTY.search(words) and not UNIT_HEADING.search(words):
+            continue
+        if len(set(cells[:1000])) > 3 * FEW_VALUES:
             continue
         counts = value_counts(compress(cells, used.tolist()))
         if not 1 < len(counts) <= FEW_VALUES:
             continue
         numbers = {as_value(value): number for number, value in enumerate(counts)}
         by_cell = {cell: numbers.get(as_value(cell), -1) for cell in set(cells)}
-        values = np.array([by_cell[cell] for cell in cells])
+        values = np.array(list(map(by_cell.__getitem__, cells)))
         pairs = np.unique(items[used] * len(counts) + values[used]) // len(counts)
         mixed = pairs[1:][pairs[1:] == pairs[:-1]]  # the items that have several of the values
 
-        words = _spaced(heading)
         if _is_of_units(words, list(numbers)):
             touched, advice = mixed, "Give the units that each stands for, or pack_size"
         elif _is_of_kinds(words, list(numbers), len(mixed) > 0, values[used], units[used]):
