@@ -134,14 +134,12 @@ def _collect_cells(
 
 def _one_for_each_hour(cells: Sequence[Any], firsts: dict[Any, Any]) -> list[Any]:
     """Times of day make every date differ, and each would be parsed. So the first stands for its hour."""
-    return [
-        firsts.setdefault(cell.partition(":")[0], cell)
-        if type(cell) is str
-        else cell.date()
-        if isinstance(cell, datetime)
-        else cell
-        for cell in cells
-    ]
+    found = []
+    for cell in cells:
+        if type(cell) is str and (hour := cell.partition(":")[0])[-1:].isdigit():
+            cell = firsts.setdefault(hour, cell)
+        found.append(cell.date() if isinstance(cell, datetime) else cell)
+    return found
 
 
 def _body(table: Table, leftmost: int) -> Iterator[Block]:

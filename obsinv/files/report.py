@@ -83,7 +83,7 @@ def _page_furniture(table: Table, header: Header, labels: Labels) -> list[int]:
     """Rules, page numbers, and the titles above the header where they come again."""
     titles = {_joined(cells) for _, cells in header.titles}
     first_cells = {next(cell for cell in cells if cell is not None) for _, cells in header.titles}
-    # Such a line leaves a cell empty, or else is a rule with dashes in every cell.
+    # Such a line leaves a cell empty, starts as a title does, or is a rule with dashes in every cell.
     named = [table.columns[name] for name in table.headings]
     rows = {at for cells in named[:3] for at in _rows_with(cells, {None})}
     figures = next((table.columns[name] for name in table.headings if name not in labels), named[0])
@@ -93,8 +93,8 @@ def _page_furniture(table: Table, header: Header, labels: Labels) -> list[int]:
         marks = {
             one for one in values if isinstance(one, str) and (RULE.fullmatch(one) or PAGE_NUMBER.search(one))
         }
-        marks |= values & first_cells
         suspects.update(at for at in rows if marks and cells[at] in marks)
+        suspects.update(_rows_with(cells, first_cells))
 
     def is_furniture(row: int) -> bool:
         text = _text(table, row)
