@@ -22,9 +22,11 @@ TABLE_WRITERS: dict[str, Callable[[Planned, Rows, Columns, Path], None]] = {
 WRITERS = TABLE_WRITERS | {".html": write_orders_page}
 # What fits on a screen. A file has all the columns.
 ON_SCREEN = (
-    *("item", "order_now", "next_order_time", "reorder_point", "order_up_to"),
+    *("item", "description", "location"),
+    *("order_now", "next_order_time", "reorder_point", "order_up_to"),
     *("expected_cost", "write_off", "saving", "service_level"),
 )
+LONGEST_DESCRIPTION = 24  # characters, on the screen
 
 
 def plan(
@@ -66,7 +68,7 @@ def _with_a_bar(results: Iterable[Any], count: int) -> Iterable[Any]:
 
 
 def _show(planned: Planned) -> None:
-    rows = planned.advice
+    rows = [row | {"description": _shortened(row["description"])} for row in planned.advice]
     used = {name: COLUMNS[name] for name in ON_SCREEN if any(row.get(name) is not None for row in rows)}
     looks = looks_of(rows, used, planned.items.period)
     headings = [f"{name} ({look.unit})" if look and look.unit else name for name, look in looks.items()]
@@ -81,4 +83,9 @@ def _show(planned: Planned) -> None:
     for row in rows:
         if row["warning"]:
             print()
-            print(printable(f"{row['item']}: {row['warning']}"))
+            place = f" ({row['location']})" if row["location"] else ""
+            print(printable(f"{row['item']}{place}: {row['warning']}"))
+
+
+def _shortened(text: str | None) -> str | None:
+    return text[: LONGEST_DESCRIPTION - 1] + "…" if text and len(text) > LONGEST_DESCRIPTION else text

@@ -13,7 +13,7 @@ from obsinv.models.periodic.model import stages_of
 from obsinv.models.steady import shortcuts as steady_shortcuts
 from obsinv.planner import warnings
 
-# The columns of a plan and of a schedule, with Arrow's names for their types.
+# The columns of a plan, with Arrow's names for their types.
 ADVICE = {
     "order_now": "float64",
     "next_order_time": "float64",
@@ -28,13 +28,6 @@ ADVICE = {
     "demand_sd": "float64",
     "write_off_value": "float64",
     "warning": "string",
-}
-SCHEDULE = {
-    "time": "float64",
-    "quantity": "float64",
-    "period": "int64",
-    "reorder_point": "int64",
-    "order_up_to": "int64",
 }
 
 # Valid values for the rest of a row, while its lifetime or its demand is checked alone.
@@ -117,7 +110,10 @@ def _steady(row: Row) -> tuple[Row, list[Row], float]:
         "demand_sd": 0.0,
         "warning": warnings.of_steady(row, model, order_now),
     }
-    schedule = [_tidy({"time": time, "quantity": quantity}) for time, quantity in orders]
+    schedule = [
+        _tidy({"time": time, "quantity": quantity, "demand_mean": model.demand_rate})
+        for time, quantity in orders
+    ]
     return advice, schedule, steady_shortcuts.ignore(model, stock).cost
 
 
@@ -125,12 +121,12 @@ def _random(row: Row) -> tuple[Row, list[Row], float]:
     model, stock = served_model(row), stock_of(row)
     policy = model.solve()
     outcome, order_now = model.evaluate(policy, stock), policy.order(stock)
-    levels = enumerate(zip(policy.reorder_points, policy.order_up_to, strict=True), 1)
-    schedule = [
-        {"period": period, "reorder_point": point, "order_up_to": target}
-        for period, (point, target) in levels
-    ]
     means, sds = model.demand_moments()
+    periods = enumerate(zip(policy.reorder_points, policy.order_up_to, means.tolist(), strict=True), 1)
+    schedule = [
+        _tidy({"period": period, "reorder_point": point, "order_up_to": target, "demand_mean": mean})
+        for period, (point, target, mean) in periods
+    ]
     prices = [
         _now(model.unit_cost),
         *(price for least, price in (model.price_breaks or {}).items() if order_now >= least),

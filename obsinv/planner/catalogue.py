@@ -19,8 +19,17 @@ from obsinv.planner.workers import map_on_cores
 if TYPE_CHECKING:
     import pandas as pd
 
-COLUMNS = {"item": "string", **advice.ADVICE}
-SCHEDULE_COLUMNS = {"item": "string", **advice.SCHEDULE}
+COLUMNS = {"item": "string", **advice.ADVICE, "description": "string", "location": "string"}
+SCHEDULE_COLUMNS = {
+    "item": "string",
+    "time": "float64",
+    "quantity": "float64",
+    "period": "int64",
+    "reorder_point": "int64",
+    "order_up_to": "int64",
+    "location": "string",
+    "demand_mean": "float64",
+}
 SLOW_SECONDS = 5  # an item that takes longer is named while the user waits
 
 # Wraps the results as they come, and is told their number.
@@ -29,7 +38,7 @@ Progress = Callable[[Iterable[Any], int], Iterable[Any]]
 
 @dataclass(frozen=True)
 class Planned:
-    """`advice` has each item's COLUMNS and `order_value`. An item that failed has only a warning."""
+    """`advice` has each item's COLUMNS and `order_value`. One that failed has only labels and a warning."""
 
     advice: list[Row]
     schedule: list[Row]
@@ -121,8 +130,9 @@ def plan_items(
             row["warning"] = advice.joined_warnings(*table.warnings.get(at, ()), row["warning"])
         else:
             row, orders = {"warning": "Not planned. " + "; ".join(table.faults[at])}, []
-        advised.append({"item": item} | row)
-        schedule += [{"item": item} | order for order in orders]
+        labels = {"item": item, "location": items.locations[at]}
+        advised.append(labels | {"description": items.descriptions[at]} | row)
+        schedule += [labels | order for order in orders]
     failed = len(table.faults)
     return Planned(advised, schedule, table.notes + _remarks(advised, failed), failed, items)
 

@@ -21,7 +21,7 @@ MEANINGS = {
         MONEY,
         "For each unit short: the one given, or the one that the service target implies.",
     ),
-    "demand_mean": (UNITS, "The mean demand of the first period, as planned."),
+    "demand_mean": (UNITS, "The mean demand as planned: of the first period, or in a schedule of each."),
     "demand_sd": (UNITS, "Its sd, with the uncertainty of its level."),
     "write_off_value": (MONEY, "The write-off at the unit cost."),
     "time": (TIME, "When the order is placed."),
