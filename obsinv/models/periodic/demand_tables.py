@@ -147,13 +147,18 @@ class TabulatedDemand:
         ]
         return np.asarray(np.array(highs)[self.index].max(axis=1))
 
-    def moments(self, start: Floats) -> tuple[Floats, Floats]:
-        """Each period's mean and sd, with the state unknown but for how it starts."""
+    def state_chances(self, start: Floats) -> Floats:
+        """The chance of each state in each period, from those of the first."""
         chances = np.empty(self.index.shape)
         chances[:] = start
         if self.states > 1:
             for period in range(1, len(chances)):
                 chances[period] = chances[period - 1] @ self.transitions
+        return chances
+
+    def moments(self, start: Floats) -> tuple[Floats, Floats]:
+        """Each period's mean and sd, with the state unknown but for how it starts."""
+        chances = self.state_chances(start)
         means = (chances * self.means[self.index]).sum(axis=1)
         squares = self.variances[self.index] + (self.means[self.index] - means[:, None]) ** 2
         return means, np.sqrt((chances * np.where(chances > 0, squares, 0)).sum(axis=1))

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.models.checks import Ints
+from obsinv.models.checks import Floats, Ints
 from obsinv.models.periodic.records import MAX_TABLE, NEVER, Rules, Start, Totals
 from obsinv.models.periodic.recursion import Solver
 from obsinv.models.periodic.stages import Stages
@@ -45,6 +45,15 @@ def evaluate(
     return Outcome(whole.cost, whole.write_off, whole.fill_rate, service_level=totals.fill_rate)
 
 
+def expected_stock(stages: Stages, policy: Solver | Rules, stock: int) -> Floats:
+    """The units on hand at the end of each period, given that the item lives to it. 0 where it cannot."""
+    start, on_hand = Start(stock, 0, stages.first_state), np.zeros(len(stages))
+    if stages.lead_time:
+        _run_within_lead_time(stages, start, on_hand)
+    totals_after_lead_time(stages, policy, start, on_hand)
+    return on_hand
+
+
 def chance_of_running_out(stages: Stages, stock: int) -> float:
     """The chance that demand passes the stock before an order placed now can arrive."""
     lead_demand = stages.lead_time_demands(max(stock, 0) + 1)[1]
@@ -66,14 +75,16 @@ def orders_of(stages: Stages, policy: Solver | Rules) -> Callable[[Ints, int, in
     return orders
 
 
-def totals_after_lead_time(stages: Stages, policy: Solver | Rules, start: Start) -> Totals:
+def totals_after_lead_time(
+    stages: Stages, policy: Solver | Rules, start: Start, on_hand: Floats | None = None
+) -> Totals:
     """The totals of all orders, and of the periods from the first in which one can arrive."""
     deepest = start.stock, start.period
     while True:
         rules, terms = (
             (policy, stages.terms) if isinstance(policy, Rules) else _rules_at(stages, policy, *deepest)
         )
-        totals = _run(stages, rules, terms, stages.lead_time, start, len(stages))
+        totals = _run(stages, rules, terms, stages.lead_time, start, len(stages), on_hand)
         if isinstance(totals, Totals):
             return totals
         deepest = totals
@@ -85,11 +96,7 @@ def totals_within_lead_time(stages: Stages, stock: int, first: int, state: int |
         return Totals(0, 0, 0, 0, 0)
     start = Start(stock, first, state)
     if start not in stages.totals_within_lead_time:
-        never = np.full(len(stages), NEVER)
-        idle = min_max_rules(never, never, stages.demand.states)
-        totals = _run(stages, idle, PLAIN_TERMS, 0, start, min(first + stages.lead_time, len(stages)))
-        assert isinstance(totals, Totals), "rules that never order hold at any stock"
-        stages.totals_within_lead_time[start] = totals
+        stages.totals_within_lead_time[start] = _run_within_lead_time(stages, start, None)
     return stages.totals_within_lead_time[start]
 
 
@@ -122,10 +129,28 @@ def _rules_at(stages: Stages, policy: Solver, stock: int, period: int) -> tuple[
     return rules, stages.terms
 
 
+def _run_within_lead_time(stages: Stages, start: Start, on_hand: Floats | None) -> Totals:
+    never = np.full(len(stages), NEVER)
+    idle = min_max_rules(never, never, stages.demand.states)
+    stop = min(start.period + stages.lead_time, len(stages))
+    totals = _run(stages, idle, PLAIN_TERMS, 0, start, stop, on_hand)
+    assert isinstance(totals, Totals), "rules that never order hold at any stock"
+    return totals
+
+
 def _run(
-    stages: Stages, rules: Rules, terms: Terms, lead_time: int, start: Start, stop: int
+    stages: Stages,
+    rules: Rules,
+    terms: Terms,
+    lead_time: int,
+    start: Start,
+    stop: int,
+    on_hand: Floats | None,
 ) -> Totals | tuple[int, int]:
-    """Run the forward pass. It gives the totals, or else a level too deep for the rules and its period."""
+    """Run the forward pass. It gives the totals, or else a level too deep for the rules and its period.
+
+    If `on_hand` is given, each period that the pass reaches gets its expected closing stock there.
+    """
     from obsinv.models.periodic.kernels.forward import DONE, TOO_WIDE, Run, forward
 
     demand = stages.demand
@@ -140,11 +165,12 @@ def _run(
     if start.state != stages.first_state:
         chances = np.where(np.arange(demand.states) == start.state, 1.0, 0.0)
     run = Run(start.period, stop, start.stock, chances, start.state is None, demand.negligible_mass)
+    left_on_arrival = np.zeros(stop) if on_hand is None else on_hand[lead_time:]
 
     reach = 0
     while True:
         status, level, period, totals = forward(
-            costs, terms, demand.arrays(reach), lead_demand, before, rules, run
+            costs, terms, demand.arrays(reach), lead_demand, before, rules, run, left_on_arrival
         )
         if status != TOO_WIDE:
             return totals if status == DONE else (level, period)

@@ -66,12 +66,16 @@ def forward(
     before: LeadTimeDemand,
     rules: Rules,
     run: Run,
+    left_on_arrival: Floats,
 ) -> tuple[int, int, int, Totals]:
     """The expected totals of following `rules`, as (status, size, period, totals).
 
     Unless the status is DONE, `size` is the level that was TOO_DEEP for the rules in that period, or the
     width that was TOO_WIDE for the tables. `lead_demand` is the demand from an order through the period of
     its arrival, and `before` leaves that last period out.
+
+    `left_on_arrival[period]` is filled in with the units that a living item is expected to have on hand, at
+    the end of the period in which that period's order arrives.
     """
     states = len(demand.transitions)
     lump_levels = _lump_levels(costs, terms, rules, run, demand.stride)
@@ -100,6 +104,7 @@ def forward(
         # Pay for holding and shortage in the period in which that order arrives.
         if costs.arrives[period]:
             left, short, sold, wanted, can_be_short = _on_arrival(stock, lead_demand, before, period)
+            left_on_arrival[period] = left
             if costs.backlog[period] < math.inf:
                 total_cost += discounted_alive * (
                     costs.holding[period] * left + costs.backlog[period] * short
