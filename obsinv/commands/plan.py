@@ -36,7 +36,12 @@ def plan(
     inputs = [path for path in (sources.items, sources.settings, sources.sales) if path]
     check_outputs(inputs, [(output, WRITERS), (schedule, TABLE_WRITERS)])
     planned = plan_items(
-        sources, keep_going=keep_going, with_schedule=schedule is not None, cores=cores, progress=_with_a_bar
+        sources,
+        keep_going=keep_going,
+        with_schedule=schedule is not None,
+        with_outlooks=output is not None and output.suffix.lower() == ".html",
+        cores=cores,
+        progress=_with_a_bar,
     )
 
     with ExitStack() as drafts:  # neither file is replaced until both are written
@@ -68,7 +73,7 @@ def _with_a_bar(results: Iterable[Any], count: int) -> Iterable[Any]:
 
 
 def _show(planned: Planned) -> None:
-    rows = [row | {"description": _shortened(row["description"])} for row in planned.advice]
+    rows: Rows = [row | {"description": _shortened(row["description"])} for row in planned.advice]
     used = {name: COLUMNS[name] for name in ON_SCREEN if any(row.get(name) is not None for row in rows)}
     looks = looks_of(rows, used, planned.items.period)
     headings = [f"{name} ({look.unit})" if look and look.unit else name for name, look in looks.items()]

@@ -1,6 +1,8 @@
 """What to order now for one item. `obsinv plan` and a plan study both give this."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 from obsinv.errors import InputError, noting
 from obsinv.items.row_demand import demand_of
@@ -11,7 +13,7 @@ from obsinv.models.distributions.lifetime import curve_of
 from obsinv.models.periodic import shortcuts as periodic_shortcuts
 from obsinv.models.periodic.model import stages_of
 from obsinv.models.steady import shortcuts as steady_shortcuts
-from obsinv.planner import warnings
+from obsinv.planner import outlook, warnings
 
 # The columns of a plan, with Arrow's names for their types.
 ADVICE = {
@@ -32,6 +34,13 @@ ADVICE = {
 
 # Valid values for the rest of a row, while its lifetime or its demand is checked alone.
 PLAIN_ROW = dict.fromkeys(("horizon", "setup_cost", "unit_cost", "holding_cost", "backlog_cost"), 1)
+
+
+class Solved(NamedTuple):
+    advice: Row
+    schedule: list[Row]
+    cost_of_ignoring: float  # the cost of a plan that ignores obsolescence
+    look_ahead: Callable[[], outlook.Outlook]  # called only for a page, since no other output shows it
 
 
 def build(row: Row) -> object:
@@ -57,14 +66,29 @@ def other_faults(row: Row) -> list[InputError]:
 
 def advise(row: Row) -> tuple[Row, list[Row]]:
     """The columns of ADVICE with `is_min_max` and `order_value`, and the item's whole schedule."""
+    solved = _solve(row)
+    return _finished(row, solved), solved.schedule
+
+
+def advise_with_outlook(row: Row) -> tuple[Row, list[Row], outlook.Outlook]:
+    solved = _solve(row)
+    return _finished(row, solved), solved.schedule, solved.look_ahead()
+
+
+def _solve(row: Row) -> Solved:
     method = _random if row.get("demand") is not None else _steady if row["demand_rate"] else _no_demand
-    advice, schedule, ignoring = method(row)  # the last is the cost of a plan that ignores obsolescence
+    return method(row)
+
+
+def _finished(row: Row, solved: Solved) -> Row:
+    """With the columns that every kind of demand works out alike."""
+    advice, ignoring = solved.advice, solved.cost_of_ignoring
     cost, unit_cost = advice["expected_cost"], _now(row["unit_cost"])
     advice["saving"] = ignoring - cost if ignoring - cost > 1e-13 * abs(cost) else 0.0
     advice["write_off_value"] = advice["write_off"] * unit_cost
     advice.setdefault("order_value", advice["order_now"] * unit_cost)
     advice["warning"] = joined_warnings(*advice["warning"])
-    return _tidy(advice), schedule
+    return _tidy(advice)
 
 
 def joined_warnings(*sentences: str | None) -> str | None:
@@ -82,7 +106,7 @@ def _tidy(row: Row) -> Row:
     }
 
 
-def _no_demand(row: Row) -> tuple[Row, list[Row], float]:
+def _no_demand(row: Row) -> Solved:
     """With no demand, the stock is held for the whole life, and then written off."""
     life, stock = lifetime_of(row), float(stock_of(row))
     cost = holding_cost_of(row) * stock * curve_of(life).mean_life
@@ -92,10 +116,11 @@ def _no_demand(row: Row) -> tuple[Row, list[Row], float]:
         "write_off": stock,
         "warning": warnings.of_lifetime(life),
     }
-    return advice | {"service_level": 1.0, "demand_mean": 0.0, "demand_sd": 0.0}, [], cost
+    advice |= {"service_level": 1.0, "demand_mean": 0.0, "demand_sd": 0.0}
+    return Solved(advice, [], cost, partial(outlook.of_steady, life, 0, [], stock))
 
 
-def _steady(row: Row) -> tuple[Row, list[Row], float]:
+def _steady(row: Row) -> Solved:
     model, stock = steady_model(row), stock_of(row)
     plan = model.solve(stock)
     orders = list(zip(plan.order_times.tolist(), plan.quantities.tolist(), strict=True))
@@ -114,10 +139,11 @@ def _steady(row: Row) -> tuple[Row, list[Row], float]:
         _tidy({"time": time, "quantity": quantity, "demand_mean": model.demand_rate})
         for time, quantity in orders
     ]
-    return advice, schedule, steady_shortcuts.ignore(model, stock).cost
+    look_ahead = partial(outlook.of_steady, model.lifetime, model.demand_rate, orders, stock)
+    return Solved(advice, schedule, steady_shortcuts.ignore(model, stock).cost, look_ahead)
 
 
-def _random(row: Row) -> tuple[Row, list[Row], float]:
+def _random(row: Row) -> Solved:
     model, stock = served_model(row), stock_of(row)
     policy = model.solve()
     outcome, order_now = model.evaluate(policy, stock), policy.order(stock)
@@ -148,4 +174,4 @@ def _random(row: Row) -> tuple[Row, list[Row], float]:
     stages = stages_of(model)
     has_nothing_to_ignore = not stages.ending[:-1].any() and row["demand"] != "states"
     ignoring = outcome if has_nothing_to_ignore else model.evaluate(periodic_shortcuts.ignore(model), stock)
-    return advice, schedule, ignoring.cost
+    return Solved(advice, schedule, ignoring.cost, partial(outlook.of_random, model, policy, stock))

@@ -14,6 +14,7 @@ from obsinv.inputs.item_table import Items, Sources, completed, read_items, reco
 from obsinv.items.rows import Row, complete_item
 from obsinv.models.checks import COUNT, show
 from obsinv.planner import advice
+from obsinv.planner.outlook import Outlook
 from obsinv.planner.workers import map_on_cores
 
 if TYPE_CHECKING:
@@ -45,6 +46,8 @@ class Planned:
     notes: list[str]
     failed: int
     items: Items
+    rows: list[Row]  # each item's parameters, as it was planned
+    outlooks: dict[int, Outlook]  # by row, if they were asked for
 
 
 def plan(
@@ -98,6 +101,7 @@ def plan_items(
     *,
     keep_going: bool = False,
     with_schedule: bool = False,
+    with_outlooks: bool = False,
     cores: int | None = None,
     progress: Progress = lambda results, count: results,
 ) -> Planned:
@@ -121,12 +125,14 @@ def plan_items(
 
     if not keep_going:
         on_sound_rows(_check, lambda results, count: results)
-    results = on_sound_rows(partial(_advise, with_schedule), progress)
+    results = on_sound_rows(partial(_advise, with_schedule, with_outlooks), progress)
 
-    advised, schedule = [], []
+    advised, schedule, outlooks = [], [], {}
     for at, item in enumerate(items.names):
         if at in results:
-            row, orders = results[at]
+            row, orders, outlook = results[at]
+            if outlook:
+                outlooks[at] = outlook
             row["warning"] = advice.joined_warnings(*table.warnings.get(at, ()), row["warning"])
         else:
             row, orders = {"warning": "Not planned. " + "; ".join(table.faults[at])}, []
@@ -134,7 +140,7 @@ def plan_items(
         advised.append(labels | {"description": items.descriptions[at]} | row)
         schedule += [labels | order for order in orders]
     failed = len(table.faults)
-    return Planned(advised, schedule, table.notes + _remarks(advised, failed), failed, items)
+    return Planned(advised, schedule, table.notes + _remarks(advised, failed), failed, items, rows, outlooks)
 
 
 def _attempt(work: Callable[[str, Row], Any], named_row: tuple[Any, Row]) -> Any:
@@ -149,17 +155,21 @@ def _check(name: str, row: Row) -> None:
     advice.build(row)
 
 
-def _advise(with_schedule: bool, name: str, row: Row) -> tuple[Row, list[Row]]:
+def _advise(
+    with_schedule: bool, with_outlook: bool, name: str, row: Row
+) -> tuple[Row, list[Row], Outlook | None]:
     reminder = threading.Timer(
         SLOW_SECONDS, logging.getLogger("obsinv").warning, ["note: still planning %r", name]
     )
     reminder.daemon = True
     reminder.start()
     try:
-        advised, schedule = advice.advise(row)
+        advised, schedule, outlook = (
+            advice.advise_with_outlook(row) if with_outlook else (*advice.advise(row), None)
+        )
     finally:
         reminder.cancel()
-    return advised, schedule if with_schedule else []
+    return advised, schedule if with_schedule else [], outlook
 
 
 def _remarks(advised: list[Row], failed: int) -> list[str]:

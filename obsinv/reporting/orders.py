@@ -1,11 +1,15 @@
 """A plan for people: what each column is in and how it is shown, as a workbook and as a page."""
 
 from collections.abc import Mapping
+from functools import partial
 from pathlib import Path
+from typing import Any
 
 from obsinv.files.output import Columns, Rows
 from obsinv.files.output_workbook import Look, write_workbook
+from obsinv.inputs.account import amount
 from obsinv.planner.catalogue import Planned
+from obsinv.reporting.orders_data import page_data
 
 UNITS, MONEY, TIME, SHARE = "units", "money", "periods", "share"
 MEANINGS = {
@@ -28,7 +32,6 @@ MEANINGS = {
     "quantity": (UNITS, "How much it is."),
     "period": ("", "The period, with 1 for now."),
 }
-MOST_AT_RISK = 10
 
 
 def looks_of(rows: Rows, columns: Columns, period: str | None) -> dict[str, Look | None]:
@@ -59,23 +62,39 @@ def write_orders_workbook(planned: Planned, rows: Rows, columns: Columns, path: 
 
 
 def write_orders_page(planned: Planned, rows: Rows, columns: Columns, path: Path) -> None:
+    from jinja2.utils import htmlsafe_json_dumps
+
     from obsinv.reporting.templates import render
 
-    def by(name: str) -> list[Mapping[str, float]]:
-        return sorted((row for row in rows if row.get(name)), key=lambda row: -row[name])
-
-    buys = sorted((row for row in rows if row.get("order_now")), key=lambda row: -row["order_value"])
+    listed = [
+        {**advice, "at": at, "stock": row.get("stock"), "on_order": row.get("on_order")}
+        for at, (advice, row) in enumerate(zip(rows, planned.rows, strict=True))
+    ]
     looks = looks_of(rows, columns, planned.items.period) | {"order_value": Look(MONEY, 2)}
+
+    def largest_first(among: str, by: str) -> Rows:
+        return sorted((row for row in listed if row.get(among)), key=lambda row: -row[by])
+
+    def shown(row: Mapping[str, Any], name: str) -> str:
+        value, look = row.get(name), looks.get(name)
+        if not isinstance(value, int | float):  # it is empty, or could not be read
+            return ""
+        return look.text(value) if look else amount(value)
+
     page = render(
         Path(__file__),
-        items=len(rows),
-        buys=buys,
-        at_risk=by("write_off_value"),
-        warned=sorted((row for row in rows if row["warning"]), key=lambda row: "order_now" in row),
+        buys=largest_first("order_now", by="order_value"),
+        others=[row for row in listed if not row.get("order_now")],
+        at_risk=largest_first("write_off_value", by="write_off_value"),
+        warned=sorted((row for row in listed if row["warning"]), key=lambda row: "order_now" in row),
         failed=planned.failed,
         notes=planned.notes,
-        most_at_risk=MOST_AT_RISK,
-        shown=lambda row, name: (looks[name] or Look()).text(row[name]),
+        accounts=planned.items.accounts,
+        plan=page_data(planned),
+        script=Path(__file__).with_suffix(".js").read_text(encoding="utf-8"),
+        shown=shown,
+        amount=amount,
         money=Look(MONEY, 2).text,
+        as_json=partial(htmlsafe_json_dumps, separators=(",", ":")),
     )
     path.write_text(page, encoding="utf-8")

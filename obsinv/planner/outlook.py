@@ -1,0 +1,60 @@
+"""What lies ahead of an item under its plan: the demand, with a band, and the stock."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from obsinv.models.checks import Floats
+from obsinv.models.distributions.lifetime import Lifetime, curve_of
+from obsinv.models.periodic.evaluation import expected_stock
+from obsinv.models.periodic.model import PeriodicModel, stages_of
+from obsinv.models.periodic.policy import Policy, read_policy
+from obsinv.models.periodic.quantiles import demand_quantiles
+
+BAND = 0.1, 0.9
+
+
+class Outlook(NamedTuple):
+    """For as long as the item can live, and given that it does. All but the `stock_times` are in units.
+
+    The demand is by period, and its last value holds to the end. The stock runs straight from each of its
+    times to the next.
+    """
+
+    demand_mean: Floats
+    demand_low: Floats  # this and the next are the quantiles of BAND
+    demand_high: Floats
+    stock: Floats
+    stock_times: Floats  # in periods from now
+
+    @property
+    def periods(self) -> float:
+        return float(self.stock_times[-1])
+
+
+def of_random(model: PeriodicModel, policy: Policy, stock: int) -> Outlook:
+    """The stock is today's, and then what is expected on hand at the end of each period."""
+    stages = stages_of(model)
+    periods = 1 + np.count_nonzero(stages.going_on.cumprod())
+    means, _ = model.demand_moments()
+    low, high = demand_quantiles(stages, BAND)
+    on_hand = expected_stock(stages, read_policy(policy, stages), stock)
+    return Outlook(
+        means[:periods],
+        low[:periods],
+        high[:periods],
+        stock=np.append(max(stock, 0), on_hand[:periods]),
+        stock_times=np.arange(periods + 1.0),
+    )
+
+
+def of_steady(life: Lifetime, rate: float, orders: list[tuple[float, float]], stock: float) -> Outlook:
+    """`orders` are (time, quantity). Each is placed, and arrives, just as the stock runs out."""
+    corners = [(0.0, stock)]
+    for time, quantity in orders:
+        corners += [(time, 0.0), (time, quantity)]
+    (last_time, last_stock), end = corners[-1], curve_of(life).end
+    corners.append((end, max(last_stock - rate * (end - last_time), 0.0)))
+    times, levels = np.array(corners).T
+    demand = np.array([float(rate)])
+    return Outlook(demand, demand, demand, stock=levels, stock_times=times)

@@ -1,0 +1,153 @@
+// The page's lists, and the charts of an item, which are drawn when it is opened.
+// `plan` is set just before this script. A user's text enters the page only as a text node.
+
+const WIDTH = 400, HEIGHT = 170, LEFT = 46, RIGHT = 6, TOP = 8, BOTTOM = 22;
+
+function filled(element, attributes, children) {
+  for (const [name, value] of Object.entries(attributes)) element.setAttribute(name, value);
+  element.append(...children.filter(Boolean));
+  return element;
+}
+
+function html(tag, attributes, ...children) {
+  return filled(document.createElement(tag), attributes, children);
+}
+
+function svg(tag, attributes, ...children) {
+  return filled(document.createElementNS("http://www.w3.org/2000/svg", tag), attributes, children);
+}
+
+const inFull = number => number.toLocaleString("en", { maximumFractionDigits: 3 });
+const inBrief = number => number.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 });
+
+// Round numbers that span the values and 0, in about four steps.
+function ticksFor(values) {
+  const low = Math.min(0, ...values), high = Math.max(0, ...values) || (low ? 0 : 1);
+  const rough = (high - low) / 4, power = 10 ** Math.floor(Math.log10(rough));
+  const step = power * [1, 2, 5, 10].find(multiple => multiple * power >= rough);
+  const first = Math.floor(low / step), last = Math.ceil(high / step);
+  return Array.from({ length: last - first + 1 }, (_, at) => (first + at) * step);
+}
+
+// Axes for the times from `start` to `end`, in periods from now, and for these values.
+class Chart {
+  constructor(title, start, end, values) {
+    const ticks = ticksFor(values), low = ticks[0], high = ticks.at(-1);
+    this.x = time => LEFT + ((time - start) / (end - start)) * (WIDTH - LEFT - RIGHT);
+    this.y = value => TOP + ((high - value) / (high - low)) * (HEIGHT - TOP - BOTTOM);
+    this.title = title;
+    this.picture = svg("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": title });
+    for (const tick of ticks) {
+      this.line(tick ? "grid" : "axis", [[start, tick], [end, tick]]);
+      this.picture.append(svg("text", { x: LEFT - 5, y: this.y(tick) + 4, "text-anchor": "end" }, inBrief(tick)));
+    }
+    if (start < 0 && end > 0) this.line("now", [[0, low], [0, high]]);
+    this.label(start, start < 0 ? plan.periods[0] : "now", "start");
+    this.label(end, end > 0 ? `in ${inFull(end)} ${plan.period}${end === 1 ? "" : "s"}` : plan.periods.at(-1), "end");
+    const hasRoomForNow = this.x(0) > LEFT + 80 && this.x(0) < WIDTH - 100;
+    if (hasRoomForNow) this.label(0, "now", "middle");
+  }
+
+  label(time, text, anchor) {
+    this.picture.append(svg("text", { x: this.x(time), y: HEIGHT - 6, "text-anchor": anchor }, text));
+  }
+
+  line(kind, points) {
+    const corners = points.map(([time, value]) => `${this.x(time)},${this.y(value)}`);
+    this.picture.append(svg("polyline", { class: kind, points: corners.join(" ") }));
+  }
+
+  // A bar for each past period. The last one ends now.
+  bars(sales) {
+    const width = this.x(1) - this.x(0);
+    sales.forEach((units, at) => {
+      const x = this.x(at - sales.length) + 0.1 * width, y = this.y(Math.max(units, 0));
+      const bar = { class: "sold", x, y, width: 0.8 * width, height: Math.abs(this.y(units) - this.y(0)) };
+      this.picture.append(svg("rect", bar, svg("title", {}, `${plan.periods[at]}: ${inFull(units)}`)));
+    });
+  }
+
+  figure(caption) {
+    return html("figure", {}, html("figcaption", {}, html("b", {}, this.title), " ", caption), this.picture);
+  }
+}
+
+// The corners of a line that is level within each period. The last value holds to the end.
+function steps(values, end) {
+  return values.flatMap((value, at) => [[at, value], [at + 1 < values.length ? at + 1 : end, value]]);
+}
+
+function demandFigure({ sales = [], mean = [], low = [], high = [], end = 0 }) {
+  const title = !mean.length ? "Sales" : sales.length ? "Sales and forecast" : "Forecast";
+  const chart = new Chart(title, -sales.length, end, [...sales, ...mean, ...high]);
+  chart.bars(sales);
+  if (!mean.length) return chart.figure(`in units a ${plan.period}`);
+  chart.line("band", [...steps(high, end), ...steps(low, end).reverse()]);
+  chart.line("mean", steps(mean, end));
+  const isCertain = String(low) === String(high);
+  return chart.figure(`in units a ${plan.period}${isCertain ? "" : `, with a band from ${plan.band}`}`);
+}
+
+function stockFigure({ stock, times, end, on_order }) {
+  const chart = new Chart("Expected stock", 0, end, stock);
+  chart.line("stock", stock.map((units, at) => [times ? times[at] : at, units]));
+  return chart.figure(`under the plan, while the item lives${on_order ? ", with what is on order" : ""}`);
+}
+
+function detailsOf(row) {
+  const item = plan.items[row.dataset.at];
+  const cell = html(
+    "td",
+    { colspan: row.cells.length },
+    html("p", { class: "reason" }, item.reason),
+    item.reserved && html("p", {}, `${inFull(item.reserved)} reserved units are already taken from the stock.`),
+    item.warning && html("p", { class: "flag" }, item.warning),
+    html("div", { class: "beside" }, (item.sales || item.mean) && demandFigure(item), item.stock && stockFigure(item)),
+  );
+  return html("tr", { class: "details" }, cell);
+}
+
+function toggle(row) {
+  const isOpen = row.classList.toggle("open");
+  row.querySelector("button").setAttribute("aria-expanded", isOpen);
+  if (isOpen) row.after(detailsOf(row));
+  else row.nextElementSibling.remove();
+}
+
+// A list shows its first rows that match the search. Hidden rows cost no layout, so a long page stays quick.
+function setUpList(table, search) {
+  const rows = [...table.tBodies[0].rows], labels = rows.map(row => row.cells[0].textContent.toLowerCase());
+  const count = html("span", { role: "status" }), more = html("button", {}, "Show all");
+
+  function show(most) {
+    const words = search.value.toLowerCase().split(/\s+/);
+    let found = 0;
+    rows.forEach((row, at) => {
+      const matches = words.every(word => labels[at].includes(word));
+      found += matches;
+      row.hidden = !matches || found > most;
+    });
+    const shown = Math.min(found, most), ofAll = `${inFull(shown)} of ${inFull(rows.length)} are shown`;
+    count.textContent = shown === rows.length ? "" : `${ofAll}. `;
+    more.hidden = found <= most;
+  }
+
+  const fold = () => show(Number(table.dataset.first));
+  search.addEventListener("input", fold);
+  more.addEventListener("click", () => show(Infinity));
+  table.addEventListener("click", ({ target }) => {
+    const row = target.closest("tr[data-at]"), isSelectingText = String(getSelection()) && !target.closest("button");
+    if (row && !isSelectingText) toggle(row);
+  });
+  table.parentNode.after(html("p", { class: "count" }, count, more));
+  fold();
+}
+
+const search = document.querySelector("input");
+search.hidden = false;
+for (const table of document.querySelectorAll("table.items")) setUpList(table, search);
+if (plan.sales) {
+  const chart = new Chart("Sales of all items", -plan.sales.length, 0, plan.sales);
+  chart.bars(plan.sales);
+  document.querySelector("#read").prepend(chart.figure(`in units a ${plan.period}, as they reached the plan`));
+}

@@ -1,0 +1,95 @@
+"""What the page draws, against enumeration and SciPy."""
+
+from collections import defaultdict
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+
+from obsinv import Lifetime, MarkovDemand, PeriodicModel
+from obsinv.items.rows import complete_item
+from obsinv.planner import outlook
+from obsinv.planner.advice import advise, advise_with_outlook
+
+COSTS = {"setup_cost": 6, "unit_cost": 2, "holding_cost": 0.3, "backlog_cost": 9}
+STATES = [{0: 0.5, 1: 0.3, 3: 0.2}, {2: 0.4, 6: 0.6}]
+MOVES, START = [[0.8, 0.2], [0.3, 0.7]], [0.25, 0.75]
+ENDS_WITH = [0.1, 0, 0.2, 0.3, 0.1, 0.3, 0]  # it cannot live to its last period
+
+
+def enumerated_stock(model, policy, stock):
+    """Follows each path of states, demands and open orders."""
+    paths = {(state, stock, (0,) * model.lead_time): chance for state, chance in enumerate(START)}
+    for period in range(6):
+        following = defaultdict(float)
+        for (state, net, due), chance in paths.items():
+            due = (*due, policy.order(net + sum(due), period, state if period else None))
+            for units, share in STATES[state].items():
+                left = max(net + due[0] - units, 0) if model.lost_sales else net + due[0] - units
+                for to, move in enumerate(MOVES[state]):
+                    following[to, left, due[1:]] += chance * share * move
+        paths = following
+        yield sum(chance * max(net, 0) for (_, net, _), chance in paths.items())
+
+
+@pytest.mark.parametrize(
+    ("stock", "options"),
+    [
+        (0, {}),
+        (2, {"lost_sales": True}),
+        (7, {"lead_time": 2}),
+        (-30, {"lead_time": 1, "capacity": 16, "pack_size": 4}),
+        (1, {"min_order": 9, "last_order": 2, "discount": 0.9}),
+        (15, {"lead_time": 9}),
+    ],
+)
+def test_the_expected_stock_is_that_of_every_path(stock, options):
+    model = PeriodicModel(MarkovDemand(STATES, MOVES, start=START), ENDS_WITH, **COSTS, **options)
+    policy = model.solve()
+    ahead = outlook.of_random(model, policy, stock)
+    assert ahead.stock_times.tolist() == list(range(7))
+    assert ahead.stock == approx([max(stock, 0), *enumerated_stock(model, policy, stock)], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "demands",
+    [
+        [stats.poisson(mean) for mean in (0.05, 2.5, 40, 3000)],
+        [stats.nbinom(0.4, 0.001), stats.nbinom(3, 0.3)],  # the first reaches past the solver's table
+        [stats.lognorm(1.5, scale=40), stats.gamma(3, scale=7)],
+    ],
+)
+def test_the_band_is_scipys(demands):
+    model = PeriodicModel(demands, Lifetime.deterministic(len(demands)), **COSTS | {"backlog_cost": 0})
+    ahead = outlook.of_random(model, model.solve(), 0)
+    assert ahead.demand_low.tolist() == [round(demand.ppf(0.1)) for demand in demands]
+    assert ahead.demand_high.tolist() == [round(demand.ppf(0.9)) for demand in demands]
+
+
+def test_the_band_mixes_the_states_as_they_move():
+    states, moves = [stats.poisson(30), stats.poisson(3)], np.array([[0.6, 0.4], [0, 1]])
+    model = PeriodicModel(MarkovDemand(states, moves), Lifetime.deterministic(8), **COSTS)
+    ahead, units = outlook.of_random(model, model.solve(), 0), np.arange(200)
+    for period in range(8):
+        masses = np.linalg.matrix_power(moves, period)[0] @ [state.pmf(units) for state in states]
+        mixture = stats.rv_discrete(values=(units, masses))
+        assert [ahead.demand_low[period], ahead.demand_high[period]] == mixture.ppf([0.1, 0.9]).tolist()
+        assert ahead.demand_mean[period] == approx(mixture.mean())
+
+
+@pytest.mark.parametrize(
+    ("rate", "stock", "corners"),
+    [
+        (1, 0, [(0, 0), (0, 0), (0, 5), (5, 0), (5, 5), (10, 0)]),
+        (1, 6, [(0, 6), (6, 0), (6, 4), (10, 0)]),
+        (1, 14, [(0, 14), (10, 4)]),
+        (0, 3, [(0, 3), (10, 3)]),
+    ],
+)
+def test_steady_stock_is_a_saw(rate, stock, corners):
+    given = {"horizon": 10, "lifetime": "deterministic", "setup_cost": 25, "unit_cost": 1, "holding_cost": 2}
+    row = complete_item(given | {"demand_rate": rate, "stock": stock})
+    advice, schedule, ahead = advise_with_outlook(row)
+    assert np.column_stack([ahead.stock_times, ahead.stock]) == approx(np.array(corners), abs=1e-6)
+    assert (advice, schedule) == advise(row)
