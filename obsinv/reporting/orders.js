@@ -100,7 +100,6 @@ function detailsOf(row) {
     "td",
     { colspan: row.cells.length },
     html("p", { class: "reason" }, item.reason),
-    item.reserved && html("p", {}, `${inFull(item.reserved)} reserved units are already taken from the stock.`),
     item.warning && html("p", { class: "flag" }, item.warning),
     html("div", { class: "beside" }, (item.sales || item.mean) && demandFigure(item), item.stock && stockFigure(item)),
   );

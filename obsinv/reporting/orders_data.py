@@ -21,7 +21,7 @@ def page_data(planned: Planned) -> dict[str, Any]:
         if past:
             item["sales"] = _sales(past.units[at])
         if outlook:
-            item |= _series(outlook) | {name: row.get(name) for name in ("on_order", "reserved")}
+            item |= _series(outlook) | {"on_order": row.get("on_order")}
         items.append({name: value for name, value in item.items() if value})
     return {
         "period": period,
