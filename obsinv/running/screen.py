@@ -98,4 +98,5 @@ def say_where_results_are(studies: Mapping[str, "Study"], has_paper: bool) -> No
             count = f"{sum(inside)} of {len(inside)} published cells agree"
             lines.append(f"{count}: they lie in the central 99% of {repeats:,} repeats.{doubt}")
     with suppress(BrokenPipeError):
-        print("\n".join(lines), flush=True)
+        for line in lines:
+            print(line, flush=True)
