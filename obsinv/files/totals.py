@@ -108,7 +108,8 @@ def _rows_with_a_total_label(table: Table, labels: Labels) -> dict[int, str]:
         texts = total_labels(set(cells)) if can_label else set()
         for at in (at for at, cell in enumerate(cells) if cell in texts) if texts else ():
             is_first = all(other[at] is None for other in list(table.columns.values())[:position])
-            if is_first or (subjects and subjects[at] in (None, cells[at], subjects[at - 1])):
+            is_own = subjects[at] in (None, cells[at], subjects[at - 1]) if subjects else bool(labels.date)
+            if is_first or is_own:
                 found[at] = cells[at]
     return dict(sorted(found.items()))
 

@@ -1,5 +1,6 @@
 """`sales_factors`: what a line's quantity is multiplied by, given its value under some headings."""
 
+import unicodedata
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from itertools import compress
@@ -28,7 +29,7 @@ class RowFactors(NamedTuple):
 
 def as_value(cell: Any) -> str:
     """What is compared of a cell: its text, in any case and with any spaces."""
-    return "" if cell is None else " ".join(as_text(cell).casefold().split())
+    return "" if cell is None else " ".join(unicodedata.normalize("NFKC", as_text(cell)).casefold().split())
 
 
 def factors_by_row(table: Table, factors: SalesFactors) -> RowFactors:

@@ -1,6 +1,7 @@
 """Which item of the table a code in the sales stands for, when a system has respelt one of them."""
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Callable, Collection
 from typing import NamedTuple
@@ -40,7 +41,7 @@ def match_codes(codes: Collection[str], names: Collection[str]) -> Matches:
 
 def plainly_spelt(text: str) -> str:
     """Without case, spaces, leading zeros, and what a spreadsheet puts around a number."""
-    bare = re.sub(r"^'|\s+", "", text.casefold())
+    bare = re.sub(r"^'|\s+", "", unicodedata.normalize("NFKC", text).casefold())
     return re.sub(r"^(\d+)\.0+$", r"\1", bare).lstrip("0") or bare[:1]
 
 

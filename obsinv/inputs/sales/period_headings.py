@@ -1,6 +1,7 @@
 """Headings that name a period, such as `Jan 2024`, and maybe a measure too, as in `Jan 2024 (Qty)`."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Mapping
 from contextlib import suppress
@@ -123,7 +124,7 @@ def _split(heading: str) -> tuple[str, str]:
     """The text that may name a period, and the words around it, which are its measure."""
     if len(heading) > 80 or not re.search(r"\d\d", heading):
         return "", ""
-    text = " ".join(heading.casefold().replace("_", " ").split())
+    text = " ".join(unicodedata.normalize("NFKC", heading).casefold().replace("_", " ").split())
     if re.fullmatch(r"[\d.,]+", text):
         return text, ""
     numbers = [found.span() for found in re.finditer(r"\d+", text)]
