@@ -9,7 +9,7 @@ import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.items.row_family import Form, distribution_of, form_of, parameters_of
-from obsinv.items.rows import CERTAIN, WHOLE_UNITS, Row, family_parameters
+from obsinv.items.rows import CERTAIN, WHOLE_UNITS, Row, ends, family_parameters
 from obsinv.models.checks import MAX_DEMAND, MAX_STATES, NON_NEGATIVE, SHARE, show, within_limit
 from obsinv.models.distributions.by_mean import levels, on_whole_units
 from obsinv.models.distributions.demand import MarkovDemand
@@ -23,7 +23,10 @@ def demand_of(row: Row) -> Any:
     """What `PeriodicModel` takes as its demand."""
     periods, form = int(row["horizon"]), form_of(row, "demand")
     given = _with_forecast(family_parameters(row, "demand"), periods)
-    trend, uncertainty = row.get("demand_trend") or 0, row.get("demand_uncertainty") or 0
+    trend, uncertainty = (
+        row.get("demand_trend") or 0,
+        row.get("demand_uncertainty") or row.get("learnt_uncertainty") or 0,
+    )
     if form.name == CERTAIN:
         given = {"mean": row["demand_rate"]}
     if (trend or uncertainty) and not (form.name in (*EVERYDAY, WHOLE_UNITS, CERTAIN) and "mean" in given):
@@ -41,6 +44,9 @@ def demand_of(row: Row) -> Any:
         within_limit(
             np.max(given["mean"]) * growth.max(), MAX_DEMAND, "units of demand in a period", "demand_trend"
         )
+    if row.get("learnt_factors"):  # the last of them holds to the horizon
+        factors = ends(row["learnt_factors"])
+        growth = np.array((factors + factors[-1:] * periods)[:periods]) * (1 if growth is None else growth)
     if uncertainty < LEAST_UNCERTAINTY or not np.any(given["mean"]):
         return _by_period(form, given, periods, growth)
     points, weights = levels(uncertainty, _noise(row, form, given, growth))

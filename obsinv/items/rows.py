@@ -33,6 +33,9 @@ WHOLE_UNITS, CERTAIN = "whole_units", "certain"
 CONFIG_FORMS = ("survival", "mixture", "pmf", "states")
 FORECAST = re.compile(r"demand_mean_([1-9][0-9]{0,5})")
 UNREADABLE = object()  # in place of a cell that could not be read, and has been reported already
+# What a row gets from its sales beside its demand_mean and demand_sd, and no user gives: what the mean is
+# multiplied by in each period ahead, and the sd of the true mean over the one that was learnt.
+LEARNT = ("learnt_factors", "learnt_uncertainty")
 LABELS = ("item", "range", "description", "location")  # the columns that are no parameters
 USUAL_COLUMNS = [
     "item",
@@ -191,7 +194,7 @@ def complete(row: Row, purpose_name: str) -> Row:
         if completed.pop(name) is not UNREADABLE and not is_default(name, row[name]):
             faults.append(InputError(f"{name} does not apply to {purpose.what}; leave it out", name))
     for name, value in row.items():
-        if name in layout.bounded or type(value) is dict:
+        if name in layout.bounded or (type(value) is dict and name not in LEARNT):
             try:
                 _check_value(name, value, purpose.model)
             except InputError as error:
@@ -236,7 +239,7 @@ def _layout(purpose_name: str, names: tuple[str, ...], lifetime: Any, demand: An
         elif name not in given:
             instead = f", or a {other}" if other else ""
             faults.append(InputError(f"{name} is missing, and {purpose.what} needs it{instead}", name))
-    unusable = [name for name in names if name not in purpose.takes and name not in of_families]
+    unusable = [name for name in names if name not in (*purpose.takes, *of_families, *LEARNT)]
     bounded = {name for name in names if name in PARAMETERS and purpose.model in PARAMETERS[name].stricter}
     bounded |= {name for name in of_families if name in ("demand_mean", "demand_mu", "demand_loc")}
     return _Layout(defaults, unusable, bounded - set(unusable), faults)

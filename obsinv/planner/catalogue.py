@@ -140,7 +140,7 @@ def plan_items(
         advised.append(labels | {"description": items.descriptions[at]} | row)
         schedule += [labels | order for order in orders]
     failed = len(table.faults)
-    return Planned(advised, schedule, table.notes + _remarks(advised, failed), failed, items, rows, outlooks)
+    return Planned(advised, schedule, items.notes + _remarks(advised, failed), failed, items, rows, outlooks)
 
 
 def _attempt(work: Callable[[str, Row], Any], named_row: tuple[Any, Row]) -> Any:
