@@ -127,13 +127,16 @@ def plan(
     cores: Annotated[
         int | None, typer.Option(min=1, metavar="N", help="Processes to plan on. [default: all cores]")
     ] = None,
+    exact: Annotated[
+        bool, typer.Option("--exact", help="Count large volumes in single units too, however long it takes.")
+    ] = False,
 ) -> None:
     from obsinv.commands.plan import plan
     from obsinv.inputs.item_table import Sources
 
     with _plain_errors():
         sources = Sources(items, settings, sales, as_of.date() if as_of else None)
-        raise typer.Exit(plan(sources, output, schedule, keep_going, cores))
+        raise typer.Exit(plan(sources, output, schedule, keep_going, cores, exact))
 
 
 @app.command()

@@ -72,7 +72,7 @@ def load(folder, text):
 
 
 def instances_of(study):
-    return pa.concat_tables(drawn_instances(study)) if study.ranges else dry_run.tried_table(study, [])
+    return pa.concat_tables(drawn_instances(study)) if study.ranges else dry_run.tried_table(study)[0]
 
 
 def results_of(study):

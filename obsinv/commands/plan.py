@@ -30,7 +30,12 @@ LONGEST_DESCRIPTION = 24  # characters, on the screen
 
 
 def plan(
-    sources: Sources, output: Path | None, schedule: Path | None, keep_going: bool, cores: int | None
+    sources: Sources,
+    output: Path | None,
+    schedule: Path | None,
+    keep_going: bool,
+    cores: int | None,
+    exact: bool,
 ) -> int:
     """Returns the exit code."""
     inputs = [path for path in (sources.items, sources.settings, sources.sales) if path]
@@ -40,6 +45,7 @@ def plan(
         keep_going=keep_going,
         with_schedule=schedule is not None,
         with_outlooks=output is not None and output.suffix.lower() == ".html",
+        exact=exact,
         cores=cores,
         progress=_with_a_bar,
     )

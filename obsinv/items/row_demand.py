@@ -1,16 +1,27 @@
 """A row's demand, with its forecast, its trend and the uncertainty of its level."""
 
 import math
+from collections.abc import Sequence
 from functools import cache
 from itertools import cycle, islice
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.items.row_family import Form, distribution_of, form_of, parameters_of
+from obsinv.items.row_lifetime import lifetime_of
 from obsinv.items.rows import CERTAIN, WHOLE_UNITS, Row, ends, family_parameters
-from obsinv.models.checks import MAX_DEMAND, MAX_STATES, NON_NEGATIVE, SHARE, show, within_limit
+from obsinv.items.values import pairs_from_text
+from obsinv.models.checks import (
+    MAX_PLANNED_DEMAND,
+    MAX_STATES,
+    NON_NEGATIVE,
+    SHARE,
+    Floats,
+    show,
+    within_limit,
+)
 from obsinv.models.distributions.by_mean import levels, on_whole_units
 from obsinv.models.distributions.demand import MarkovDemand
 from obsinv.models.distributions.families import EVERYDAY
@@ -19,13 +30,25 @@ from obsinv.models.distributions.families import EVERYDAY
 LEAST_UNCERTAINTY = 1e-6
 
 
-def demand_of(row: Row) -> Any:
-    """What `PeriodicModel` takes as its demand."""
+class DemandStates(NamedTuple):
+    """A plain demand has one state. Each is one demand, or a list with one for each period."""
+
+    states: list[Any]
+    transitions: Floats | None  # None if no state moves
+    start: Sequence[float]
+
+    def for_a_model(self) -> Any:
+        is_plain = len(self.states) == 1 and self.transitions is None
+        return self.states[0] if is_plain else MarkovDemand(self.states, self.transitions, start=self.start)
+
+
+def demand_states(row: Row, lasting_doubt: bool = True) -> DemandStates:
+    """Without `lasting_doubt`, each period's demand is as uncertain as it is alone."""
     periods, form = int(row["horizon"]), form_of(row, "demand")
     given = _with_forecast(family_parameters(row, "demand"), periods)
     trend, uncertainty = (
         row.get("demand_trend") or 0,
-        row.get("demand_uncertainty") or row.get("learnt_uncertainty") or 0,
+        row.get("demand_uncertainty") or 0,
     )
     if form.name == CERTAIN:
         given = {"mean": row["demand_rate"]}
@@ -37,22 +60,73 @@ def demand_of(row: Row) -> Any:
     if form.name == "states":
         return _chain(form, given, row["start"], periods)
 
-    growth = None
+    growth: Any = None
     if trend:
         with np.errstate(over="ignore"):
             growth = (1.0 + trend) ** np.arange(periods)
         within_limit(
-            np.max(given["mean"]) * growth.max(), MAX_DEMAND, "units of demand in a period", "demand_trend"
+            np.max(given["mean"]) * growth.max(),
+            MAX_PLANNED_DEMAND,
+            "units of demand in a period",
+            "demand_trend",
         )
     if row.get("learnt_factors"):  # the last of them holds to the horizon
         factors = ends(row["learnt_factors"])
         growth = np.array((factors + factors[-1:] * periods)[:periods]) * (1 if growth is None else growth)
+    if row.get("learnt_uncertainty") and not uncertainty:
+        given, growth = _with_doubt(row, given, growth, lasting_doubt), None
     if uncertainty < LEAST_UNCERTAINTY or not np.any(given["mean"]):
-        return _by_period(form, given, periods, growth)
+        return DemandStates([_by_period(form, given, periods, growth)], None, [1.0])
     points, weights = levels(uncertainty, _noise(row, form, given, growth))
     within_limit(periods * len(points), MAX_STATES // 100, "periods × demand states", "demand_uncertainty")
     scales = points[:, None] * growth if growth is not None else points
-    return MarkovDemand([_by_period(form, given, periods, scale) for scale in scales], start=weights)
+    return DemandStates([_by_period(form, given, periods, scale) for scale in scales], None, weights.tolist())
+
+
+def periods_covered(row: Row, mean: float) -> float:
+    """The periods whose demand today's order has to see to: the lead time, and until the next order."""
+    holding, periods = float(np.min(holding_cost_of(row))), int(row["horizon"])
+    if row["last_order"] == 0 or not mean:
+        return periods
+    lot = math.sqrt(2 * float(np.max(row["setup_cost"])) * mean / holding) if holding else math.inf
+    return float(min(row["lead_time"] + max(max(lot, row["min_order"], row["pack_size"]) / mean, 1), periods))
+
+
+def holding_cost_of(row: Row) -> Any:
+    rate, unit = row.get("holding_rate"), row["unit_cost"]
+    if rate is None:
+        return row["holding_cost"]
+    return [rate * cost for cost in unit] if isinstance(unit, list) else rate * unit
+
+
+def _with_doubt(row: Row, given: Row, growth: Floats | None, is_lasting: bool) -> Row:
+    """The mean and sd of each period, for a level that was learnt from sales and is never quite known.
+
+    An error in the level is the same in all the periods that an order covers, so it adds u²·M² to the
+    variance of their total M. Independent periods have that total if each has u²·M·mean added to its own.
+    """
+    periods, factors = int(row["horizon"]), 1.0 if growth is None else growth
+    means = np.broadcast_to(np.multiply(given["mean"], factors), periods)
+    variances = np.square(given["sd"]) * factors
+    totals = means
+    if is_lasting:
+        # The total until the life ends. A long life weighs more, as it does in the variance.
+        endings = -np.diff(lifetime_of(row).survival(np.arange(periods + 1)))
+        last = min(periods - 1, periods if row["last_order"] is None else int(row["last_order"]))
+        rest = np.append(np.zeros(last), means[last:].cumsum())
+        final = endings @ rest**2 / (endings @ rest) if endings @ rest else 0
+        cover = periods_covered(row | {"last_order": None}, float(means.mean()))
+        life = endings @ np.arange(1, periods + 1) ** 2 / (endings @ np.arange(1, periods + 1))
+        totals = min(cover, life) * means
+        if row["last_order"] is not None:
+            totals[last:] = np.maximum(final, means[last:])
+    sds = np.sqrt(variances + row["learnt_uncertainty"] ** 2 * totals * means)
+    is_level = np.ptp(means) == 0 and np.ptp(sds) == 0
+    return (
+        {"mean": float(means[0]), "sd": float(sds[0])}
+        if is_level
+        else {"mean": means.tolist(), "sd": sds.tolist()}
+    )
 
 
 def _with_forecast(given: Row, periods: int) -> Row:
@@ -110,16 +184,17 @@ def _noise(row: Row, form: Form, given: Row, growth: Any) -> float:
         0 if form.name == CERTAIN else float(np.mean(np.square(given["sd"]))) if "sd" in given else mean
     )
     spread = math.sqrt(variance / (periods if growth is None else growth.sum())) / mean
-    holding = float(np.min(row["holding_cost"]))
+    holding = float(np.min(holding_cost_of(row)))
     if row["last_order"] is not None:
         return spread
     # An order that can be followed by others covers less, and the next one makes up for its error.
     lot = math.sqrt(2 * float(np.max(row["setup_cost"])) * mean / holding) if holding else math.inf
-    lot = max(lot, row["min_order"], row["pack_size"], *(row["price_breaks"] or ()))
+    breaks = pairs_from_text("price_breaks", row["price_breaks"]) if row["price_breaks"] else ()
+    lot = max(lot, row["min_order"], row["pack_size"], *breaks)
     return 2 * spread * math.sqrt(max(periods / (row["lead_time"] + 1 + lot / mean), 1))
 
 
-def _chain(form: Form, given: Row, start: dict[str, float], periods: int) -> MarkovDemand:
+def _chain(form: Form, given: Row, start: dict[str, float], periods: int) -> DemandStates:
     """A chance of moving is the column `demand_<state>_to_<state>`. What is left is that of staying."""
     names = [name for name, _ in form.parts]
     states, moves = [], np.zeros((len(names), len(names)))
@@ -140,4 +215,4 @@ def _chain(form: Form, given: Row, start: dict[str, float], periods: int) -> Mar
             )
         moves[at, at] += max(1 - total, 0)
         states.append(_by_period(part, own, periods))
-    return MarkovDemand(states, moves, start=[start.get(name, 0) for name in names])
+    return DemandStates(states, moves, [start.get(name, 0) for name in names])

@@ -1,10 +1,11 @@
 """A row that has been checked, and whose values are all fixed, becomes a model."""
 
+from collections.abc import Callable
 from itertools import cycle, islice
 from typing import Any
 
 from obsinv.errors import Faults, InputError, noting
-from obsinv.items.row_demand import demand_of
+from obsinv.items.row_demand import DemandStates, demand_states, holding_cost_of
 from obsinv.items.row_lifetime import lifetime_of
 from obsinv.items.rows import Row
 from obsinv.items.values import pairs_from_text
@@ -16,17 +17,6 @@ from obsinv.models.steady.model import ContinuousModel
 OPTIONS = tuple(
     name for name in PeriodicModel.__dataclass_fields__ if name not in ("demand", "lifetime", "_stages")
 )
-
-
-def holding_cost_of(row: Row) -> Any:
-    if row.get("holding_rate") is None:
-        return row["holding_cost"]
-    unit = row["unit_cost"]
-    return (
-        [row["holding_rate"] * cost for cost in unit]
-        if isinstance(unit, list)
-        else row["holding_rate"] * unit
-    )
 
 
 def stock_of(row: Row) -> Any:
@@ -47,6 +37,17 @@ def steady_model(row: Row) -> ContinuousModel:
 
 def periodic_model(row: Row) -> PeriodicModel:
     """With a `service_target`, its backlog cost is not yet the right one: see `served_model`."""
+    return _periodic(row, lambda demand: demand.for_a_model())[0]
+
+
+def model_and_demand(row: Row, lasting_doubt: bool = True) -> tuple[PeriodicModel, DemandStates]:
+    """The row's model with no demand, and that demand, which may be too large for an exact model."""
+    return _periodic(row, lambda demand: 0, lasting_doubt)
+
+
+def _periodic(
+    row: Row, demand_from: Callable[[DemandStates], Any], lasting_doubt: bool = True
+) -> tuple[PeriodicModel, DemandStates]:
     periods = int(row["horizon"])
     options = {name: row[name] for name in OPTIONS} | {"holding_cost": holding_cost_of(row)}
     for name in COSTS:
@@ -59,17 +60,17 @@ def periodic_model(row: Row) -> PeriodicModel:
 
     # A lifetime or a demand that fails is replaced by a valid one, so that the row's other faults show too.
     faults: list[InputError] = []
-    life, demand = None, 0
+    life, demand = None, DemandStates([0], None, [1.0])
     with noting(faults):
         life = lifetime_of(row)
     with noting(faults):
-        demand = demand_of(row | options)
+        demand = demand_states(row, lasting_doubt and life is not None)
     with noting(faults):
-        model = PeriodicModel(demand, life or Lifetime.deterministic(periods), **options)
+        model = PeriodicModel(demand_from(demand), life or Lifetime.deterministic(periods), **options)
         whole_stock(stages_of(model), row["stock"])
     if faults:
         raise Faults(faults)
-    return model
+    return model, demand
 
 
 def served_model(row: Row) -> PeriodicModel:

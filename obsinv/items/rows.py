@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from obsinv.errors import Faults, InputError, noting, unknown
 from obsinv.items.user_code import is_function
-from obsinv.models.checks import MAX_DEMAND, MAX_PERIODS, Domain, within_limit
+from obsinv.models.checks import MAX_DEMAND, MAX_PERIODS, MAX_PLANNED_DEMAND, Domain, within_limit
 from obsinv.models.distributions.distribution import shape_names
 from obsinv.models.distributions.families import check_names, scipy_families
 from obsinv.models.parameters import (
@@ -36,6 +36,7 @@ UNREADABLE = object()  # in place of a cell that could not be read, and has been
 # What a row gets from its sales beside its demand_mean and demand_sd, and no user gives: what the mean is
 # multiplied by in each period ahead, and the sd of the true mean over the one that was learnt.
 LEARNT = ("learnt_factors", "learnt_uncertainty")
+EXACT = "exact"  # true in the row of a plan that is to count in single units, however long that takes
 LABELS = ("item", "range", "description", "location")  # the columns that are no parameters
 USUAL_COLUMNS = [
     "item",
@@ -196,7 +197,7 @@ def complete(row: Row, purpose_name: str) -> Row:
     for name, value in row.items():
         if name in layout.bounded or (type(value) is dict and name not in LEARNT):
             try:
-                _check_value(name, value, purpose.model)
+                _check_value(name, value, purpose)
             except InputError as error:
                 faults.append(error)
     if faults:
@@ -239,7 +240,7 @@ def _layout(purpose_name: str, names: tuple[str, ...], lifetime: Any, demand: An
         elif name not in given:
             instead = f", or a {other}" if other else ""
             faults.append(InputError(f"{name} is missing, and {purpose.what} needs it{instead}", name))
-    unusable = [name for name in names if name not in (*purpose.takes, *of_families, *LEARNT)]
+    unusable = [name for name in names if name not in (*purpose.takes, *of_families, *LEARNT, EXACT)]
     bounded = {name for name in names if name in PARAMETERS and purpose.model in PARAMETERS[name].stricter}
     bounded |= {name for name in of_families if name in ("demand_mean", "demand_mu", "demand_loc")}
     return _Layout(defaults, unusable, bounded - set(unusable), faults)
@@ -278,9 +279,9 @@ def check_mean_names(given: list[str]) -> None:
         raise InputError("a demand with no family needs a demand_mean", "demand_mean")
 
 
-def _check_value(name: str, value: Any, model: str) -> None:
+def _check_value(name: str, value: Any, purpose: Purpose) -> None:
     """Check the bounds that this row's model adds to those that a parameter always has."""
-    record = PARAMETERS.get(name)
+    record, model = PARAMETERS.get(name), purpose.model
     if value is UNREADABLE:
         return
     if is_pattern(value) and not (
@@ -291,7 +292,12 @@ def _check_value(name: str, value: Any, model: str) -> None:
         if record:
             record.domain(model).check(name, number)
         elif name in ("demand_mean", "demand_mu", "demand_loc"):
-            within_limit(number, MAX_DEMAND, "units of demand in a period", name)
+            within_limit(
+                number,
+                MAX_PLANNED_DEMAND if "on_order" in purpose.takes else MAX_DEMAND,
+                "units of demand in a period",
+                name,
+            )
         if name == "horizon" and model == PERIODIC:
             within_limit(number, MAX_PERIODS, "periods", name)
 

@@ -20,7 +20,8 @@ Numbers = Sequence[float] | NDArray[np.number]
 MAX_SCHEME_PERIODS = 10**7
 MAX_ORDERS = 10**6
 MAX_PERIODS = 10**5
-MAX_DEMAND = 10**6
+MAX_DEMAND = 10**6  # in a period of an exact model
+MAX_PLANNED_DEMAND = 10**9  # in a plan, which counts large volumes in coarser units
 MAX_DEMAND_STATES = 1000
 MAX_STATES = 2 * 10**8  # periods × demand states × stock levels in one solve
 

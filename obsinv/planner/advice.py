@@ -4,16 +4,19 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from obsinv.errors import InputError, noting
-from obsinv.items.row_demand import demand_of
+from obsinv.items.row_demand import demand_states, holding_cost_of
 from obsinv.items.row_lifetime import lifetime_of
-from obsinv.items.row_model import holding_cost_of, periodic_model, served_model, steady_model, stock_of
+from obsinv.items.row_model import steady_model, stock_of
 from obsinv.items.rows import UNREADABLE, Row, complete
 from obsinv.models.distributions.lifetime import curve_of
-from obsinv.models.periodic import shortcuts as periodic_shortcuts
 from obsinv.models.periodic.model import stages_of
 from obsinv.models.steady import shortcuts as steady_shortcuts
 from obsinv.planner import outlook, warnings
+from obsinv.planner.item_model import item_model
+from obsinv.planner.item_policy import best_policy
 
 # The columns of a plan, with Arrow's names for their types.
 ADVICE = {
@@ -46,7 +49,7 @@ class Solved(NamedTuple):
 def build(row: Row) -> object:
     """Raises InputError if the row makes no model. It solves nothing."""
     if row.get("demand") is not None:
-        return periodic_model(row)
+        return item_model(row)
     return steady_model(row) if row["demand_rate"] else lifetime_of(row)
 
 
@@ -55,7 +58,7 @@ def other_faults(row: Row) -> list[InputError]:
     faults: list[InputError] = []
     for role, made, others in (
         ("lifetime", lifetime_of, {"demand_mean": 1}),
-        ("demand", demand_of, {"lifetime": "uniform"}),
+        ("demand", demand_states, {"lifetime": "uniform"}),
     ):
         own = {name: value for name, value in row.items() if name.startswith(role) and value is not None}
         if role in own and "demand_rate" not in own and UNREADABLE not in own.values():
@@ -65,7 +68,7 @@ def other_faults(row: Row) -> list[InputError]:
 
 
 def advise(row: Row) -> tuple[Row, list[Row]]:
-    """The columns of ADVICE with `is_min_max` and `order_value`, and the item's whole schedule."""
+    """The columns of ADVICE with `grain`, `is_min_max` and `order_value`, and the item's whole schedule."""
     solved = _solve(row)
     return _finished(row, solved), solved.schedule
 
@@ -86,6 +89,7 @@ def _finished(row: Row, solved: Solved) -> Row:
     cost, unit_cost = advice["expected_cost"], _now(row["unit_cost"])
     advice["saving"] = ignoring - cost if ignoring - cost > 1e-13 * abs(cost) else 0.0
     advice["write_off_value"] = advice["write_off"] * unit_cost
+    advice.setdefault("grain", 1)
     advice.setdefault("order_value", advice["order_now"] * unit_cost)
     advice["warning"] = joined_warnings(*advice["warning"])
     return _tidy(advice)
@@ -144,34 +148,34 @@ def _steady(row: Row) -> Solved:
 
 
 def _random(row: Row) -> Solved:
-    model, stock = served_model(row), stock_of(row)
-    policy = model.solve()
-    outcome, order_now = model.evaluate(policy, stock), policy.order(stock)
-    means, sds = model.demand_moments()
-    periods = enumerate(zip(policy.reorder_points, policy.order_up_to, means.tolist(), strict=True), 1)
+    policy, stock = best_policy(row), stock_of(row)
+    order_now = policy.order(stock)
+    outcome, (points, targets) = policy.outcome(stock, order_now), policy.levels(stock)
+    means, sds = policy.model.demand_moments
     schedule = [
-        _tidy({"period": period, "reorder_point": point, "order_up_to": target, "demand_mean": mean})
-        for period, (point, target, mean) in periods
-    ]
-    prices = [
-        _now(model.unit_cost),
-        *(price for least, price in (model.price_breaks or {}).items() if order_now >= least),
+        {
+            "period": period,
+            "reorder_point": point,
+            "order_up_to": target,
+            "demand_mean": float(f"{mean:.12g}"),
+        }
+        for period, (point, target, mean) in enumerate(zip(points, targets, means.tolist(), strict=True), 1)
     ]
     advice = {
         "order_now": float(order_now),
-        "reorder_point": policy.reorder_points[0],
-        "order_up_to": policy.order_up_to[0],
+        "reorder_point": points[0],
+        "order_up_to": targets[0],
         "expected_cost": outcome.cost,
         "write_off": outcome.write_off,
         "service_level": outcome.service_level,
-        "backlog_cost": _now(model.backlog_cost),
+        "backlog_cost": policy.backlog_cost,
         "demand_mean": float(means[0]),
         "demand_sd": float(sds[0]),
-        "warning": warnings.of_random(row, model, outcome, order_now, means),
+        "warning": warnings.of_random(policy, outcome, order_now),
+        "grain": policy.model.grain,
         "is_min_max": policy.is_min_max,
-        "order_value": order_now * min(prices),
+        "order_value": float(policy.price_of(np.array([order_now]))[0]),
     }
-    stages = stages_of(model)
-    has_nothing_to_ignore = not stages.ending[:-1].any() and row["demand"] != "states"
-    ignoring = outcome if has_nothing_to_ignore else model.evaluate(periodic_shortcuts.ignore(model), stock)
-    return Solved(advice, schedule, ignoring.cost, partial(outlook.of_random, model, policy, stock))
+    has_nothing_to_ignore = not stages_of(policy.model.bare).ending[:-1].any() and row["demand"] != "states"
+    ignoring = outcome.cost if has_nothing_to_ignore else policy.cost_of_ignoring(stock)
+    return Solved(advice, schedule, ignoring, partial(outlook.of_random, policy, stock, order_now))

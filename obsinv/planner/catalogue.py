@@ -11,7 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 from obsinv.errors import InputError
 from obsinv.inputs.item_table import Items, Sources, completed, read_items, record_fault
-from obsinv.items.rows import Row, complete_item
+from obsinv.items.rows import EXACT, Row, complete_item
 from obsinv.models.checks import COUNT, show
 from obsinv.planner import advice
 from obsinv.planner.outlook import Outlook
@@ -20,7 +20,7 @@ from obsinv.planner.workers import map_on_cores
 if TYPE_CHECKING:
     import pandas as pd
 
-COLUMNS = {"item": "string", **advice.ADVICE, "description": "string", "location": "string"}
+COLUMNS = {"item": "string", **advice.ADVICE, "description": "string", "location": "string", "grain": "int64"}
 SCHEDULE_COLUMNS = {
     "item": "string",
     "time": "float64",
@@ -102,12 +102,14 @@ def plan_items(
     keep_going: bool = False,
     with_schedule: bool = False,
     with_outlooks: bool = False,
+    exact: bool = False,
     cores: int | None = None,
     progress: Progress = lambda results, count: results,
 ) -> Planned:
     """Unless it is to `keep_going`, all rows are checked before any is solved, so faults come together."""
     items = read_items(sources, keep_going=keep_going)
     table, rows = items.table, completed(items, complete_item, {})
+    rows = [row | {EXACT: True} for row in rows] if exact else rows
     for at in list(table.faults):
         for error in advice.other_faults(rows[at]):
             record_fault(table, at, error)

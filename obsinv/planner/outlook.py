@@ -6,10 +6,11 @@ import numpy as np
 
 from obsinv.models.checks import Floats
 from obsinv.models.distributions.lifetime import Lifetime, curve_of
-from obsinv.models.periodic.evaluation import expected_stock
-from obsinv.models.periodic.model import PeriodicModel, stages_of
-from obsinv.models.periodic.policy import Policy, read_policy
+from obsinv.models.periodic.evaluation import stock_within_lead_time
+from obsinv.models.periodic.model import stages_of
 from obsinv.models.periodic.quantiles import demand_quantiles
+from obsinv.planner.item_model import item_model
+from obsinv.planner.item_policy import ItemPolicy
 
 BAND = 0.1, 0.9
 
@@ -32,13 +33,17 @@ class Outlook(NamedTuple):
         return float(self.stock_times[-1])
 
 
-def of_random(model: PeriodicModel, policy: Policy, stock: int) -> Outlook:
+def of_random(policy: ItemPolicy, stock: int, order: int) -> Outlook:
     """The stock is today's, and then what is expected on hand at the end of each period."""
-    stages = stages_of(model)
-    periods = 1 + np.count_nonzero(stages.going_on.cumprod())
-    means, _ = model.demand_moments()
-    low, high = demand_quantiles(stages, BAND)
-    on_hand = expected_stock(stages, read_policy(policy, stages), stock)
+    model = policy.model
+    periods = 1 + np.count_nonzero(stages_of(model.bare).going_on.cumprod())
+    means, _ = model.demand_moments
+    alone = item_model(model.row, lasting_doubt=False) if model.row.get("learnt_uncertainty") else model
+    low, high = demand_quantiles(alone.parts, BAND)
+    on_hand = np.zeros(len(means))
+    for chance, grain, stages in model.parts:
+        on_hand += chance * grain * stock_within_lead_time(stages, stock / grain)
+    policy.totals(stock, order, on_hand)
     return Outlook(
         means[:periods],
         low[:periods],

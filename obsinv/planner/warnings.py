@@ -15,6 +15,7 @@ from obsinv.models.distributions.lifetime import Lifetime, share_reaching_age
 from obsinv.models.periodic.evaluation import Outcome, chance_of_running_out
 from obsinv.models.periodic.model import PeriodicModel, stages_of
 from obsinv.models.steady.model import ContinuousModel
+from obsinv.planner.item_policy import ItemPolicy
 
 RARE_AGE = 0.01  # fewer than this share of items get so old
 STEEP_DISCOUNT = 0.5
@@ -55,7 +56,8 @@ def of_steady(row: Row, model: ContinuousModel, order_now: float) -> list[str]:
     return found
 
 
-def of_random(row: Row, model: PeriodicModel, outcome: Outcome, order_now: int, means: Floats) -> list[str]:
+def of_random(policy: ItemPolicy, outcome: Outcome, order_now: int) -> list[str]:
+    row, model, (means, _) = policy.model.row, policy.model.bare, policy.model.demand_moments
     assert isinstance(model.lifetime, Lifetime)
     found = [
         *of_lifetime(model.lifetime),
@@ -63,11 +65,22 @@ def of_random(row: Row, model: PeriodicModel, outcome: Outcome, order_now: int, 
         *_of_demand(row, means),
         *_of_costs(row, model, outcome, order_now, means),
     ]
+    if policy.model.is_too_coarse:
+        found.append(
+            "Its demand is so nearly certain, for its size, that the expected cost may be off by more than "
+            "0.05%. Count it in larger units, and plan with --exact."
+        )
     if math.isinf(outcome.cost):
         found.append(
             "A shortage cannot be avoided, and an infinite backlog_cost forbids one. Give a finite one."
         )
-    if model.lead_time and (chance := chance_of_running_out(stages_of(model), stock_of(row))) > 0.5:
+    if model.lead_time and not stages_of(model).costs.arrives[0]:
+        found.append(
+            f"No order can arrive in time: with a lead_time of {model.lead_time}, the item's life ends "
+            f"first. The stock serves {outcome.service_level:.0%} of demand. Check the lead_time's unit, and "
+            "the horizon."
+        )
+    elif model.lead_time and (chance := _chance_of_running_out(policy)) > 0.5:
         found.append(
             f"The stock will probably run out before an order can arrive: a chance of {chance:.0%} within "
             f"the lead_time of {model.lead_time}. Expedite an order, or count what is on its way under "
@@ -76,9 +89,17 @@ def of_random(row: Row, model: PeriodicModel, outcome: Outcome, order_now: int, 
     return found
 
 
+def _chance_of_running_out(policy: ItemPolicy) -> float:
+    stock, parts = stock_of(policy.model.row), policy.model.parts
+    return sum(
+        chance * chance_of_running_out(stages, round(stock / grain)) for chance, grain, stages in parts
+    )
+
+
 def _of_demand(row: Row, means: Floats) -> Iterator[str]:
     given = row.get("demand_mean", row.get("demand_mean_1"))
     given = given[0] if isinstance(given, list) else given
+    given = None if row.get("learnt_factors") else given  # the level, before this period's season
     if given is not None and abs(means[0] - given) > MEAN_MOVED * abs(given) + 1e-12:
         cause = "what it has below 0 counts as 0, and it is" if means[0] > given else "it is"
         yield (

@@ -28,6 +28,7 @@ MEANINGS = {
     "demand_mean": (UNITS, "The mean demand as planned: of the first period, or in a schedule of each."),
     "demand_sd": (UNITS, "Its sd, with the uncertainty of its level."),
     "write_off_value": (MONEY, "The write-off at the unit cost."),
+    "grain": (UNITS, "How many units were counted as one, to plan a large volume quickly. 1 is exact."),
     "time": (TIME, "When the order is placed."),
     "quantity": (UNITS, "How much it is."),
     "period": ("", "The period, with 1 for now."),

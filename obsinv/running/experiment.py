@@ -5,6 +5,7 @@ import os
 import re
 import sys
 from collections.abc import Mapping
+from datetime import date
 from pathlib import Path
 from typing import Any
 
@@ -35,9 +36,8 @@ class Experiment:
         try:
             self.loaded = self._load(given)
             self.studies = self.loaded.studies
-            self.records = {
-                CONFIG.format(name): records.study_record(one) for name, one in self.studies.items()
-            }
+            self.by_files = {name: records.study_record(one) for name, one in self.studies.items()}
+            self.records = {CONFIG.format(name): self._study_record(name) for name in self.studies}
             self.records[DRAWING] = Record.of({"drawing_code": records.drawing_code()})
             self.records[CONTENTS] = Record.of(list(map(_report_section, self.studies.values())))
             if workflow.is_main_process:  # and not a job on a cluster, which reads the Snakefile too
@@ -157,20 +157,32 @@ class Experiment:
         records.forget_unused_cache()
 
     def _item_table_path(self, name: str) -> Path:
-        return self.records[CONFIG.format(name)].draft.with_suffix(".parquet")
+        return self.by_files[name].draft.with_suffix(".parquet")
+
+    def _study_record(self, name: str) -> Record:
+        """Sales are read up to the last period that is over, so the same files may give more tomorrow."""
+        record = self.by_files[name]
+        if self.studies[name].instances and (last_period := self._read_item_table(name)["last_period"]):
+            return record._replace(digest=records.digest_of([record.digest, last_period]))
+        return record
 
     def _read_item_table(self, name: str) -> Any:
         """The table's size and notes. A large one is slow to check, so its instances are cached."""
         from obsinv.studies import dry_run, store
 
         study, path = self.studies[name], self._item_table_path(name)
-        if not path.exists():
-            notes: list[str] = []
-            instances = dry_run.tried_table(study, notes)
+        about, today = store.metadata(path) if path.exists() else None, date.today().isoformat()
+        is_old = (
+            about and about["last_period"] and about["read_on"] != today and self.workflow.is_main_process
+        )
+        if not about or is_old:
+            instances, items = dry_run.tried_table(study)
             typical = instances.take(list(range(0, len(instances), 1 + len(instances) // 200))).to_pylist()
-            about = {"size": chunks.size_of(study, len(instances), typical), "notes": notes}
+            about = {"size": chunks.size_of(study, len(instances), typical), "notes": items.notes}
+            about |= {"read_on": today, "last_period": items.past.periods[-1] if items.past else None}
+            path.parent.mkdir(parents=True, exist_ok=True)
             store.write(path, [instances], {"obsinv": json.dumps(about)})
-        return store.metadata(path)
+        return about
 
 
 def _report_section(study: Study) -> dict[str, str]:

@@ -23,7 +23,7 @@ CACHE = Path(".snakemake/obsinv")
 CACHE_DAYS = 30
 
 COMPUTING_SCRIPTS = {"sample.py", "optimum.py", "join.py"}
-NOT_COMPUTING = {"__init__.py", "cli.py", "commands", "pipeline", "reporting", "running"}
+NOT_COMPUTING = {"__init__.py", "__main__.py", "cli.py", "commands", "pipeline", "reporting", "running"}
 
 
 class Record(NamedTuple):

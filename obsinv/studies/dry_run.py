@@ -7,7 +7,7 @@ import pyarrow as pa
 
 from obsinv.errors import InputError
 from obsinv.files.yaml_document import Document
-from obsinv.inputs.item_table import completed, record_fault
+from obsinv.inputs.item_table import Items, completed, record_fault
 from obsinv.items.rows import Row
 from obsinv.models.checks import within_limit
 from obsinv.studies import instances, policies
@@ -35,7 +35,7 @@ def try_ranges(study: Study, document: Document) -> None:
                 raise placed(document, study.name, name, study.levels(case), error) from None
 
 
-def tried_table(study: Study, notes: list[str]) -> pa.Table:
+def tried_table(study: Study) -> tuple[pa.Table, Items]:
     """The instances of an item table, once every cell is checked and the first rows' models are built."""
     kind, items = kind_named(study.model), instances.read_table_of(study)
     table, cases = items.table, study.cases
@@ -59,8 +59,7 @@ def tried_table(study: Study, notes: list[str]) -> pa.Table:
     table.refuse_faults()
     with naming(first[0]):
         _try_policies(study, first[0])
-    notes += items.notes
-    return instances.listed(study, items, rows)
+    return instances.listed(study, items, rows), items
 
 
 def _try_policies(study: Study, row: Row) -> None:

@@ -81,8 +81,10 @@ def listed(study: Study, items: Items, rows_by_case: Sequence[Sequence[Row]]) ->
         "sample": samples,
         "item": items.names[:count],
     }
-    if study.model == "plan" and items.table.warnings:
-        labels["warning"] = [" ".join(items.table.warnings.get(at, ())) or None for at in range(count)]
+    if study.model == "plan":  # its results repeat these
+        warnings = [" ".join(items.table.warnings.get(at, ())) or None for at in range(count)]
+        texts = {"warning": warnings, "description": items.descriptions, "location": items.locations}
+        labels |= {name: pa.array(cells[:count], TEXT) for name, cells in texts.items() if any(cells)}
     types = _types(list(chain.from_iterable(rows_by_case)))
 
     tables = []

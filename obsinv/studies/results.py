@@ -4,6 +4,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from obsinv.items.rows import EXACT, LEARNT
 from obsinv.models.parameters import PARAMETERS
 from obsinv.studies.kinds import kind_named
 from obsinv.studies.study import Study
@@ -26,10 +27,7 @@ def solve_chunk(study: Study, instances: pa.Table, start: int) -> pa.Table:
         columns["backlog_cost"] = pc.coalesce(given, columns["implied_backlog_cost"])
     appended = [name for name in own.column_names if name in PARAMETERS and PARAMETERS[name].appended]
     costs = [f"{name}_cost" for name in study.policy_names]
-    first_columns = [name for name in own.column_names if name not in appended]
-    return pa.table(
-        {
-            name: columns[name]
-            for name in (*first_columns, *kind.columns, *costs, *kind.later_columns, *appended)
-        }
-    )
+    learnt = [name for name in own.column_names if name in LEARNT]
+    later = [*kind.later_columns, *appended, *kind.last_columns, *learnt]
+    first_columns = [name for name in own.column_names if name not in (*later, EXACT)]
+    return pa.table({name: columns[name] for name in (*first_columns, *kind.columns, *costs, *later)})

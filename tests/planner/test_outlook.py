@@ -9,13 +9,23 @@ from scipy import stats
 
 from obsinv import Lifetime, MarkovDemand, PeriodicModel
 from obsinv.items.rows import complete_item
+from obsinv.models.periodic.model import stages_of
 from obsinv.planner import outlook
 from obsinv.planner.advice import advise, advise_with_outlook
+from obsinv.planner.item_model import ItemModel, Part
+from obsinv.planner.item_policy import ItemPolicy
 
 COSTS = {"setup_cost": 6, "unit_cost": 2, "holding_cost": 0.3, "backlog_cost": 9}
 STATES = [{0: 0.5, 1: 0.3, 3: 0.2}, {2: 0.4, 6: 0.6}]
 MOVES, START = [[0.8, 0.2], [0.3, 0.7]], [0.25, 0.75]
 ENDS_WITH = [0.1, 0, 0.2, 0.3, 0.1, 0.3, 0]  # it cannot live to its last period
+
+
+def ahead_of(model, stock):
+    policy = ItemPolicy.best(
+        ItemModel({"stock": stock, "demand": "any"}, model, [Part(1, 1, stages_of(model))])
+    )
+    return outlook.of_random(policy, stock, policy.order(stock))
 
 
 def enumerated_stock(model, policy, stock):
@@ -47,7 +57,7 @@ def enumerated_stock(model, policy, stock):
 def test_the_expected_stock_is_that_of_every_path(stock, options):
     model = PeriodicModel(MarkovDemand(STATES, MOVES, start=START), ENDS_WITH, **COSTS, **options)
     policy = model.solve()
-    ahead = outlook.of_random(model, policy, stock)
+    ahead = ahead_of(model, stock)
     assert ahead.stock_times.tolist() == list(range(7))
     assert ahead.stock == approx([max(stock, 0), *enumerated_stock(model, policy, stock)], abs=1e-9)
 
@@ -62,7 +72,7 @@ def test_the_expected_stock_is_that_of_every_path(stock, options):
 )
 def test_the_band_is_scipys(demands):
     model = PeriodicModel(demands, Lifetime.deterministic(len(demands)), **COSTS | {"backlog_cost": 0})
-    ahead = outlook.of_random(model, model.solve(), 0)
+    ahead = ahead_of(model, 0)
     assert ahead.demand_low.tolist() == [round(demand.ppf(0.1)) for demand in demands]
     assert ahead.demand_high.tolist() == [round(demand.ppf(0.9)) for demand in demands]
 
@@ -70,7 +80,7 @@ def test_the_band_is_scipys(demands):
 def test_the_band_mixes_the_states_as_they_move():
     states, moves = [stats.poisson(30), stats.poisson(3)], np.array([[0.6, 0.4], [0, 1]])
     model = PeriodicModel(MarkovDemand(states, moves), Lifetime.deterministic(8), **COSTS)
-    ahead, units = outlook.of_random(model, model.solve(), 0), np.arange(200)
+    ahead, units = ahead_of(model, 0), np.arange(200)
     for period in range(8):
         masses = np.linalg.matrix_power(moves, period)[0] @ [state.pmf(units) for state in states]
         mixture = stats.rv_discrete(values=(units, masses))

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from obsinv.models.checks import MAX_DEMAND, NON_NEGATIVE, Floats, within_limit
+from obsinv.models.checks import MAX_DEMAND, NON_NEGATIVE, Floats
 from obsinv.models.distributions.demand import Demand, Listed
 from obsinv.models.distributions.distribution import Distribution, written
 from obsinv.models.distributions.formulas import from_ratios
@@ -16,7 +16,6 @@ def on_whole_units(mean: float, sd: float | None = None) -> Demand:
     """A demand with exactly this mean, and as near to this sd as whole units allow. Poisson with no sd."""
     mean = NON_NEGATIVE.check("demand_mean", mean)
     variance = mean if sd is None else NON_NEGATIVE.check("demand_sd", sd) ** 2
-    within_limit(mean, MAX_DEMAND, "units of demand in a period", "demand_mean")
     label = written("demand", {"mean": mean} if sd is None else {"mean": mean, "sd": sd})
     whole, fraction = divmod(mean, 1)
     if mean == 0 or variance <= fraction * (1 - fraction):
@@ -26,6 +25,10 @@ def on_whole_units(mean: float, sd: float | None = None) -> Demand:
     if variance > mean:
         p = mean / variance
         return Distribution.named("demand", "nbinom", {"n": mean * p / (1 - p), "p": p}, label)
+    if (
+        mean > MAX_DEMAND and variance > 100
+    ):  # the binomials' table would be long, and they are all but normal
+        return Distribution.named("demand", "norm", {"loc": mean, "scale": math.sqrt(variance)}, label)
     return _two_binomials(mean, variance)
 
 

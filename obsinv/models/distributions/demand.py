@@ -45,7 +45,26 @@ class Listed:
         )
 
 
-Demand = Listed | Distribution
+@dataclass(frozen=True, eq=False)
+class Coarse:
+    """A demand that is counted in grains of many units: `mass[i]` is the probability of `low + i` of them."""
+
+    low: int
+    mass: Floats
+    is_bounded: bool  # false if a negligible tail was left out
+
+    @property
+    def high(self) -> float:
+        return self.low + len(self.mass) - 1 if self.is_bounded else math.inf
+
+    def sample(self, size: int, rng: np.random.Generator) -> Floats:
+        return rng.choice(self.low + np.arange(len(self.mass), dtype=float), size, p=self.mass)
+
+    def __repr__(self) -> str:
+        return "this one"
+
+
+Demand = Listed | Coarse | Distribution
 OneDemandLike = int | Mapping[int, float] | SciPyDistribution | Demand
 DemandLike = OneDemandLike | Sequence[OneDemandLike]
 
@@ -123,7 +142,7 @@ def read_demand(name: str, demand: Any) -> Demand | tuple[Demand, ...]:
 
 
 def _read_one(name: str, demand: Any) -> Demand:
-    if isinstance(demand, Listed):
+    if isinstance(demand, Listed | Coarse):
         return demand
     if is_distribution(demand):
         parameters = frozen_parameters(demand)

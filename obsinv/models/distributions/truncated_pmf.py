@@ -8,7 +8,7 @@ import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.models.checks import MAX_DEMAND, UNLIMITED, Floats, within_limit
-from obsinv.models.distributions.demand import Demand, Listed
+from obsinv.models.distributions.demand import Coarse, Demand, Listed
 from obsinv.models.distributions.distribution import Distribution
 from obsinv.models.distributions.formulas import Counting, from_ratios
 
@@ -40,6 +40,7 @@ class TruncatedPmf(NamedTuple):
 def tabulate(demand: Demand, reach: int, negligible: float) -> TruncatedPmf:
     """At least `reach` probabilities, or else all but those that hold a `negligible` share of the mean."""
     if isinstance(demand, Listed):
+        _check_mean(demand.units[0])
         return TruncatedPmf(
             demand.units[0],
             np.bincount(np.array(demand.units) - demand.units[0], demand.shares).astype(float),
@@ -48,6 +49,8 @@ def tabulate(demand: Demand, reach: int, negligible: float) -> TruncatedPmf:
         raise InputError(
             f"an infinite backlog_cost needs bounded demand, and {demand} is not", "backlog_cost"
         )
+    if isinstance(demand, Coarse):
+        return TruncatedPmf(demand.low, demand.mass)
     if not negligible:
         within_limit(demand.high, MAX_DEMAND, "units of demand in a period", "demand")
     if demand.discrete and demand.low % 1:
@@ -68,7 +71,7 @@ def tabulate(demand: Demand, reach: int, negligible: float) -> TruncatedPmf:
 
 
 def variance(demand: Demand, pmf: TruncatedPmf) -> float:
-    if not pmf.tail_mass or isinstance(demand, Listed):
+    if not pmf.tail_mass or not isinstance(demand, Distribution):
         return float(pmf.mass @ (np.arange(pmf.low, pmf.high + 1) - pmf.mean) ** 2)
     if demand.discrete:
         return Counting.of(**demand.parameters).variance if demand.source is None else demand.moments()[1]
@@ -80,7 +83,7 @@ def variance(demand: Demand, pmf: TruncatedPmf) -> float:
 
 def highest(demand: Demand, pmf: TruncatedPmf, negligible: float) -> int:
     """A level past which lies a negligible share of the mean, or UNLIMITED if none is cheap to find."""
-    if not pmf.tail_mass or isinstance(demand, Listed):
+    if not pmf.tail_mass or not isinstance(demand, Distribution):
         return pmf.high
     levels = (pmf.high << step for step in range(1, 50 - pmf.high.bit_length()))
     if demand.discrete and demand.source is not None:

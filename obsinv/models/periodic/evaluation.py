@@ -23,7 +23,8 @@ class Outcome:
         cost: All purchases, setups, holding and shortage, less the salvage.
         write_off: The units on hand or on order when the life ends.
         fill_rate: The units served at once from stock, over the units demanded.
-        service_level: The same, counted from the first period that an order placed now can reach.
+        service_level: The same, counted from the first period that an order placed now can reach. If it
+            can reach none, this is the `fill_rate`.
     """
 
     cost: float
@@ -42,15 +43,22 @@ def evaluate(
     state = stages.first_state if state is None else state
     totals = totals_after_lead_time(stages, policy, Start(stock, first, state))
     whole = Totals(*map(operator.add, totals, totals_within_lead_time(stages, stock, first, state)))
-    return Outcome(whole.cost, whole.write_off, whole.fill_rate, service_level=totals.fill_rate)
+    return outcome_of(stages, whole, totals, first)
 
 
-def expected_stock(stages: Stages, policy: Solver | Rules, stock: int) -> Floats:
-    """The units on hand at the end of each period, given that the item lives to it. 0 where it cannot."""
-    start, on_hand = Start(stock, 0, stages.first_state), np.zeros(len(stages))
+def outcome_of(stages: Stages, whole: Totals, after_lead_time: Totals, first: int = 0) -> Outcome:
+    """If the life ends before any order can arrive, the service level is that of the stock as it is."""
+    can_arrive = first < stages.costs.useful_periods and stages.costs.arrives[first] > 0
+    return Outcome(
+        whole.cost, whole.write_off, whole.fill_rate, (after_lead_time if can_arrive else whole).fill_rate
+    )
+
+
+def stock_within_lead_time(stages: Stages, stock: float) -> Floats:
+    """The units on hand at the end of each period before an order can arrive, and 0 for the later ones."""
+    on_hand = np.zeros(len(stages))
     if stages.lead_time:
-        _run_within_lead_time(stages, start, on_hand)
-    totals_after_lead_time(stages, policy, start, on_hand)
+        _run_within_lead_time(stages, Start(stock, 0, stages.first_state), on_hand)
     return on_hand
 
 
@@ -79,7 +87,7 @@ def totals_after_lead_time(
     stages: Stages, policy: Solver | Rules, start: Start, on_hand: Floats | None = None
 ) -> Totals:
     """The totals of all orders, and of the periods from the first in which one can arrive."""
-    deepest = start.stock, start.period
+    deepest = math.floor(start.stock), start.period
     while True:
         rules, terms = (
             (policy, stages.terms) if isinstance(policy, Rules) else _rules_at(stages, policy, *deepest)
@@ -90,7 +98,7 @@ def totals_after_lead_time(
         deepest = totals
 
 
-def totals_within_lead_time(stages: Stages, stock: int, first: int, state: int | None) -> Totals:
+def totals_within_lead_time(stages: Stages, stock: float, first: int, state: int | None) -> Totals:
     """The totals of the periods before any order can arrive. No policy changes them."""
     if not stages.lead_time:
         return Totals(0, 0, 0, 0, 0)
@@ -159,12 +167,17 @@ def _run(
     costs = stages.costs if lead_time == stages.lead_time else stages.shifted_by(lead_time)
     # An order passes its target by less than a pack or the minimum, and adds no more than the capacity.
     overshoot = int(terms.least[0] + rules.terms.least[0]) + terms.pack + rules.terms.pack - 4
-    height = min(int(rules.targets.max()) + overshoot, start.stock + len(stages) * terms.most)
-    lead_demand, before = demand.totals(min(lead_time, len(stages)) + 1, max(height, start.stock, 0))
+    stock = math.ceil(start.stock - 1e-9)
+    height = min(int(rules.targets.max()) + overshoot, stock + len(stages) * terms.most)
+    lead_demand, before = demand.totals(min(lead_time, len(stages)) + 1, max(height, stock, 0))
     chances = stages.start
     if start.state != stages.first_state:
         chances = np.where(np.arange(demand.states) == start.state, 1.0, 0.0)
-    run = Run(start.period, stop, start.stock, chances, start.state is None, demand.negligible_mass)
+    if start.has_ordered:
+        rules = rules._replace(spans=rules.spans.copy())
+        rules.spans[start.period] = 0
+    one_less = stock - start.stock if stock - start.stock > 1e-9 else 0.0
+    run = Run(start.period, stop, stock, one_less, chances, start.state is None, demand.negligible_mass)
     left_on_arrival = np.zeros(stop) if on_hand is None else on_hand[lead_time:]
 
     reach = 0

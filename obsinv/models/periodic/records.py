@@ -104,9 +104,10 @@ class Rules(NamedTuple):
 class Start(NamedTuple):
     """Where an evaluation begins."""
 
-    stock: int
+    stock: float  # between two levels, it is one or the other by the chances that keep its mean
     period: int
     state: int | None  # None if it is not yet seen
+    has_ordered: bool = False  # this period's order is in the stock already
 
 
 class Totals(NamedTuple):

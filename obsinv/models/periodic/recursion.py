@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from obsinv.models.checks import MAX_STATES, UNLIMITED, Ints, within_limit
+from obsinv.models.checks import MAX_STATES, UNLIMITED, Floats, Ints, within_limit
 from obsinv.models.periodic.records import MAX_TABLE, NEVER, Band, Rules, ValueFunction
 from obsinv.models.periodic.stages import Stages
 from obsinv.models.periodic.terms import Terms
@@ -27,9 +27,9 @@ class Solution:
     """The optimal rules on one band."""
 
     rules: Rules
-    first: (
-        ValueFunction  # f in period 0, by row of the rules. Its slope is NaN where nothing is known below it.
-    )
+    # f and G in period 0, by row of the rules. The slope of f is NaN where nothing is known below it.
+    first: ValueFunction
+    first_g: ValueFunction
     stride: int
     band: Band
     # If the rules were found without the capacity, the model whose capacity they were checked against.
@@ -45,40 +45,59 @@ class Solution:
         lift = -((stock - low) // self.stride) * self.stride
         return float(table[row, stock + lift - low] + slope * lift)
 
+    def costs_after_ordering(self, levels: Floats, state: int | None) -> Floats:
+        """G in the first period, up to the band's top. Between whole levels it is a straight line."""
+        table, low, slope = self.first_g
+        row = table[-1 if state is None else state]
+
+        def at_whole(whole: Ints) -> Floats:
+            lift = -((np.minimum(whole, low) - low) // self.stride) * self.stride
+            return np.asarray(
+                row[(whole + lift - low).clip(0, len(row) - 1)] + np.where(lift > 0, slope, 0) * lift
+            )
+
+        below = np.floor(levels + 1e-9).astype(np.int64)
+        lower, upper, above = at_whole(below), at_whole(below + 1), levels - below
+        with np.errstate(invalid="ignore"):  # a forbidden shortage makes a level infinite
+            return np.where((above > 1e-9) & (lower < math.inf), lower + above * (upper - lower), lower)
+
 
 class Solver:
     """A model's optimal rules, which are solved again when a deeper backlog asks for it."""
 
-    def __init__(self, stages: Stages, at_higher_cost: Solution | None = None) -> None:
-        """`at_higher_cost` solves the same model at a higher backlog cost, and its band is used again."""
-        self.stages = stages
-        self.first = self.deepest = solve(stages, at_higher_cost=at_higher_cost)
+    def __init__(self, stages: Stages, at_higher_cost: Solution | None = None, least_top: int = 0) -> None:
+        """`at_higher_cost` solves the same model at a higher backlog cost, and its band is used again.
+
+        The band reaches up to `least_top`, even if no order does.
+        """
+        self.stages, self.least_top = stages, least_top
+        self.first = self.deepest = solve(stages, 0, at_higher_cost, least_top)
 
     def solution_for(self, stock: int, period: int) -> Solution:
         """A solution that is exact at this stock in this period."""
         if stock < self.deepest.rules.exact_from[period]:
-            self.deepest = solve(self.stages, depth=max(-stock * 9 // 8, 1))
+            self.deepest = solve(self.stages, max(-stock * 9 // 8, 1), None, self.least_top)
         return self.deepest
 
 
-def solve(stages: Stages, depth: int = 0, at_higher_cost: Solution | None = None) -> Solution:
+def solve(stages: Stages, depth: int, at_higher_cost: Solution | None, least_top: int) -> Solution:
     """The optimal rules, for at least every stock that can follow a starting backlog of `depth`."""
     capacity = stages.terms.most
     if capacity < UNLIMITED and capacity > 4 * stages.demand.highest_mean + stages.terms.least[-1]:
-        uncapped = _within_capacity(_solve(stages, stages.terms._replace(most=UNLIMITED), depth), stages)
+        uncapped = _within_capacity(
+            _solve(stages, stages.terms._replace(most=UNLIMITED), depth, None, least_top), stages
+        )
         lowest = uncapped.rules.exact_from.max() if depth else uncapped.rules.exact_from[0]
         is_costly = len(stages) ** 2 * stages.demand.states * capacity > CAPPED_STATES
         if lowest <= -max(depth, 0 if is_costly else FIRST_DEPTH):
             return uncapped
-    return _solve(
-        stages,
-        stages.terms,
-        depth,
-        at_higher_cost if at_higher_cost and not at_higher_cost.uncapped_in else None,
-    )
+    usable = at_higher_cost if at_higher_cost and not at_higher_cost.uncapped_in else None
+    return _solve(stages, stages.terms, depth, usable, least_top)
 
 
-def _solve(stages: Stages, terms: Terms, depth: int, at_higher_cost: Solution | None = None) -> Solution:
+def _solve(
+    stages: Stages, terms: Terms, depth: int, at_higher_cost: Solution | None, least_top: int
+) -> Solution:
     from obsinv.models.periodic.kernels.backward import TOO_WIDE, TOP_TOO_LOW, backward
 
     demand, costs, rows = stages.demand, stages.costs, len(stages) * stages.demand.states
@@ -89,7 +108,7 @@ def _solve(stages: Stages, terms: Terms, depth: int, at_higher_cost: Solution | 
         if at_higher_cost
         else _first_top(stages, terms)
     )
-    reach = 0
+    top, reach = max(top, least_top), 0
     while True:
         floor = _floor(stages, max(depth, FIRST_DEPTH, 2 * top), reach)
         below = 0 if stages.lost_sales or terms.most == UNLIMITED else min(len(stages) * terms.most, -floor)
@@ -111,7 +130,7 @@ def _solve(stages: Stages, terms: Terms, depth: int, at_higher_cost: Solution | 
         else:
             levels, targets = result.rules.reshape(-1, 2).T.copy()
             rules = Rules(result.spans, levels, targets, result.repeats_from, result.exact_from, terms)
-            return Solution(rules, result.first, demand.stride, band)
+            return Solution(rules, result.first, result.first_g, demand.stride, band)
 
 
 def _check_size(stages: Stages, levels: int) -> None:

@@ -1,91 +1,135 @@
 """The backlog cost that a service target stands for."""
 
 import math
-from dataclasses import replace
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, replace
+from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.models.checks import UNLIMITED, show
 from obsinv.models.periodic import evaluation
-from obsinv.models.periodic.records import Start
+from obsinv.models.periodic.records import Start, Totals
 from obsinv.models.periodic.recursion import Solution, Solver
 from obsinv.models.periodic.stages import Stages
 
 RATIO = 0.999  # the costs that are tried are the usual one over RATIO to a whole power, the `step`
 STEPS_TO_DOUBLE = round(math.log(0.5, RATIO))
 MAX_DOUBLINGS = 50
+OVERSHOOT = 0.0008  # a search that need not be exact may end so far above its target
 ROUNDING = 1e-12
 
+Solved = TypeVar("Solved")
 
-def usual_backlog_cost(stages: Stages, target: float) -> float:
+
+def usual_backlog_cost(stages: Stages, target: float, mean: float | None = None) -> float:
     """Where the search begins: near the answer, if the item behaves as in a textbook."""
     keeping = float(stages.holding[0] + stages.unit[0] * (stages.ending[0] + 1 / len(stages)))
-    demand = max(float(stages.demand.means.mean()), 1e-3)
+    demand = max(float(stages.demand.means.mean()) if mean is None else mean, 1e-3)
     return (keeping or float(stages.setup[0]) / demand / len(stages) ** 2 or 1.0) / max(1 - target, 1e-3)
+
+
+def backlog_cost_for(stages: Stages, target: float, stock: int) -> float:
+    """A backlog cost whose optimal policy reaches the target, where 0.1% less does not."""
+
+    def attempt(cost: float, at_higher_cost: Solution | None) -> tuple[Totals, Solution]:
+        priced = replace(stages, backlog=np.full(len(stages), cost))
+        solver = Solver(priced, at_higher_cost)
+        return evaluation.totals_after_lead_time(
+            priced, solver, Start(stock, 0, stages.first_state)
+        ), solver.first
+
+    refuse_certainty(target, [stages])
+    usual = usual_backlog_cost(stages, target)
+    return Search(
+        stages, target, usual, attempt, lambda: totals_at_capacity(stages, stock).fill_rate
+    ).lowest_cost()[0]
 
 
 class Candidate(NamedTuple):
     """The optimal policy at one backlog cost."""
 
-    step: int
+    step: float
     level: float  # the service level
     margin: float  # the level less the target, in log odds, which is nearly linear in the step
     other_costs: float  # all but the backlog cost
     short: float  # the units on which the backlog cost is paid
-    solution: Solution
+    solved: Any
 
 
-def backlog_cost_for(stages: Stages, target: float, stock: int) -> float:
-    """A backlog cost whose optimal policy reaches the target, where 0.1% less does not.
+@dataclass
+class Search(Generic[Solved]):
+    """The service level rises with the cost in jumps, and not always monotonically. So the search keeps one
+    cost that fails and one that reaches the target, and brings them together."""
 
-    The service level rises in jumps, and not always monotonically. So the search keeps one cost that fails
-    and one that reaches the target, until they are a step apart.
-    """
-    usual = usual_backlog_cost(stages, target)
+    stages: Stages  # for its terms, its lead time and its discount
+    target: float
+    usual: float
+    # The totals of the optimal policy at a cost, and its solution. It may be given one at a higher cost.
+    attempt: Callable[[float, Solved | None], tuple[Totals, Solved]]
+    level_at_capacity: Callable[[], float]
 
-    def cost_at(step: float) -> float:
-        return float(usual / RATIO**step)
+    def lowest_cost(self, guess: float | None = None, precision: float = 0) -> tuple[float, Solved]:
+        """With a `precision`, it stops once the cost or the share that is not served is known so closely."""
+        near = far = self._try(round(math.log(self.usual / guess, RATIO)) if guess else 0)
+        # Leap ever further, until the target lies between two costs.
+        leap = leaps = 0
+        while (far.margin > 0) == (near.margin > 0):
+            if 0 < far.margin < precision or far.step < -MAX_DOUBLINGS * STEPS_TO_DOUBLE:
+                return self._cost(far.step), far.solved
+            if far.step > MAX_DOUBLINGS * STEPS_TO_DOUBLE:
+                raise _out_of_reach(self.target, f"the most that can be reached is {far.level:.6%}")
+            # A search that drags on may have no end: any cost reaches the target, or none does.
+            is_due = leaps == (0 if guess == 0 or far.level > 0.9999 else 2)
+            if far.margin > 0 and is_due and (free := self._try(-math.inf)).margin > 0:
+                return 0.0, free.solved
+            if far.margin < 0 and leaps == 2:
+                self._refuse_too_little_capacity()
+            leap, leaps = max(2 * leap, round(min(abs(far.margin) * 2, 3) * STEPS_TO_DOUBLE), 16), leaps + 1
+            near, far = far, self._try(far.step - leap, far) if far.margin > 0 else self._try(far.step + leap)
+        reaching = self._narrowed(*((near, far) if far.margin > 0 else (far, near)), precision)
+        return self._cost(reaching.step), reaching.solved
 
-    def attempt(step: Any, higher: Candidate | None = None) -> Candidate:
-        priced = replace(stages, backlog=np.full(len(stages), cost_at(step)))
-        solver = Solver(priced, higher.solution if higher and higher.step - step < STEPS_TO_DOUBLE else None)
-        totals = evaluation.totals_after_lead_time(priced, solver, Start(stock, 0, stages.first_state))
-        level, short = totals.fill_rate, totals.short * stages.discount**stages.lead_time
-        gap = _log_odds(level) - _log_odds(target)
-        margin = max(gap, 1e-9) if level >= target - ROUNDING else min(gap, -1e-9)
-        return Candidate(step, level, margin, totals.cost - cost_at(step) * short, short, solver.first)
+    def _narrowed(self, failing: Candidate, reaching: Candidate, precision: float) -> Candidate:
+        """By interpolation, while the level is smooth."""
+        is_smooth, repeats = True, 0
+        while (width := reaching.step - failing.step) > max(
+            1, precision / (1 - RATIO)
+        ) and reaching.margin >= precision:
+            guess = failing.step + width * (failing.margin - precision / 2) / (
+                failing.margin - reaching.margin
+            )
+            if not is_smooth:
+                # The level jumps where the two policies cost the same, if no third lies between them.
+                extra, saved = reaching.other_costs - failing.other_costs, failing.short - reaching.short
+                is_usable = extra > 0 and saved > 0 and repeats < 3
+                guess = math.log(self.usual * saved / extra, RATIO) if is_usable else failing.step + width / 2
+            candidate = self._try(min(max(round(guess), failing.step + 1), reaching.step - 1), reaching)
+            is_smooth = (
+                abs(candidate.margin) < abs((reaching if candidate.margin > 0 else failing).margin) / 2
+            )
+            failing, reaching = (failing, candidate) if candidate.margin > 0 else (candidate, reaching)
+            repeats = repeats + 1 if 2 * (reaching.step - failing.step) > width + 1 else 0
+        return reaching
 
-    if attempt(-math.inf).margin > 0:
-        return 0.0
-    _check_reachable(stages, target, stock)
-    # Leap ever further, until the target lies between two costs.
-    near = far = attempt(0)
-    leap = 0
-    while (far.margin > 0) == (near.margin > 0):
-        leap = max(2 * leap, round(min(abs(far.margin) * 2, 3) * STEPS_TO_DOUBLE), 16)
-        if far.step > MAX_DOUBLINGS * STEPS_TO_DOUBLE:
-            raise _out_of_reach(target, f"the most that can be reached is {far.level:.6%}")
-        if far.step < -MAX_DOUBLINGS * STEPS_TO_DOUBLE:  # any cost above 0 will do
-            return cost_at(far.step)
-        near, far = far, attempt(far.step - leap, far) if far.margin > 0 else attempt(far.step + leap)
+    def _cost(self, step: float) -> float:
+        return float(self.usual / RATIO**step)
 
-    # Narrow that bracket, by interpolation while the level is smooth.
-    failing, reaching = (near, far) if far.margin > 0 else (far, near)
-    is_smooth, repeats = True, 0
-    while (width := reaching.step - failing.step) > 1:
-        guess = failing.step + width * failing.margin / (failing.margin - reaching.margin)
-        if not is_smooth:
-            # The level jumps where the two policies cost the same, if no third lies between them.
-            extra, saved = reaching.other_costs - failing.other_costs, failing.short - reaching.short
-            is_usable = extra > 0 and saved > 0 and repeats < 3
-            guess = math.log(usual * saved / extra, RATIO) if is_usable else failing.step + width / 2
-        candidate = attempt(min(max(round(guess), failing.step + 1), reaching.step - 1), reaching)
-        is_smooth = abs(candidate.margin) < abs((reaching if candidate.margin > 0 else failing).margin) / 2
-        failing, reaching = (failing, candidate) if candidate.margin > 0 else (candidate, reaching)
-        repeats = repeats + 1 if 2 * (reaching.step - failing.step) > width + 1 else 0
-    return cost_at(reaching.step)
+    def _try(self, step: float, higher: Candidate | None = None) -> Candidate:
+        is_near = higher is not None and higher.step - step < STEPS_TO_DOUBLE
+        totals, solved = self.attempt(self._cost(step), higher.solved if higher and is_near else None)
+        level, short = totals.fill_rate, totals.short * self.stages.discount**self.stages.lead_time
+        gap = _log_odds(level) - _log_odds(self.target)
+        margin = max(gap, 1e-9) if level >= self.target - ROUNDING else min(gap, -1e-9)
+        # Where all demand is served, the odds say nothing of how much lower the cost could be.
+        margin = max(margin, 1) if level > 1 - 1e-9 else margin
+        return Candidate(step, level, margin, totals.cost - self._cost(step) * short, short, solved)
+
+    def _refuse_too_little_capacity(self) -> None:
+        if self.stages.terms.most < UNLIMITED and (best := self.level_at_capacity()) < self.target - ROUNDING:
+            cause = f"ordering the capacity whenever it may reaches {math.floor(best * 1e4) / 1e4:.2%}"
+            raise _out_of_reach(self.target, cause)
 
 
 def _log_odds(share: float) -> float:
@@ -93,18 +137,22 @@ def _log_odds(share: float) -> float:
     return math.log(share / (1 - share))
 
 
-def _check_reachable(stages: Stages, target: float, stock: int) -> None:
-    is_unbounded = any(getattr(demand, "high", 0) == math.inf for demand in stages.demand.distinct)
-    if stages.terms.most < UNLIMITED:
-        always = np.full(len(stages), max(stock, 0) + min(len(stages) * stages.terms.most, UNLIMITED // 2))
-        rules = evaluation.min_max_rules(always, always + stages.terms.most, stages.demand.states)
-        best = evaluation.totals_after_lead_time(stages, rules, Start(stock, 0, stages.first_state)).fill_rate
-        if best < target - ROUNDING:
+def totals_at_capacity(stages: Stages, stock: float) -> Totals:
+    """Of ordering as much as is allowed, whenever it is."""
+    most = stages.terms.most
+    always = np.full(len(stages), math.ceil(max(stock, 0)) + min(len(stages) * most, UNLIMITED // 2))
+    rules = evaluation.min_max_rules(always, always + most, stages.demand.states)
+    return evaluation.totals_after_lead_time(stages, rules, Start(stock, 0, stages.first_state))
+
+
+def refuse_certainty(target: float, models: Iterable[Stages]) -> None:
+    """No stock is sure to serve a demand that has no upper limit."""
+    for stages in models if target == 1 else ():
+        is_unbounded = any(getattr(demand, "high", 0) == math.inf for demand in stages.demand.distinct)
+        if is_unbounded and stages.costs.useful_periods:
             raise _out_of_reach(
-                target, f"ordering the capacity whenever it may reaches {math.floor(best * 1e4) / 1e4:.2%}"
+                target, "this demand has no upper limit. Any target below 100% can be reached"
             )
-    if target == 1 and is_unbounded:
-        raise _out_of_reach(target, "this demand has no upper limit. Any target below 100% can be reached")
 
 
 def _out_of_reach(target: float, cause: str) -> InputError:

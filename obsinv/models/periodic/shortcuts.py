@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from obsinv.models.checks import Floats
 from obsinv.models.periodic.model import PeriodicModel, stages_of
 from obsinv.models.periodic.policy import Policy
 from obsinv.models.periodic.recursion import Solver
@@ -13,8 +12,7 @@ from obsinv.models.periodic.stages import Stages
 
 def ignore(model: PeriodicModel) -> Policy:
     """The optimal policy for an item that is sure to last until the horizon."""
-    stages = stages_of(model)
-    return _as_if_certain(stages, stages.holding)
+    return Policy(Solver(as_if_certain(stages_of(model))))
 
 
 def surcharge(model: PeriodicModel) -> Policy:
@@ -25,13 +23,14 @@ def surcharge(model: PeriodicModel) -> Policy:
     stages = stages_of(model)
     alive = stages.going_on[:-1].cumprod()
     rate = (1 - alive[-1]) / (1 + alive.sum()) if len(alive) else 0
-    return _as_if_certain(stages, stages.holding + rate * (stages.unit - stages.salvage_value))
+    holding = stages.holding + rate * (stages.unit - stages.salvage_value)
+    return Policy(Solver(replace(as_if_certain(stages), holding=holding)))
 
 
-def _as_if_certain(stages: Stages, holding: Floats) -> Policy:
+def as_if_certain(stages: Stages) -> Stages:
     ending = np.zeros(len(stages))
     ending[-1] = 1
     demand = stages.demand
     if demand.states > 1:
         demand = demand.changed(transitions=np.eye(demand.states))
-    return Policy(Solver(replace(stages, demand=demand, ending=ending, going_on=1 - ending, holding=holding)))
+    return replace(stages, demand=demand, ending=ending, going_on=1 - ending)

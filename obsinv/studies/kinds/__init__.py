@@ -49,6 +49,7 @@ class Kind:
     summary: Mapping[str, Measure]  # "excess" stands for the mean of each policy's
     figures: Sequence[str]
     cost: str = "optimal_cost"  # the column whose changes are a sweep's effects
+    last_columns: Sequence[str] = ()  # these follow even the parameters that the first release lacked
     later_columns: Sequence[str] = ()
     later_summary: Mapping[str, Measure] = field(default_factory=dict)
     model: Callable[[Row], Any] | None = None  # what a policy is given

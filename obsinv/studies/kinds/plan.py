@@ -28,16 +28,23 @@ RENAMED = {
     "backlog_cost": "implied_backlog_cost",
 }
 LATER = ("service_level", "planned_demand_mean", "planned_demand_sd", "write_off_value", "warning")
+LAST = ("description", "location", "grain")
 
 
 def solve(instances: "pa.Table", study: Study) -> "pa.Table":
     def results(row: Row) -> list[Row]:
         advice, _ = advise(row)
         advice["warning"] = joined_warnings(row.get("warning"), advice["warning"])
+        advice |= {label: row.get(label) for label in ("description", "location")}
         return [{RENAMED.get(name, name): value for name, value in advice.items()}]
 
     columns = {RENAMED.get(name, name): kind for name, kind in ADVICE.items()}
-    return each(instances, study, results, columns | {"is_min_max": "bool"})
+    return each(
+        instances,
+        study,
+        results,
+        columns | {"is_min_max": "bool", "description": "string", "location": "string", "grain": "int64"},
+    )
 
 
 KIND = Kind(
@@ -48,6 +55,7 @@ KIND = Kind(
     solve=solve,
     columns=(*FIRST, "is_min_max"),
     later_columns=LATER,
+    last_columns=LAST,
     cost="expected_cost",
     summary={
         f"total_{name}": ("sum", itemgetter(name))

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from obsinv.items.row_demand import holding_cost_of
 from obsinv.items.row_lifetime import lifetime_of
-from obsinv.items.row_model import holding_cost_of
 from obsinv.items.rows import Row
 from obsinv.models.checks import MAX_PERIODS
 from obsinv.models.periodic.model import COSTS, PeriodicModel

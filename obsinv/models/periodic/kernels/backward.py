@@ -51,6 +51,7 @@ class BackwardResult(NamedTuple):
     repeats_from: Ints
     exact_from: Ints
     first: ValueFunction  # f in period 0
+    first_g: ValueFunction  # and G
     misses_a_reorder_point: bool  # some period orders only below the band's floor
 
 
@@ -93,6 +94,7 @@ def backward(
     spans, rules = np.zeros((periods, states + 1, 2), np.int64), [NEVER, NEVER]
     repeats_from, rules_exact_from = np.full(periods, NEVER), np.full(periods, NEVER)
     zero = ValueFunction(np.zeros((states + 1, stride)), band.top + 1 - stride, 0.0)
+    g = zero
     f, exact_from, is_k_convex, misses, status, width = zero, NEVER, True, False, SOLVED, 0
 
     for period in range(costs.useful_periods - 1, -1, -1):
@@ -134,7 +136,7 @@ def backward(
 
     first = _exact_part(f, exact_from)
     return BackwardResult(
-        status, width, spans, np.array(rules), repeats_from, rules_exact_from, first, misses
+        status, width, spans, np.array(rules), repeats_from, rules_exact_from, first, g, misses
     )
 
 

@@ -52,6 +52,7 @@ class Run(NamedTuple):
     first: int
     stop: int
     stock: int
+    chance_of_one_less: float
     chances: Floats
     is_state_unseen: bool  # the first order is placed before the state is seen
     negligible: float  # the probability that may be dropped in a period
@@ -79,9 +80,10 @@ def forward(
     """
     states = len(demand.transitions)
     lump_levels = _lump_levels(costs, terms, rules, run, demand.stride)
-    stock = Stock(np.zeros((states, 1)), run.stock, np.zeros(states))
+    stock = Stock(np.zeros((states, 2 if run.chance_of_one_less else 1)), run.stock, np.zeros(states))
     for state in range(states):
-        stock.mass[state, 0] = run.chances[state]
+        stock.mass[state, -1] = run.chances[state] * run.chance_of_one_less
+        stock.mass[state, 0] = run.chances[state] * (1 - run.chance_of_one_less)
     alive = discounted_alive = 1.0
     total_cost = write_off = served = demanded = owed = 0.0
     nothing = Totals(0.0, 0.0, 0.0, 0.0, 0.0)
