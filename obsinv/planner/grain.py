@@ -17,8 +17,8 @@ from obsinv.models.periodic.stages import Stages
 
 SMALL_DEMAND = 25  # a demand whose mean and sd are at most this is always counted in single units
 SMALL_WORK = 1e7  # so is any that takes only so many products to plan, or a few milliseconds
-COST_ERROR = 1e-4  # as a share, by the estimate below. The promise of 0.05% leaves room for its own error.
-GRAINS_IN_AN_ORDER = 120
+COST_ERROR = 4e-4  # as a share, by the estimate below, which is several times the true error
+GRAINS_IN_AN_ORDER = 100
 MOST_LEVELS = 20_000  # in a band, however small the error should be
 FFT_PRODUCTS = 100  # what a level takes at most, since long tables are convolved by FFT
 

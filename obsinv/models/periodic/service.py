@@ -94,12 +94,12 @@ class Search(Generic[Solved]):
     def _narrowed(self, failing: Candidate, reaching: Candidate, precision: float) -> Candidate:
         """By interpolation, while the level is smooth."""
         is_smooth, repeats = True, 0
-        while (width := reaching.step - failing.step) > max(
-            1, precision / (1 - RATIO)
-        ) and reaching.margin >= precision:
-            guess = failing.step + width * (failing.margin - precision / 2) / (
-                failing.margin - reaching.margin
-            )
+        while (width := reaching.step - failing.step) > 1:
+            is_close = width < precision / (1 - RATIO) and reaching.level < self.target + OVERSHOOT
+            if reaching.margin < precision or is_close:
+                break
+            share = (precision / 2 - failing.margin) / (reaching.margin - failing.margin)
+            guess = failing.step + width * share
             if not is_smooth:
                 # The level jumps where the two policies cost the same, if no third lies between them.
                 extra, saved = reaching.other_costs - failing.other_costs, failing.short - reaching.short
