@@ -107,7 +107,8 @@ class Enumeration:
                         if move and ending < 1:
                             following[after, tuple(later), moved] += weight * chance * move * (1 - ending)
             reached = following
-        firsts = 0, self.options["lead_time"]
+        lead_time = self.options["lead_time"]
+        firsts = 0, lead_time if any(self.ends[lead_time:]) else 0  # all periods, if no order can arrive
         return (
             total,
             write_off,
