@@ -4,7 +4,7 @@ import sys
 import textwrap
 from collections.abc import Iterator
 from contextlib import contextmanager
-from datetime import date, datetime
+from datetime import datetime
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -142,8 +142,11 @@ def plan(
 @app.command()
 def fit(
     history: Annotated[
-        Path, typer.Argument(metavar="HISTORY", help="Past items: CSV, a workbook or Parquet.")
-    ],
+        Path | None, typer.Argument(metavar="[HISTORY]", help="Past items: CSV, a workbook or Parquet.")
+    ] = None,
+    sales: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Past sales, in which to find launches and ends.")
+    ] = None,
     as_of: Annotated[
         datetime | None,
         typer.Option(
@@ -162,11 +165,11 @@ def fit(
     json: Annotated[bool, typer.Option("--json", help="Print the fits as JSON, the best first.")] = False,
     settings: Settings = None,
 ) -> None:
-    """Estimate a lifetime from past items.
+    """Estimate a lifetime from past items, or from their sales.
 
     HISTORY has the columns start and end, with end empty for an item that is still alive; or the
     columns duration and ended. A row may have a count of such items, and an entry_age at which they came
-    under watch. Choose the --unit that your item table uses.
+    under watch. Or pass --sales in its place, as for a plan. Choose the --unit that your item table uses.
     """
     from obsinv.commands.fit import fit
     from obsinv.files.dates import DAY_FIRST, MONTH_FIRST
@@ -175,4 +178,10 @@ def fit(
         if day_first and month_first:
             raise InputError("pass --day-first or --month-first, not both")
         order = DAY_FIRST if day_first else MONTH_FIRST if month_first else None
-        fit(history, as_of.date() if as_of else date.today(), unit, order, plot, json, settings)
+        if not (path := history or sales) or (history and sales):
+            raise InputError("pass a HISTORY of past items, or their sales with --sales: one of the two")
+        if sales and order:
+            raise InputError(
+                "--day-first and --month-first are for a HISTORY. The sales' own dates show their order"
+            )
+        fit(path, sales is not None, as_of.date() if as_of else None, unit, order, plot, json, settings)

@@ -1,15 +1,24 @@
-"""`obsinv fit`: from the lives of past items to a lifetime that is ready to paste."""
+"""`obsinv fit`: from the lives of past items, or from their sales, to a lifetime that is ready to paste."""
 
 import json
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
 from obsinv.commands.terminal import check_outputs, print_table
 from obsinv.errors import InputError, gathered, print_notes
 from obsinv.inputs.history import read_history
-from obsinv.inputs.settings import HISTORY_COLUMNS, read_settings
+from obsinv.inputs.learnt_demand import INSTEAD
+from obsinv.inputs.past_sales import timeline_of
+from obsinv.inputs.sales.periods import DAYS_IN
+from obsinv.inputs.sales.reading import read_sales
+from obsinv.inputs.settings import Settings, read_settings
+from obsinv.learning.bulk_sales import find_outliers
 from obsinv.learning.lifetime_fit import FAMILIES, Fit, misfit, ranked_fits, settles_mean
 from obsinv.learning.past_items import Lives
+from obsinv.learning.patterns import Choices, find_patterns
 from obsinv.models.distributions.families import BY_MEAN_ALONE, EVERYDAY
 from obsinv.reporting.tables import cell_text
 
@@ -19,7 +28,8 @@ FEW_ENDED = 10
 
 def fit(
     path: Path,
-    as_of: date,
+    is_sales: bool,
+    as_of: date | None,
     unit: str,
     date_order: str | None,
     plot: Path | None,
@@ -28,14 +38,13 @@ def fit(
 ) -> None:
     check_outputs([path], [(plot, FIGURE_FORMATS)])
     notes: list[str] = []
-    mapped = read_settings(settings, notes).columns
-    columns = {name: heading for name, heading in mapped.items() if name in ("item", *HISTORY_COLUMNS)}
-    history = read_history(path, as_of, unit, date_order, columns)
-    try:
-        lives = Lives.of(history.durations, history.ended, history.counts, history.entry_ages)
+    chosen = read_settings(settings, notes)
+    if is_sales:
+        lives = _lives_in_sales(path, chosen, as_of or chosen.as_of, unit, notes)
+    else:
+        lives = _lives_in_history(path, chosen, as_of or date.today(), unit, date_order, notes)
+    with _about(path, notes):
         fits = ranked_fits(lives)
-    except InputError as error:
-        raise gathered([f"{path}: {error}"], history.notes) from None
     if plot is not None:
         from obsinv.reporting.canvas import canvas
         from obsinv.reporting.fits import draw_fits
@@ -43,7 +52,7 @@ def fit(
         with canvas(plot) as figure:
             draw_fits(figure, fits, lives, unit)
 
-    print_notes(notes + history.notes + _doubts(fits, lives, unit))
+    print_notes(notes + _doubts(fits, lives, unit))
     ranking = [{"family": one.family, "mean": one.mean, "sd": one.sd, "aic": one.aic} for one in fits]
     if as_json:
         print(json.dumps(ranking, indent=2))
@@ -52,6 +61,42 @@ def fit(
     print(f"{lives.items} items: {lives.ends} ended, {alive} still alive. Times are in {unit}.\n")
     print_table(list(ranking[0]), [[cell_text(value) for value in row.values()] for row in ranking])
     print(_ready_to_paste(fits[0], lives, unit))
+
+
+@contextmanager
+def _about(path: Path, notes: list[str], advice: str = "") -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise gathered([f"{path}: {error}{advice}"], notes) from None
+
+
+def _lives_in_history(
+    path: Path, settings: Settings, as_of: date, unit: str, date_order: str | None, notes: list[str]
+) -> Lives:
+    history = read_history(path, as_of, unit, date_order, settings.columns)
+    notes += history.notes
+    with _about(path, notes):
+        return Lives.of(history.durations, history.ended, history.counts, history.entry_ages)
+
+
+def _lives_in_sales(path: Path, settings: Settings, as_of: date | None, unit: str, notes: list[str]) -> Lives:
+    likely = {name: heading for name in ("item", "location") if (heading := settings.columns.get(name))}
+    sales = read_sales(
+        path, likely | settings.sales_columns, settings.period, as_of, factors=settings.sales_factors
+    )
+    timeline = timeline_of(sales)
+    ordinary = find_outliers(sales.units, timeline).ordinary
+    spans = find_patterns(ordinary, timeline, Choices(**settings.forecast)).spans
+    notes += sales.notes
+    if unknown_ages := (sales.units.any(axis=1) & ~spans.launched).sum():
+        notes.append(
+            f"{unknown_ages:,} items show no launch, so their ages are unknown. They count as alive, and say "
+            "only that a life can be as long as their sales"
+        )
+    with _about(path, notes, f". {INSTEAD}. Or fit a history of past items' start and end dates"):
+        lives = spans.lives()
+    return replace(lives, ages=lives.ages * DAYS_IN[sales.period] / DAYS_IN[unit.removesuffix("s")])
 
 
 def _doubts(fits: list[Fit], lives: Lives, unit: str) -> list[str]:

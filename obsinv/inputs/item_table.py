@@ -11,13 +11,13 @@ import numpy as np
 
 from obsinv.errors import InputError, each_fault
 from obsinv.files.cells import Unreadable, as_text
-from obsinv.files.table import Table
+from obsinv.files.table import Table, as_name
 from obsinv.inputs import first_release, locations, stock
 from obsinv.inputs.account import Account
 from obsinv.inputs.defaults import with_defaults
 from obsinv.inputs.item_columns import DEMAND_COLUMNS, check_columns, read_item_table
 from obsinv.inputs.item_rows import parse_rows
-from obsinv.inputs.learnt_demand import learn_demand
+from obsinv.inputs.learnt_demand import LEARNT_LIFETIME, learn_rows, learns_lifetime
 from obsinv.inputs.past_sales import PastSales, past_sales
 from obsinv.inputs.sales.factors import as_value
 from obsinv.inputs.sales.own_totals import check_total_rows
@@ -58,7 +58,7 @@ class Items:
     period: str | None
     descriptions: list[str | None]
     locations: list[str | None]
-    past: PastSales | None  # if any row learns its demand
+    past: PastSales | None  # if any row learns from them
     accounts: list[Account]  # one for each file
 
     @property
@@ -78,7 +78,8 @@ def read_items(
 
     # The sales come early, since their columns may be all that shows the period.
     can_learn = "demand" in takes and not DEMAND_COLUMNS & given.keys() and _has_a_row_without_demand(table)
-    sales = _read_sales(table, sources, settings, keep_going) if can_learn else None
+    needs_sales = can_learn or _has_a_learnt_lifetime(table, settings)
+    sales = _read_sales(table, sources, settings, keep_going) if needs_sales else None
     _note_unused_sales(table, sources, settings, sales)
     period = settings.period or (sales.period if sales else None)
 
@@ -90,7 +91,7 @@ def read_items(
     rows = _one_row_for_each_plan(table, rows, sales, account)
     names, places = _names(table), _texts(table, "location")
 
-    learners = [at for at, row in enumerate(rows) if sales and not DEMAND_COLUMNS & row.keys()]
+    learners = [at for at, row in enumerate(rows) if sales and can_learn and not DEMAND_COLUMNS & row.keys()]
     learning = set(learners)
     rows = [with_defaults(row, settings.defaults, kind, given, at in learning) for at, row in enumerate(rows)]
     rows = [convert_to_periods(row, lengths) for row in rows]
@@ -98,10 +99,10 @@ def read_items(
 
     past = None
     if sales:
-        past = past_sales(table, names, places, rows, learners, sales)
+        past = past_sales(table, names, places, rows, learners, sales, settings.forecast)
         if not sales.is_by_row and "location" not in table.columns:
             locations.warn_of_shared_sales(table, settings, names, learners)
-        learn_demand(table, rows, learners, past.units, sales.period, given.get("horizon"))
+    rows = learn_rows(table, rows, learners, past, given)
     accounts = [account, *([sales.account] if sales else [])]
     return Items(table, names, rows, period, _texts(table, "description"), places, past, accounts)
 
@@ -109,6 +110,11 @@ def read_items(
 def _has_a_row_without_demand(table: Table) -> bool:
     columns = [table.columns[name] for name in DEMAND_COLUMNS & table.columns.keys()]
     return any(all(cells[at] is None for cells in columns) for at in range(len(table.lines)))
+
+
+def _has_a_learnt_lifetime(table: Table, settings: Settings) -> bool:
+    cells = {as_name(text) for text in set(_texts(table, "lifetime")) if text}
+    return LEARNT_LIFETIME in cells or learns_lifetime(settings.defaults)
 
 
 def _read_sales(table: Table, sources: Sources, settings: Settings, keep_going: bool) -> Sales | None:

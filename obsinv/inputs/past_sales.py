@@ -1,6 +1,7 @@
 """Each row of the item table is given its own past sales."""
 
 from collections import defaultdict
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -9,14 +10,37 @@ from obsinv.errors import InputError
 from obsinv.files.table import Table
 from obsinv.inputs.sales.factors import as_value
 from obsinv.inputs.sales.matching import match_codes
+from obsinv.inputs.sales.periods import DAYS_IN
 from obsinv.inputs.sales.series import Sales, without_returns
 from obsinv.items.rows import Row
+from obsinv.learning.timeline import Timeline
 from obsinv.models.checks import Floats
 
 
 class PastSales(NamedTuple):
+    period: str
     periods: list[str]  # their names, oldest first
-    units: Floats  # by row of the item table, and by period
+    timeline: Timeline
+    series: Floats  # by period: one for each row of the item table, and then those that no row has
+    rows: int
+    choices: dict[str, bool]  # the parts of the forecast that the settings switch on or off
+
+    @property
+    def units(self) -> Floats:
+        """By row of the item table, and by period."""
+        return self.series[: self.rows]
+
+
+def timeline_of(sales: Sales) -> Timeline:
+    return Timeline.of([_first_day(name) for name in sales.periods], DAYS_IN[sales.period])
+
+
+def _first_day(period: str) -> date:
+    """From a period's name: 2024, 2024-Q1, 2024-01, 2024-W01 or 2024-01-29."""
+    year, _, rest = period.partition("-")
+    if rest.startswith("W") or "-" in rest:
+        return date.fromisoformat(period)
+    return date(int(year), 3 * int(rest[1]) - 2 if rest.startswith("Q") else int(rest or 1), 1)
 
 
 def past_sales(
@@ -26,6 +50,7 @@ def past_sales(
     rows: list[Row],
     learners: list[int],
     sales: Sales,
+    choices: dict[str, bool],
 ) -> PastSales:
     """The `learners` also get the faults and warnings of their sales, and the sales' account is closed."""
     own = (
@@ -53,16 +78,18 @@ def past_sales(
     counted = list({tuple(own[at]): at for at in learners}.values())
     planned = {series for at in counted for series in own[at]}
     listed = {series for row in own for series in row}
+    unlisted = set(range(len(sales.items))) - listed
     account = sales.account
     for why, unused in (
-        ("not in the item table", set(range(len(sales.items))) - listed),
+        ("not in the item table", unlisted),
         ("of items that give their own demand", listed - planned),
     ):
         account.leave_out(why, sales.lines[list(unused)].sum(), sales.net[list(unused)].sum())
     account.change("by the items' pack sizes", (net - before_packs)[counted].sum())
     account.change("where returns exceed a period's sales", (units - net)[counted].sum())
     account.reach_the_plan(sales.lines[list(planned)].sum(), units[counted].sum())
-    return PastSales(sales.periods, units)
+    with_evidence = np.vstack([units, without_returns(sales.net[sorted(unlisted)])])
+    return PastSales(sales.period, sales.periods, timeline_of(sales), with_evidence, len(rows), choices)
 
 
 def _series_by_row(
@@ -86,8 +113,8 @@ def _series_by_row(
     ]
     if strangers:
         table.notes.append(
-            f"passed over the sales of {len(set(strangers)):,} items that are not in {table.path}, such as "
-            f"{strangers[0]!r}"
+            f"the sales of {len(set(strangers)):,} items that are not in {table.path}, such as "
+            f"{strangers[0]!r}, count only as evidence of seasons, trends and lives"
         )
 
     is_by_location = sales.locations is not None and "location" in table.columns

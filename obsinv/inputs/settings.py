@@ -26,6 +26,7 @@ from obsinv.items.values import fixed_value, number
 from obsinv.models.checks import ANY, NON_NEGATIVE, as_float, show
 
 HISTORY_COLUMNS = ("start", "end", "duration", "ended", "count", "entry_age")
+FORECAST_PARTS = ("seasons", "trend", "life_cycle")
 
 
 @dataclass(frozen=True)
@@ -37,6 +38,7 @@ class Settings:
     sales_columns: dict[str, str] = field(default_factory=dict)
     sales_factors: dict[str, dict[str, float | str]] = field(default_factory=dict)  # by heading and by value
     as_of: date | None = None
+    forecast: dict[str, bool] = field(default_factory=dict)  # the parts that are not left to `auto`
 
 
 def read_settings(source: Path | Mapping[str, Any] | None, notes: list[str]) -> Settings:
@@ -65,7 +67,7 @@ def read_settings(source: Path | Mapping[str, Any] | None, notes: list[str]) -> 
                 raise InputError(unknown("key", key, names))
             if key in VALUES:
                 read |= {} if given is None else {key: VALUES[key](given)}
-            elif isinstance(given or {}, Mapping):
+            elif isinstance(given or {}, Mapping) and given is not False:
                 read[key] = {}
                 for name, value in (given or {}).items():
                     with at(key, name):
@@ -150,6 +152,15 @@ def _sales_factors(heading: str, factors: Any) -> dict[str, Any]:
     return {heading: checked}
 
 
+def _forecast_part(name: str, choice: Any) -> dict[str, Any]:
+    if name not in FORECAST_PARTS:
+        raise InputError(unknown("part of the forecast", name, FORECAST_PARTS))
+    word = "auto" if choice is None else str(choice).casefold()
+    if word not in ("auto", "true", "false"):
+        raise InputError(f"this must be auto, true or false; got {show(choice)}")
+    return {} if word == "auto" else {name: word == "true"}
+
+
 def _date(given: Any) -> date:
     if isinstance(given, date):
         return date(given.year, given.month, given.day)
@@ -167,4 +178,5 @@ ENTRIES: dict[str, Callable[[str, Any], dict[str, Any]]] = {
     "defaults": _default,
     "sales_columns": _sales_column,
     "sales_factors": _sales_factors,
+    "forecast": _forecast_part,
 }

@@ -26,7 +26,7 @@ EXAMPLES = {
     "setup_cost": "money for each order, such as 30",
     "unit_cost": "money for each unit",
     "holding_rate": "a share of the unit cost, such as 24%",
-    "lifetime": "deterministic, or a family such as weibull with a lifetime_mean and a lifetime_sd",
+    "lifetime": "deterministic, learnt, or a family such as weibull with a lifetime_mean and a lifetime_sd",
     "demand_mean": "units a period; or pass the sales with --sales",
     "service_target": "the share of demand to serve from stock, such as 95%",
 }
@@ -71,6 +71,7 @@ def settings_template(table: Table, settings: Settings, missing: Collection[str]
     sections["sales_factors"] = {
         as_yaml(heading): as_yaml(own) for heading, own in settings.sales_factors.items()
     }
+    sections["forecast"] = {name: str(choice).lower() for name, choice in settings.forecast.items()}
     lines += [f"as_of: {settings.as_of}"] if settings.as_of else []
     for section, entries in sections.items():
         if entries:

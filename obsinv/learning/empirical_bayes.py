@@ -1,13 +1,14 @@
 """Estimate each item's chance of a sale in a period, and the size of a sale, with help from the others.
 
 This is empirical Bayes on a grid: the prior is fitted to the whole catalogue. It may have any shape, so that
-a few fast movers are not pulled toward thousands of slow ones. `sales` is items × periods, and `weights` says
-how much each period counts.
+a few fast movers are not pulled toward thousands of slow ones. `sales` is items × periods, and so is
+`weights`, which says how much each counts.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy.special import expit, softmax
 
 from obsinv.models.checks import Floats
@@ -29,7 +30,7 @@ class Estimate(NamedTuple):
     error: Floats  # the posterior variance of the true value, over value²
 
 
-def sample(rows: Floats) -> Floats:
+def sample(rows: NDArray[Any]) -> NDArray[Any]:
     """At most MAX_SAMPLE rows, the same each time. Every nth row could follow a pattern in the table."""
     if len(rows) <= MAX_SAMPLE:
         return rows
@@ -43,9 +44,9 @@ def chance_of_sale(sales: Floats, weights: Floats) -> Estimate:
     first = sold.argmax(axis=1)
     later = np.arange(periods) > first[:, None]
     # Scale the weights w to sum to the effective number of periods, (Σw)² / Σw².
-    weights = weights * weights.sum() / (weights @ weights)
+    weights = weights * (weights.sum(axis=1) / np.vecdot(weights, weights))[:, None]
     # Only items that sold are estimated, so the first sale would bias p. It is counted apart, in `start`.
-    with_sale, without_sale = (later & sold) @ weights, (later & ~sold) @ weights
+    with_sale, without_sale = np.vecdot(later & sold, weights), np.vecdot(later & ~sold, weights)
 
     odds = np.linspace(-np.log(4 * periods), 4, 32)
     p = np.append(expit(odds), 1 - 1e-12)
@@ -58,11 +59,14 @@ def chance_of_sale(sales: Floats, weights: Floats) -> Estimate:
     launched = always.cumsum(axis=0)
     start = np.hstack([always / always.sum(axis=0), launched / launched.sum(axis=0)])
     # A first sale long ago counts for less, by the weight of its period.
-    start = np.log(np.maximum(start, 1e-300)) * np.minimum(weights, 1)[:, None]
+    start = (
+        np.log(np.maximum(start, 1e-300))[first]
+        * np.minimum(weights[np.arange(len(sales)), first], 1)[:, None]
+    )
 
     p, vague = np.tile(p, 2), np.tile(vague, 2)
     posterior = _posterior(
-        start[first] + np.outer(with_sale, np.log(p)) + np.outer(without_sale, np.log1p(-p)), vague
+        start + np.outer(with_sale, np.log(p)) + np.outer(without_sale, np.log1p(-p)), vague
     )
     chance = posterior @ p
     error = np.maximum(posterior @ p**2 / chance**2 - 1, 0)
@@ -74,10 +78,10 @@ def chance_of_sale(sales: Floats, weights: Floats) -> Estimate:
 def size_of_sale(sales: Floats, weights: Floats, chance: Floats) -> tuple[Estimate, Floats]:
     """The mean size of a sale, and the sizes' squared coefficient of variation c²: variance over mean²."""
     sold = sales > 0
-    total = sold @ weights
-    size = sales @ weights / total
-    count = np.maximum(total**2 / (sold @ weights**2), 1)
-    seen = np.maximum(np.einsum("it,it,t->i", sales, sales, weights) / total / size**2 - 1, 0)
+    total = np.vecdot(sold, weights)
+    size = np.vecdot(sales, weights) / total
+    count = np.maximum(total**2 / np.vecdot(sold, weights**2), 1)
+    seen = np.maximum(np.vecdot(sales**2, weights) / total / size**2 - 1, 0)
 
     # A sample of n gamma sizes shows c²·n / (n + c²) on average, and is distributed roughly as a χ².
     expected = SQUARED_CVS * count[:, None] / (count[:, None] + SQUARED_CVS)

@@ -3,17 +3,19 @@
 import numpy as np
 import pytest
 from scipy import stats
+from simulated_sales import learnt_from, rates
 
-from obsinv.learning.forecast import Forecast, _chance_of_at_most, backtest, forecast
+from obsinv.learning import backtest as testing
+from obsinv.learning.backtest import chance_of_at_most
+from obsinv.learning.forecast import Forecast
 
 
 def learn(sales, horizon=12):
-    sales = np.atleast_2d(np.asarray(sales, dtype=float))
-    return forecast(sales, np.full(len(sales), float(horizon)))
+    return learnt_from(sales, horizon).forecast
 
 
-def rates(rng, items, low, high):
-    return np.exp(rng.uniform(np.log(low), np.log(high), (items, 1)))
+def backtest(sales, promised=0.95):
+    return testing.backtest(learnt_from(sales), promised)
 
 
 def poisson(rng, means, periods):
@@ -172,4 +174,4 @@ def test_a_backtest_needs_a_history():
 def test_the_backtest_buys_from_the_mixture(variance, uncertainty, total):
     units = np.arange(60.0)
     demand = Forecast(*(np.full(60, value) for value in (2.0, np.sqrt(variance), uncertainty)))
-    assert _chance_of_at_most(units, demand, 10) == pytest.approx(total.cdf(units), abs=0.003)
+    assert chance_of_at_most(units, demand, 10) == pytest.approx(total.cdf(units), abs=0.003)
