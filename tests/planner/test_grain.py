@@ -1,0 +1,202 @@
+"""Plans in grains, against the exact model and against closed forms."""
+
+import math
+
+import numpy as np
+import pytest
+from pytest import approx
+from scipy import stats
+from support import plan_of
+
+from obsinv.errors import InputError
+from obsinv.items.row_model import periodic_model, stock_of
+from obsinv.items.rows import complete_item
+from obsinv.models.distributions.by_mean import on_whole_units
+from obsinv.models.distributions.coarse import in_grains
+from obsinv.models.distributions.families import from_family
+from obsinv.planner.advice import advise, advise_with_outlook, build
+from obsinv.planner.item_policy import best_policy
+
+PLAIN = {"horizon": 12, "setup_cost": 90, "unit_cost": 4, "holding_cost": 0.1, "lifetime": "uniform"}
+
+
+def drawn_row(seed):
+    """With lumpy, nearly certain or uncertain demand, and any of the terms."""
+    rng = np.random.default_rng(seed)
+
+    def between(low, high):
+        return float(np.exp(rng.uniform(np.log(low), np.log(high))))
+
+    mean, price, horizon = round(between(400, 2000), 1), between(1, 50), int(rng.integers(8, 16))
+    holding = price * between(0.003, 0.05)
+    row = {
+        "horizon": horizon,
+        "unit_cost": price,
+        "holding_cost": holding,
+        "setup_cost": holding * mean * between(0.05, 10),
+        "backlog_cost": holding * between(5, 100),
+        "final_backlog_cost": 1.5 * price,
+        "demand_mean": mean,
+        "stock": int(mean * rng.uniform(-0.5, 3)),
+        "lead_time": int(rng.integers(3)),
+        "lifetime": ["deterministic", "uniform"][rng.integers(2)],
+    }
+    row |= [
+        {"demand_sd": mean * between(0.002, 0.05)},
+        {"demand_sd": mean * between(1.2, 3)},
+        {"demand_sd": mean * between(0.05, 0.6), "demand_uncertainty": between(0.05, 0.5)},
+        {"demand": str(rng.choice(["normal", "gamma", "lognormal"])), "demand_sd": mean * between(0.05, 0.8)},
+        {"demand_sd": 0.3 * mean, "demand_trend": rng.uniform(-0.15, 0.1)},
+        {},
+    ][seed % 6]
+    terms = [
+        {"min_order": int(mean * between(0.3, 3))},
+        {"pack_size": int(between(2, mean))},
+        {"price_breaks": f"{int(mean * between(0.5, 4))}: {0.93 * price}"},
+        {"capacity": int(mean * between(4, 6))},
+        {"last_order": int(rng.choice([0, 3]))},
+        {"salvage_value": 0.4 * price, "discount": 0.98},
+        {"lost_sales": True, "lead_time": 0, "backlog_cost": 2 * price, "stock": int(mean / 3)},
+    ]
+    for term in terms:
+        row |= term if rng.random() < 0.3 else {}
+    return row
+
+
+@pytest.mark.parametrize("seed", range(48))
+def test_a_coarse_plan_is_within_its_promise_of_the_exact_model(seed):
+    row = complete_item(drawn_row(seed))
+    advice, model, stock = advise(row)[0], periodic_model(row), stock_of(row)
+    least, order = model.solve().cost(stock), int(advice["order_now"])
+    assert advice["expected_cost"] == approx(least, rel=5e-4)
+    assert best_policy(row | {"exact": True}).outcome(stock, order).cost == approx(least, rel=5e-4)
+    assert order == advice["order_now"] and order % model.pack_size == 0
+    assert order == 0 or model.min_order <= order <= (model.capacity or math.inf)
+    assert (order > 0) == (advice["reorder_point"] is not None and stock <= advice["reorder_point"])
+
+
+def test_most_of_those_rows_are_coarse():
+    assert np.mean([build(complete_item(drawn_row(seed))).grain > 1 for seed in range(48)]) > 0.7
+
+
+@pytest.mark.parametrize("seed", range(48, 66))
+def test_a_coarse_plan_meets_its_target_under_the_exact_model(seed):
+    given = {
+        name: value for name, value in drawn_row(seed).items() if name not in ("backlog_cost", "capacity")
+    }
+    row = complete_item(given | {"service_target": 0.97})
+    advice, schedule = advise(row)
+    exact = complete_item(given | {"backlog_cost": advice["backlog_cost"], "exact": True})
+    if advice["is_min_max"] and "demand_uncertainty" not in given:
+        levels = [[period[name] for period in schedule] for name in ("reorder_point", "order_up_to")]
+        outcome = periodic_model(exact).evaluate(levels, stock_of(row))
+    else:  # the schedule is not the whole policy, so the exact one follows the plan's first order
+        outcome = best_policy(exact).outcome(stock_of(row), int(advice["order_now"]))
+    assert advice["service_level"] >= 0.97 and outcome.service_level > 0.97 - 0.001
+    assert advice["expected_cost"] == approx(outcome.cost, rel=5e-4)
+
+
+@pytest.mark.parametrize("mean", [1e4, 1e6, 1e9])
+@pytest.mark.parametrize("share", [0.001, 0.2])
+def test_a_last_time_buy_of_any_size_is_the_newsvendor_s(mean, share):
+    row = PLAIN | {
+        "lifetime": "deterministic",
+        "holding_cost": 0,
+        "backlog_cost": 0,
+        "final_backlog_cost": 40,
+    }
+    row |= {"last_order": 0, "demand": "normal", "demand_mean": mean, "demand_sd": share * mean}
+    advice, sd, z = advise(complete_item(row))[0], share * mean * math.sqrt(12), stats.norm.ppf(0.9)
+    assert advice["expected_cost"] == approx(90 + 4 * 12 * mean + 40 * sd * stats.norm.pdf(z), rel=5e-4)
+    assert advice["order_now"] == approx(12 * mean + z * sd, rel=0.006)
+    assert (advice["demand_mean"], advice["demand_sd"]) == approx((mean, share * mean), rel=1e-5)
+
+
+@pytest.mark.parametrize("rate", [7000.3, 1e9])
+def test_steady_demand_with_a_term_is_never_short(rate):
+    row = PLAIN | {"lifetime": "deterministic", "demand_rate": rate, "lead_time": 1, "stock": math.ceil(rate)}
+    advice = advise(complete_item(row))[0]
+    # A setup is far cheaper than holding a period's demand, so it orders in each of 11 periods.
+    assert advice["expected_cost"] == approx(11 * (90 + 4 * rate), rel=5e-4)
+    assert advice["service_level"] == 1 and math.ceil(rate) + advice["order_now"] >= round(2 * rate)
+
+
+@pytest.mark.parametrize(
+    "demand",
+    [
+        on_whole_units(5000),
+        on_whole_units(5000, 20),
+        on_whole_units(5000, 9000),
+        on_whole_units(9e8, 3e8),
+        on_whole_units(9e8),
+        from_family("demand", "gamma", {"mean": 5000, "sd": 12000}),
+        from_family("demand", "lognormal", {"mean": 5000, "sd": 20000}),
+        from_family("demand", "geom", {"p": 2e-4}),
+    ],
+    ids=str,
+)
+def test_grains_keep_the_mean(demand):
+    mean = 9e8 if "900000000" in str(demand) else 5000
+    (coarse,) = in_grains([demand], mean / 37.3)
+    assert coarse.mass.sum() == approx(1) and coarse.low + coarse.mass @ np.arange(
+        len(coarse.mass)
+    ) == approx(37.3, rel=1e-5)
+
+
+def test_the_grain_is_told_and_exact_turns_it_off(tmp_path):
+    table = "item,horizon,setup_cost,unit_cost,holding_cost,lifetime,backlog_cost,demand_mean,demand_sd\n"
+    table += "".join(f"{mean},24,90,4,0.1,uniform,9,{mean},{mean / 2}\n" for mean in (3, 20, 4000))
+    coarse, exact = plan_of(tmp_path, table)[0], plan_of(tmp_path, table, "--exact")[0]
+    assert list(coarse.grain > 1) == [False, False, True] and list(exact.grain) == [1, 1, 1]
+    assert coarse[:2].equals(exact[:2]) and list(coarse.expected_cost) == approx(
+        list(exact.expected_cost), rel=5e-4
+    )
+
+
+def test_the_outlook_of_a_coarse_plan_is_in_units():
+    row = complete_item(
+        PLAIN | {"demand_mean": 3000, "demand_sd": 900, "demand_uncertainty": 0.2, "backlog_cost": 9}
+    )
+    (advice, _, coarse), exact = advise_with_outlook(row), advise_with_outlook(row | {"exact": True})[2]
+    assert advice["grain"] > 1 and np.hstack(coarse) == approx(np.hstack(exact), abs=3 * advice["grain"])
+
+
+@pytest.mark.parametrize("term", [{"min_order": 10**9}, {"pack_size": 10**6}, {"price_breaks": "1e9: 3"}])
+def test_a_vast_term_is_refused_before_any_work(term):
+    with pytest.raises(InputError, match="past the limit") as error:
+        build(complete_item(PLAIN | {"horizon": 60, "demand_mean": 5, "service_target": 0.95} | term))
+    assert error.value.argument in term
+
+
+def test_a_lead_time_that_reaches_the_horizon_serves_only_what_is_in_stock():
+    row = PLAIN | {
+        "lifetime": "deterministic",
+        "demand_mean": 5,
+        "demand_sd": 0,
+        "lead_time": 12,
+        "stock": 15,
+    }
+    for given in ({"service_target": 0.95}, {"backlog_cost": 9}):
+        advice = advise(complete_item(row | given))[0]
+        assert (advice["order_now"], advice["service_level"]) == (0, 0.25) and "No order can" in advice[
+            "warning"
+        ]
+
+
+def test_doubt_about_a_learnt_level_lasts():
+    """A last-time buy has the variance of an unknown level, and more doubt means more safety stock."""
+    row = PLAIN | {
+        "lifetime": "deterministic",
+        "demand_mean": 20,
+        "demand_sd": 6,
+        "backlog_cost": 40,
+        "setup_cost": 0,
+    }
+    means, sds = periodic_model(
+        complete_item(row | {"learnt_uncertainty": 0.3, "last_order": 0})
+    ).demand_moments()
+    assert (means.sum(), (sds**2).sum()) == approx((240, 12 * 36 + (0.3 * 240) ** 2))
+    orders = [
+        advise(complete_item(row | {"learnt_uncertainty": doubt}))[0]["order_now"] for doubt in (0, 0.2, 0.4)
+    ]
+    assert orders == sorted(set(orders))
