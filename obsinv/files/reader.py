@@ -12,9 +12,9 @@ from obsinv.files.cells import Unreadable, as_text, is_empty
 from obsinv.files.formats.sheets import Sheet
 from obsinv.files.grids import MAX_ROWS, check_rows, grids, memory_grid
 from obsinv.files.header import Header, NamesOf, find_header
-from obsinv.files.report import flatten
+from obsinv.files.reports.flatten import flatten
+from obsinv.files.reports.totals import total_labels
 from obsinv.files.table import Labels, Table, as_letters
-from obsinv.files.totals import total_labels
 
 SHARED_TEXTS = 20_000  # in a column, beyond a tenth of its cells
 # A column with no name may tell kinds of row apart, or have their totals. Not if it has this many values.

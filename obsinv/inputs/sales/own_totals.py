@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from obsinv.files.reports.totals import total_labels
 from obsinv.files.table import Table
-from obsinv.files.totals import total_labels
 from obsinv.inputs.account import Account, amount
 from obsinv.inputs.sales.quantities import units_in
 from obsinv.models.checks import Floats

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from obsinv.errors import InputError
 from obsinv.files.numbers import CURRENCIES, number_parser
+from obsinv.files.reports.totals import DASHES
 from obsinv.files.table import Table
-from obsinv.files.totals import DASHES
 from obsinv.inputs.sales.periods import Period
 from obsinv.models.checks import Floats, Ints
 

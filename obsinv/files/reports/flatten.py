@@ -11,8 +11,8 @@ from typing import Any
 
 from obsinv.files.cells import as_text
 from obsinv.files.header import Header
+from obsinv.files.reports.totals import find_totals
 from obsinv.files.table import Labels, Table, Total
-from obsinv.files.totals import find_totals
 
 SECTION = "section"  # the column that the headings of sections become
 RULE = re.compile(r"[-=_+|:~. ]*[-=_]{3}[-=_+|:~. ]*")

@@ -1,0 +1,1 @@
+"""Reports that were laid out for people to read, and how they become plain tables."""
