@@ -68,33 +68,56 @@ def _best_header(grid: Grid, lines: list[Line], names_of: NamesOf) -> Header:
 
     scores = _scores([cells for _, cells in lines], names_of)
     best = scores.index(max(scores))
-    spans = [
+    # In a pivot table, several lines may name one column each, and any of them may be part of the header.
+    anchors = (
+        [at for at, score in enumerate(scores) if score == 1][:MOST_HEADER_LINES]
+        if scores[best] == 1
+        else [best]
+    )
+    spans = [(best, best + 1)] + [
         (start, start + size)
-        for size in range(1, MOST_HEADER_LINES + 1)
-        for start in range(max(best + 1 - size, 0), min(best, len(lines) - size) + 1)
-        # A line of headings below it has words alone, where a row has figures.
-        if all(
-            cell is None or _is_word(cell) for _, cells in lines[best + 1 : start + size] for cell in cells
-        )
+        for size in range(2, MOST_HEADER_LINES + 1)
+        for anchor in anchors
+        for start in range(max(anchor + 1 - size, 0), min(anchor, len(lines) - size) + 1)
+        if all(_may_be_headings(lines, at) for at in range(anchor + 1, start + size))
     ]
-    # A tie goes to the fewest lines, unless a lower one names a column, as pandas names its index there.
-    return header(*max(spans, key=lambda span: (header(*span).score[1], any(scores[best + 1 : span[1]]))))
+
+    def merit(span: tuple[int, int]) -> tuple[int, bool]:
+        """A tie goes to the fewest lines, unless the last one names a column or can be no item's row."""
+        last = span[1] - 1
+        cells = lines[last][1]
+        is_no_row = cells[0] is None and len(cells) - cells.count(None) > 1
+        return header(*span).score[1], last > best and (scores[last] > 0 or is_no_row)
+
+    return header(*max(spans, key=merit))
+
+
+def _may_be_headings(lines: list[Line], at: int) -> bool:
+    """They are words alone, where a row has figures. A lone word that others follow heads a section."""
+    filled = [[cell for cell in cells if cell is not None] for _, cells in lines[at:]]
+    heads_a_section = len(filled[0]) == 1 and any(len(cells) == 1 for cells in filled[1:-1])
+    return not heads_a_section and all(map(_is_word, filled[0]))
 
 
 def _joined(lines: list[list[Any]], names_of: NamesOf) -> list[Any]:
     """One heading for each column. `Jan 2024` over `Qty` and `Amount` gives `Jan 2024 Qty` and so on."""
     if len(lines) == 1:
         return lines[0]
-    joined, lowest = [], []
+    wholes, outers, lowests = [], [], []
     above: list[Any] = [None] * (len(lines) - 1)
     for column in zip_longest(*lines):
         # A heading of an upper line also holds for the columns to its right, up to the next heading.
         above = [left if own is None else own for left, own in zip(above, column, strict=False)]
         own = [cell for cell in column if cell is not None]
-        parts = [as_text(cell) for cell in (*above, column[-1]) if cell is not None]
-        joined.append(" ".join(dict.fromkeys(parts)) if own else None)
-        lowest.append(own[-1] if own else None)
-    return [whole if name else own for whole, own, name in zip(joined, lowest, names_of(joined), strict=True)]
+        parts = list(dict.fromkeys(as_text(cell) for cell in (*above, column[-1]) if cell is not None))
+        wholes.append(" ".join(parts) if own else None)
+        # Excel puts a quarter between a year and its months.
+        outers.append(f"{parts[0]} {parts[-1]}" if len(parts) > 2 and column[-1] else wholes[-1])
+        lowests.append(own[-1] if own else None)
+    joined = max(wholes, outers, key=lambda headings: sum(map(bool, names_of(headings))))
+    return [
+        whole if name else own for whole, own, name in zip(joined, lowests, names_of(joined), strict=True)
+    ]
 
 
 def _scores(lines: list[list[Any]], names_of: NamesOf) -> list[int]:

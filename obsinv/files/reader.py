@@ -13,6 +13,7 @@ from obsinv.files.formats.sheets import Sheet
 from obsinv.files.grids import MAX_ROWS, check_rows, grids, memory_grid
 from obsinv.files.header import Header, NamesOf, find_header
 from obsinv.files.reports.flatten import flatten
+from obsinv.files.reports.sections import SECTION
 from obsinv.files.reports.totals import total_labels
 from obsinv.files.table import Labels, Table, as_letters
 
@@ -49,6 +50,7 @@ def read_table(
     flatten(table, header, positions, labels)
     if not table.lines:
         raise InputError(f"{table.path} is empty: it has a header and no rows")
+    _name_sections(table, names_of)
     _set_unnamed_apart(table, header, positions)
     if sheet := table.grid.sheet:
         named = {name: position for name, position in positions.items() if name in table.columns}
@@ -68,7 +70,7 @@ def _name_columns(table: Table, header: Header) -> dict[str, int]:
                 table.others.append(as_text(heading))
         elif name not in positions:
             positions[name] = position
-            table.headings[name] = as_text(heading)
+            table.headings[name] = f"column {position + 1}" if heading is None else as_text(heading)
         elif as_letters(heading) == as_letters(table.headings[name]):
             table.fault(-1, name, "two columns have this heading")
         else:
@@ -86,15 +88,11 @@ def _collect_cells(
 ) -> dict[str, int]:
     """Fill `table.columns` from left to right, with unnamed columns too. Returns the position of each."""
     headings = {at: heading for at, heading in enumerate(header.headings) if heading is not None}
-    leftmost = min(headings)
-    droppable = {
-        at
-        for at, heading in headings.items()
-        if kept is not None and at not in (leftmost, *named.values())
-        if as_letters(heading) not in map(as_letters, kept) and not total_labels([heading])
-    }
-    columns: dict[int, list[Any]] = {at: [] for at in headings}
-    texts: dict[int, dict[Any, Any]] = {at: {} for at in headings}
+    leftmost = min([*headings, *named.values()])
+    droppable = _droppable(headings, kept) - {leftmost, *named.values()}
+    columns: dict[int, list[Any]] = {at: [] for at in (*headings, *named.values())}
+    seen: dict[int, dict[Any, Any]] = {at: {} for at in columns}  # each column's distinct cells
+    hours: dict[str, str] = {}
     widths: list[int] = []
     for block in _body(table, leftmost):
         start = len(table.lines)
@@ -102,27 +100,21 @@ def _collect_cells(
         check_rows(table.path, len(table.lines), max_rows)
         widths += block.widths
         for at in range(block.width):
-            if at not in texts and not is_empty(list(block.column(at))):  # cells with no heading
-                columns[at], texts[at] = [None] * start, {}
+            if at not in seen and not is_empty(list(block.column(at))):  # cells with no heading
+                columns[at], seen[at] = [None] * start, {}
         for at in list(columns):
-            cells = block.column(at)
-            if at in droppable and len(texts[at]) > MANY_VALUES:
+            if at in droppable and len(seen[at]) > MANY_VALUES:
                 del columns[at]
-            elif at == dates:
-                columns[at] += _one_for_each_hour(cells, texts[at])
-            elif not table.grid.delimiter:
-                columns[at] += cells
-                texts[at] |= dict.fromkeys(cells if at in droppable else ())
-            elif len(texts[at]) < SHARED_TEXTS + start // 10:
+            elif at == dates and _has_a_time_of_day(block.column(at)[0]):
+                columns[at] += _one_for_each_hour(block.column(at), hours)
+            elif table.grid.delimiter and len(seen[at]) < SHARED_TEXTS + start // 10:
                 # Equal texts share one object, which is most of a large file's memory.
-                columns[at] += map(texts[at].setdefault, cells, cells)
+                columns[at] += map(seen[at].setdefault, block.column(at), block.column(at))
             else:
-                columns[at] += cells
-        # A block of regular lines has a range for its lines, and no cell with a line break.
-        is_regular = isinstance(block.lines, range) and block.width <= len(header.headings)
-        if table.grid.delimiter and not is_regular:
-            for row, (_, cells) in enumerate(block.rows(), start):
-                _check_split(table, row, cells, len(header.headings))
+                columns[at] += block.column(at)
+                seen[at] |= dict.fromkeys(block.column(at) if at in droppable else ())
+        if table.grid.delimiter:
+            _check_splits(table, block, start, len(header.headings))
     if table.grid.delimiter == "," and max(widths, default=0) > len(header.headings):
         _check_widths(table, widths, usual=max(len(header.headings), min(widths)))
 
@@ -132,25 +124,45 @@ def _collect_cells(
     return positions
 
 
-def _one_for_each_hour(cells: Sequence[Any], firsts: dict[Any, Any]) -> list[Any]:
+def _droppable(headings: dict[int, Any], kept: Collection[str] | None) -> set[int]:
+    """The columns that are of no use if they have no name and many values."""
+    if kept is None:
+        return set()
+    wanted = set(map(as_letters, kept))
+    return {at for at, one in headings.items() if as_letters(one) not in wanted and not total_labels([one])}
+
+
+def _has_a_time_of_day(cell: Any) -> bool:
+    return isinstance(cell, datetime) or ":" in str(cell)
+
+
+def _one_for_each_hour(cells: Sequence[Any], firsts: dict[str, str]) -> list[Any]:
     """Times of day make every date differ, and each would be parsed. So the first stands for its hour."""
     found = []
     for cell in cells:
-        if type(cell) is str and (hour := cell.partition(":")[0])[-1:].isdigit():
-            cell = firsts.setdefault(hour, cell)
-        found.append(cell.date() if isinstance(cell, datetime) else cell)
+        if type(cell) is not str:
+            found.append(cell.date() if isinstance(cell, datetime) else cell)
+        elif (hour := cell.partition(":")[0]) in firsts:
+            found.append(firsts[hour])
+        else:
+            found.append(firsts.setdefault(hour, cell) if hour[-1:].isdigit() else cell)  # not `Item: 04257`
     return found
 
 
 def _body(table: Table, leftmost: int) -> Iterator[Block]:
     """The rows below the header that are not empty."""
     for block in table.grid.blocks():
-        if block.lines[0] > table.header_line and (
-            all(firsts := block.column(leftmost)) or None not in firsts
-        ):
+        if block.lines[0] > table.header_line and None not in block.column(leftmost):
             yield block
         elif rows := [row for row in block.rows() if row[0] > table.header_line and not is_empty(row[1])]:
             yield Block.of(rows)
+
+
+def _name_sections(table: Table, names_of: NamesOf) -> None:
+    """The settings may give `section` as a heading, as where each warehouse has a section."""
+    name = names_of([SECTION])[0] if SECTION in table.columns else None
+    if name and name not in table.columns:
+        table.columns[name], table.headings[name] = table.columns.pop(SECTION), SECTION
 
 
 def _set_unnamed_apart(table: Table, header: Header, positions: dict[str, int]) -> None:
@@ -171,14 +183,19 @@ def _check_widths(table: Table, widths: list[int], usual: int) -> None:
             table.fault(row, None, f"this has {width} cells, not {usual}; put quotes around any with a comma")
 
 
-def _check_split(table: Table, row: int, cells: list[Any], width: int) -> None:
+def _check_splits(table: Table, block: Block, first_row: int, width: int) -> None:
     """In a text file, a missing quote moves cells into other columns, and a stray one swallows rows."""
+    if isinstance(block.lines, range) and block.width <= width:  # each line is a row, and none is too wide
+        return
     delimiter = table.grid.delimiter
-    if strays := [at for at in range(width, len(cells)) if cells[at] is not None]:
-        advice = f"put quotes around any cell that holds {delimiter!r}"
-        table.fault(row, str(strays[-1] + 1), f"{cells[strays[-1]]!r} has no heading; {advice}")
-    elif any(cell and cell.count(delimiter) >= width - 1 and len(cell.splitlines()) > 1 for cell in cells):
-        table.fault(row, None, "a quote that opens here is closed only in a later row")
+    for row, (_, cells) in enumerate(block.rows(), first_row):
+        if strays := [at for at in range(width, len(cells)) if cells[at] is not None]:
+            advice = f"put quotes around any cell that holds {delimiter!r}"
+            table.fault(row, str(strays[-1] + 1), f"{cells[strays[-1]]!r} has no heading; {advice}")
+        elif any(
+            cell and cell.count(delimiter) >= width - 1 and len(cell.splitlines()) > 1 for cell in cells
+        ):
+            table.fault(row, None, "a quote that opens here is closed only in a later row")
 
 
 def _spread_merged(table: Table, sheet: Sheet, positions: dict[str, int]) -> None:

@@ -12,7 +12,7 @@ from obsinv.items.rows import UNREADABLE, Row
 
 LOOKS_RESERVED = re.compile(
     r"reserv|r[ée]serv|commit|allocat|promised|back.?order|(on|open) (sales|customer) order|comprometid"
-    r"|impegnat",
+    r"|impegnat|outgoing|sales orders|on so\b",
     re.IGNORECASE,
 )
 COUNTED = ("stock", "on_order", "capacity")  # what a periodic model needs in whole units

@@ -24,13 +24,21 @@ SPELLINGS = {
 # What may follow the number in a cell.
 DAYS_IN_WORD = {
     **{spelling: DAYS_IN[unit] for spelling, unit in SPELLINGS.items()},
-    **dict.fromkeys(("t", "tag", "tage", "jour", "jours", "días", "dagen"), DAYS_IN["day"]),
-    **dict.fromkeys(("w", "wo", "woche", "wochen", "semaine", "semaines", "semanas"), DAYS_IN["week"]),
-    **dict.fromkeys(("m", "mos", "mon", "monat", "monate", "mois", "meses"), DAYS_IN["month"]),
-    **{"q": DAYS_IN["quarter"], "y": DAYS_IN["year"], "jahre": DAYS_IN["year"], "ans": DAYS_IN["year"]},
+    **dict.fromkeys(
+        ("t", "tg", "tag", "tage", "jour", "jours", "día", "días", "dias", "dag", "dagen"), DAYS_IN["day"]
+    ),
+    **dict.fromkeys(
+        ("w", "wo", "woche", "wochen", "semaine", "semaines", "semana", "semanas", "weken"), DAYS_IN["week"]
+    ),
+    **dict.fromkeys(
+        ("m", "mos", "mon", "monat", "monate", "mois", "mes", "meses", "maand", "maanden"), DAYS_IN["month"]
+    ),
+    "q": DAYS_IN["quarter"],
+    **dict.fromkeys(("y", "jahr", "jahre", "an", "ans", "año", "años", "jaar"), DAYS_IN["year"]),
     **dict.fromkeys(
         ("wd", "bd", "workdays", "working day", "working days", "business day", "business days"), 7 / 5
     ),
+    **dict.fromkeys(("werktage", "arbeitstage", "werkdagen"), 7 / 5),
 }
 WITH_A_UNIT = re.compile(r"[<p+]*(\d[\d.,]*)[ -]*([^\W\d][^\W\d_ ]*(?: [a-z]+)?)(?:\(s\))?[.>]?")
 LIFETIME_TIMES = ("lifetime_mean", "lifetime_sd", "lifetime_scale", "lifetime_loc")

@@ -1,36 +1,20 @@
-"""Rows of totals, told from items that are only named so by what else they hold."""
+"""Rows that are called totals, told from items that are only named so by what else they hold."""
 
-import math
 import re
-from collections.abc import Iterable, Sequence, Set
-from decimal import Decimal
+from collections.abc import Iterable, Set
 from typing import Any
 
-import numpy as np
-
-from obsinv.files.cells import Unreadable, as_text
-from obsinv.files.numbers import readings
+from obsinv.files.cells import Unreadable
+from obsinv.files.reports.rows import figure_columns, rows_with, text_of, words_in
+from obsinv.files.reports.sums import Sums, is_figure, possible_numbers
 from obsinv.files.table import Labels, Table
 
-WORDS = {
-    *("total", "totals", "subtotal", "subtotals", "grandtotal", "sum", "totaal", "totale", "totales"),
-    *("totalt", "totaux", "summe", "zwischensumme", "gesamtsumme", "gesamt", "ergebnis", "gesamtergebnis"),
-    *("somme", "suma", "summa", "razem", "celkem", "итого", "всего", "合计", "总计", "合計", "総計"),
-}
-FILLERS = {
-    "grand",
-    "sub",
-    "of",
-    "for",
-    "all",
-    "items",
-    "rows",
-    "lines",
-    "stock",
-    "value",
-    "general",
-    "général",
-}
+WORDS = words_in(
+    "total totals subtotal subtotals grandtotal sum result totaal subtotaal eindtotaal totale totales totalt "
+    "totaux résultat resultado summe zwischensumme gesamtsumme gesamt insgesamt ergebnis gesamtergebnis "
+    "somme suma summa razem celkem итого всего 合计 总计 合計 総計"
+)
+FILLERS = words_in("grand overall sub sous of for all items rows lines stock value general général")
 STARS = {"*", "**", "***"}  # how a printed list marks its totals
 DASHES = ("-", "–", "—")
 
@@ -41,136 +25,122 @@ def total_labels(cells: Iterable[Any]) -> set[str]:
     together = " ".join(texts).lower()  # most columns have no such word, and this soon shows it
     if "*" not in together and not any(map(together.__contains__, WORDS)):
         return set()
-    return {text for text in texts if text in STARS or WORDS & _words(text)}
+    return {text for text in texts if text in STARS or WORDS & words_in(text)}
+
+
+def bare_total_labels(cells: Iterable[Any]) -> set[str]:
+    return set(filter(_is_bare, total_labels(cells)))
+
+
+def _is_bare(label: str, known: Set[str] = frozenset()) -> bool:
+    """Whether a label has no word of its own, as an item's name would, beyond those that are `known`."""
+    return words_in(re.split("[:(]", label)[0]) <= WORDS | FILLERS | known
 
 
 def find_totals(table: Table, labels: Labels, sections: Iterable[str]) -> list[int]:
     """The rows that are totals. `sections` are the headings that a total may repeat."""
-    named = [table.columns[name] for name in table.headings]
-    labelled, last = _rows_with_a_total_label(table, labels), len(table.lines) - 1
-    dates = table.columns.get(labels.date or "")
-    if dates is not None:  # a line of sales has a date
-        subjects = table.columns.get(labels.subject or "", dates)
-        found = [at for at, label in labelled.items() if dates[at] in (None, label) or _is_bare(label, table)]
-        is_last_a_total = last > 1 and last not in found and dates[last] is subjects[last] is None
-        return found + [last] * is_last_a_total
-
-    # A row with words or dates of its own is an item, whatever its name.
-    figures = [
-        cells for name, cells in table.columns.items() if name in table.headings and name not in labels
-    ]
-    suspects = [at for at, label in labelled.items() if _only_numbers(figures, at, label)]
-    if (
-        last > 1
-        and named
-        and named[0][last] is None
-        and last not in labelled
-        and _only_numbers(named, last, None)
-    ):
-        suspects.append(last)
-    if not suspects or len(suspects) > last:
-        return []
-    sums = {name: _Sums(cells, suspects) for name, cells in table.columns.items() if name not in labels}
-    section_words = _words(" ".join(sections))
-    found = []
-    for at in suspects:
-        label, since = labelled.get(at), found[-1] + 1 if found else 0
-        own = {name: one for name, one in sums.items() if label is None or one.cells[at] != label}
-        terms = {name: one.terms(since, at) for name, one in own.items() if _is_figure(one.cells[at])}
-        counts = [count for name, count in terms.items() if name in table.headings]
-        summed = sum(count > 1 for count in counts)
-        if label is None:
-            is_total = summed == len(counts) > 0
-        else:
-            gaps = [
-                one.cells[at] is None for name, one in own.items() if one.is_full and name in table.headings
-            ]
-            looks_it = 2 * sum(gaps) > len(gaps) or (
-                bool(counts) and (all(counts) or 2 * summed >= len(counts))
-            )
-            # `Total Quartz 9000` needs more: a sum, or a name that the rows above it have.
-            above = _words(" ".join(as_text(cells[at - 1]) for cells in table.columns.values()))
-            names_a_group = _is_bare(label, table, above | section_words)
-            has_a_sum = max(terms.values(), default=0) > 1
-            is_of_sales = labels.date is not None and _is_bare(label, table)  # even if it does not add up
-            is_total = is_of_sales or (looks_it and (names_a_group or has_a_sum))
-        if is_total:
-            found.append(at)
-    return found
+    labelled = _rows_with_a_total_label(table, labels)
+    heading_words = words_in(" ".join([*table.headings.values(), *table.others]))
+    if labels.date in table.columns:
+        return _among_dated_lines(table, labels, labelled, heading_words)
+    return _among_items(table, labels, labelled, heading_words, words_in(" ".join(sections)))
 
 
 def _rows_with_a_total_label(table: Table, labels: Labels) -> dict[int, str]:
     """Such a label is a row's first cell, or follows only the subject of the row above."""
     found = {}
-    subjects = table.columns.get(labels.subject or "")
+    subjects, columns = table.columns.get(labels.subject or ""), list(table.columns.values())
     for position, (name, cells) in enumerate(table.columns.items()):
-        can_label = position == 0 or name in labels or name not in table.headings
-        texts = total_labels(set(cells)) if can_label else set()
-        for at in (at for at, cell in enumerate(cells) if cell in texts) if texts else ():
-            is_first = all(other[at] is None for other in list(table.columns.values())[:position])
+        if position > 0 and name in table.headings and name not in labels:
+            continue
+        for at in rows_with(cells, total_labels(set(cells))):
+            is_first = all(left[at] is None for left in columns[:position])
             is_own = subjects[at] in (None, cells[at], subjects[at - 1]) if subjects else bool(labels.date)
             if is_first or is_own:
                 found[at] = cells[at]
     return dict(sorted(found.items()))
 
 
-def _words(text: str) -> set[str]:
-    return set(re.findall(r"[^\W_]+", text.lower()))
+def _among_dated_lines(
+    table: Table, labels: Labels, labelled: dict[int, str], heading_words: set[str]
+) -> list[int]:
+    """A total has no date, or else it has no name of its own and adds up."""
+    dates = table.columns[labels.date or ""]
+    subjects = table.columns.get(labels.subject or "", dates)
+    dated = {at for at, label in labelled.items() if dates[at] not in (None, label)}
+    bare = {at for at in dated if _is_bare(labelled[at], heading_words)}
+    sums = [Sums(cells, labelled) for cells in figure_columns(table, labels).values()] if bare else []
+
+    found: list[int] = []
+    for at, label in labelled.items():
+        spans = range(found[-1] + 1 if found else 0, at), range(len(dates))
+        # The date may be that of a day's total, or that of a sale of an item that is called Total.
+        may_be_a_sale = subjects[at] == label and not any(one.terms(at, *spans) for one in sums)
+        if at not in dated or (at in bare and not may_be_a_sale):
+            found.append(at)
+    last = len(dates) - 1
+    if last > 1 and last not in found and dates[last] is None and subjects[last] is None:
+        found.append(last)
+    return found
 
 
-def _is_bare(label: str, table: Table, known: Set[str] = frozenset()) -> bool:
-    """Whether a label says that it is a total, and has no word of its own as an item's name would."""
-    of_headings = _words(" ".join([*table.headings.values(), *table.others]))
-    return _words(re.split("[:(]", label)[0]) <= WORDS | FILLERS | of_headings | known
+def _among_items(
+    table: Table, labels: Labels, labelled: dict[int, str], heading_words: set[str], section_words: set[str]
+) -> list[int]:
+    """Where each row is an item's, with its parameters or its periods of sales."""
+    suspects = _rows_of_only_numbers(table, labels, labelled)
+    if len(suspects) in (0, len(table.lines)):
+        return []
+    sums = {name: Sums(cells, suspects) for name, cells in table.columns.items() if name not in labels}
+    found: list[int] = []
+    for at in suspects:
+        label, since = labelled.get(at), range(found[-1] + 1 if found else 0, at)
+        own = {name: one for name, one in sums.items() if label is None or one.cells[at] != label}
+        named = [one for name, one in own.items() if name in table.headings]
+        spans = since, range(len(table.lines))
+        terms = [one.terms(at, *spans) for one in named if is_figure(one.cells[at])]
+        if label is None:
+            is_total = min(terms, default=0) > 1
+        elif labels.date and _is_bare(label, heading_words):
+            # Among sales it need not add up, since the account is to say so.
+            is_total = _looks_like_a_total(named, at, terms) or not _is_small(named, at, since)
+        else:
+            # `Total Quartz 9000` needs more: a sum, or a name that the rows above it have.
+            names_a_group = _is_bare(label, heading_words | section_words | words_in(text_of(table, at - 1)))
+            has_a_sum = any(one.terms(at, *spans) > 1 for one in own.values() if is_figure(one.cells[at]))
+            is_total = _looks_like_a_total(named, at, terms) and (names_a_group or has_a_sum)
+        if is_total:
+            found.append(at)
+    return found
 
 
-def _only_numbers(columns: Sequence[list[Any]], row: int, label: str | None) -> bool:
-    cells = [column[row] for column in columns]
-    return all(
-        cell in (None, label, *DASHES) or isinstance(cell, Unreadable) or _values(cell) for cell in cells
-    )
+def _rows_of_only_numbers(table: Table, labels: Labels, labelled: dict[int, str]) -> list[int]:
+    """Of the `labelled` rows and a nameless last one. A row with words or dates of its own is an item."""
+
+    def is_wordless(cell: Any) -> bool:
+        return cell in (None, *DASHES) or isinstance(cell, Unreadable) or bool(possible_numbers(cell))
+
+    figures = figure_columns(table, labels).values()
+    rows = [
+        at
+        for at, label in labelled.items()
+        if all(one[at] == label or is_wordless(one[at]) for one in figures)
+    ]
+    last = len(table.lines) - 1
+    last_cells = [table.columns[name][last] for name in table.headings]
+    if last > 1 and last not in labelled and last_cells[0] is None and all(map(is_wordless, last_cells)):
+        rows.append(last)
+    return rows
 
 
-def _is_figure(cell: Any) -> bool:
-    return bool(_values(cell) - {0}) or isinstance(cell, Unreadable)
+def _looks_like_a_total(columns: list[Sums], row: int, terms: list[int]) -> bool:
+    """It is blank in most of the columns that other rows fill, or its figures add up."""
+    gaps = [one.cells[row] is None for one in columns if not one.has_blanks]
+    adds_up = bool(terms) and (all(terms) or 2 * sum(count > 1 for count in terms) >= len(terms))
+    return 2 * sum(gaps) > len(gaps) or adds_up
 
 
-def _values(cell: Any) -> set[float]:
-    if isinstance(cell, str):
-        return set(readings(cell).values())
-    return {float(cell)} if isinstance(cell, int | float | Decimal) and not isinstance(cell, bool) else set()
-
-
-class _Sums:
-    """A column's running totals under each decimal mark, without the rows that may be totals themselves."""
-
-    def __init__(self, cells: list[Any], suspects: list[int]) -> None:
-        self.cells = cells
-        others = cells.copy()
-        for row in suspects:
-            others[row] = 0
-        self.is_full = None not in others
-        self.running = []
-        for mark in ".,":
-            number = {cell: _under(mark, cell) for cell in set(others)}
-            numbers = np.array([0.0, *map(number.__getitem__, others)])
-            self.running.append(numbers.cumsum())
-        self.counts = np.cumsum(numbers != 0)
-
-    def terms(self, since: int, row: int) -> int:
-        """How many numbers a row's cell is the sum of: those `since` a row, or else all. 0 if neither."""
-        cell = self.cells[row]
-        if isinstance(cell, Unreadable):
-            return 1
-        for start, stop in ((since, row), (0, len(self.cells))):
-            for running in self.running:
-                total = running[stop] - running[start]
-                if any(math.isclose(value, total, rel_tol=1e-6, abs_tol=0.005) for value in _values(cell)):
-                    return max(1, int(self.counts[stop] - self.counts[start]))
-        return 0
-
-
-def _under(mark: str, cell: Any) -> float:
-    meanings = readings(cell) if isinstance(cell, str) else {}
-    number = meanings.get(mark, max(_values(cell), default=0.0))
-    return number if abs(number) < 1e100 else 0.0
+def _is_small(columns: list[Sums], row: int, above: range) -> bool:
+    """Under half of the rows above it, which no slip in a total explains."""
+    own = sum(max(possible_numbers(one.cells[row]), default=0) for one in columns)
+    return abs(own) < abs(sum(min(one.over(above)) for one in columns)) / 2

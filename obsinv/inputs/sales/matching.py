@@ -6,8 +6,15 @@ from collections import defaultdict
 from collections.abc import Callable, Collection
 from typing import NamedTuple
 
-# `[04257] Door seal`, `04257 - Door seal`, `Door seal (04257)`, `Seals:04257` and `04257 Door seal`.
-PARTS = re.compile(r"[\[\]()|:]|\s[-–—/]\s|,\s")
+# Gives the pieces of a text that may be a code.
+Place = Callable[[str], list[str]]
+PLACES: list[Place] = [
+    re.compile(r"[\[\]()|:]|\s[-–—/]\s|,\s").split,  # [04257] Door seal, Seals:04257, 04257 - Door seal
+    lambda text: text.split()[:1],  # 04257 Door seal
+    lambda text: text.split()[-1:],  # Door seal 04257
+    lambda text: text.split()[1:2],  # Item 04257 Door seal
+    lambda text: text.partition(":")[2].split()[:1],  # Stock code: 04257 Door seal
+]
 
 
 class Matches(NamedTuple):
@@ -23,11 +30,12 @@ def match_codes(codes: Collection[str], names: Collection[str]) -> Matches:
     doubts: dict[str, str] = {}
 
     candidates = _candidates(rest, names, _whole, _whole)
-    # A code is looked for within a longer text only if that is how the file names its items.
-    for in_code, in_name in ((_pieces, _whole), (_whole, _pieces)):
-        within = _candidates(rest, [name for name in names if name not in codes], in_code, in_name)
-        if len(within) > len(matched) + len(candidates):
-            candidates = within | candidates
+    # A code is looked for within a longer text only where most of the file has it.
+    unmatched = [name for name in names if name not in codes]
+    ways = [_candidates(rest, unmatched, place, _whole) for place in PLACES]
+    ways += [_candidates(rest, unmatched, _whole, place) for place in PLACES]
+    if len(within := max(ways, key=len)) > len(matched) + len(candidates):
+        candidates = within | candidates
     for code, fitting in candidates.items():
         name, *others = fitting
         # A spreadsheet takes zeros away and adds none, so beside `417` itself, `00417` may be another item.
@@ -49,35 +57,22 @@ def _zeros(text: str) -> int:
     return len(text) - len(text.lstrip("0"))
 
 
-def _whole(text: str) -> list[list[str]]:
-    return [[text]]
-
-
-def _pieces(text: str) -> list[list[str]]:
-    """What may be a code in it, the likelier first: a part between separators, or the first or last word."""
-    words = text.split()
-    return [PARTS.split(text), words[:1], words[-1:]]
+def _whole(text: str) -> list[str]:
+    return [text]
 
 
 def _candidates(
-    codes: Collection[str],
-    names: Collection[str],
-    in_code: Callable[[str], list[list[str]]],
-    in_name: Callable[[str], list[list[str]]],
+    codes: Collection[str], names: Collection[str], in_code: Place, in_name: Place
 ) -> dict[str, list[str]]:
     """The names that fit each code, for the codes that have any."""
-    by_spelling: dict[tuple[int, str], dict[str, None]] = defaultdict(dict)
-    for name in names if codes else ():
-        for rank, pieces in enumerate(in_name(name)):
-            for piece in filter(str.strip, pieces):
-                by_spelling[rank, plainly_spelt(piece)][name] = None
+    if not codes or not names:
+        return {}
+    by_spelling = defaultdict(list)
+    for name in names:
+        for piece in filter(str.strip, in_name(name)):
+            by_spelling[plainly_spelt(piece)].append(name)
     found = {}
     for code in codes:
-        tries = (
-            [name for piece in pieces for name in by_spelling.get((rank, plainly_spelt(piece)), ())]
-            for pieces in in_code(code)
-            for rank in range(3)
-        )
-        if fitting := next(filter(None, tries), None):
+        if fitting := [name for piece in in_code(code) for name in by_spelling.get(plainly_spelt(piece), ())]:
             found[code] = list(dict.fromkeys(fitting))
     return found

@@ -35,12 +35,16 @@ FORMS = [
     ("month", re.compile(rf"{ANY_YEAR}{GAP}{NAME}")),
 ]
 # Measures that mean units sold. `Sales` does too, unless another says so more clearly.
-PLAIN_MEASURES = ("qty", "quantity", "units", "sold", "demand", "usage", "consumption", "", "sales")
+PLAIN_MEASURES = (
+    *("qty", "quantity", "units", "pcs", "pc", "menge", "stk", "stück", "qté", "uds", "aantal", "stuks"),
+    *("sold", "demand", "usage", "consumption", "", "sales"),
+)
 OF_UNITS = re.compile(
-    r"qty|quantit|unit|pcs|pieces|volume|sold|demand|usage|consum|menge|absatz|stück|cantidad"
+    r"qty|quantit|unit|pcs|pieces|volume|sold|demand|usage|consum|menge|absatz|stück|cantidad|unidades|aantal|^count$"
 )
 NOT_SOLD = re.compile(
-    r"return|refund|stock|hand|forecast|budget|plan|target|price|cost|value|purchas|receiv|prior"
+    r"return|refund|stock|hand|forecast|budget|plan|target|price|cost|value|purchas|receiv|prior|amount"
+    r"|revenue|[$€£¥%]"
 )
 WORDS_BESIDE = 4  # the most that a measure has on either side of its period
 USUAL_STEPS = {1, 7, 28, 29, 30, 31, 90, 91, 92, 365, 366}  # days
@@ -80,8 +84,7 @@ def columns_of_units(headings: Mapping[str, str], wanted: str | None) -> list[st
     if len(chosen) > 1 or not any(rankings):
         raise InputError(
             f"its periods have the measures {', '.join(map(repr, measures))}, and no one of them is known to "
-            "be "
-            "the units sold. Say which in the settings file:\n\nsales_columns: {quantity: MEASURE}"
+            "be the units sold. Say which in the settings file:\n\nsales_columns: {quantity: MEASURE}"
         )
     # Plain headings may be mixed, as in `Dec 2023` and `Sales Jan 2024`.
     covered = {period for period, measure in parts.values() if measure in chosen}

@@ -37,7 +37,10 @@ BY_WORDS = by_words(
         "quantity": "quantity sold, qty sold, units sold, sold qty, sales qty, sales quantity, invoiced qty, "
         "qty invoiced",
     },
-    {"item": "row labels", "quantity": "units, demand, usage, consumption, sum of quantity, sum of qty"},
+    {
+        "item": "row labels, zeilenbeschriftungen, étiquettes de lignes, etiquetas de fila, rijlabels",
+        "quantity": "units, demand, usage, consumption, sum of quantity, sum of qty",
+    },
 )
 
 
@@ -111,7 +114,12 @@ def _names(columns: Mapping[str, str], cells: list[Any]) -> list[str | None]:
     if as_letters(given.get("item")) not in map(as_letters, cells):  # it was meant for the item table alone
         given.pop("item", None)
     names = name_columns(cells, given, BY_WORDS)
-    return [name or period for name, period in zip(names, period_columns(cells), strict=True)]
+    periods = period_columns(cells)
+    # A cross table often leaves its corner empty, over the items.
+    corner = next((at for at, cell in enumerate(cells) if cell is not None), 0) - 1
+    if "item" not in names and corner >= 0 and periods[corner + 1] and sum(map(bool, periods)) > 1:
+        names[corner] = "item"
+    return [name or period for name, period in zip(names, periods, strict=True)]
 
 
 def _check_columns(table: Table, columns: Mapping[str, str], has_lines: bool) -> list[str]:

@@ -1,7 +1,7 @@
 """The figures of a sales file are summed by item and period, with an account of those that were not."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -12,12 +12,17 @@ from obsinv.inputs.account import Account
 from obsinv.inputs.sales.factors import RowFactors, SalesFactors, as_value, refuse_unlisted
 from obsinv.inputs.sales.own_totals import check_total_column, check_total_rows
 from obsinv.inputs.sales.periods import Period
-from obsinv.inputs.sales.quantities import Figures, Mask, rows_of_money
-from obsinv.inputs.sales.unlike_lines import Sign, refuse_mostly_negative, signs_of_unlike_lines
+from obsinv.inputs.sales.quantities import Figures, Mask
+from obsinv.inputs.sales.unlike_lines import (
+    Sign,
+    refuse_mostly_negative,
+    signs_of_missing_items,
+    signs_of_money,
+    signs_of_unlike_lines,
+)
 from obsinv.models.checks import Floats, Ints
 
 MAX_CELLS = 5 * 10**7  # items times periods
-MANY_NAMELESS = 0.2  # as a share of the lines. Freight and the like are fewer.
 
 
 @dataclass
@@ -55,6 +60,15 @@ def without_returns(net: Floats) -> Floats:
     return np.where(net > 1e-9, net, 0.0)  # 0.1 + 0.2 - 0.3 is no sale
 
 
+class Keys(NamedTuple):
+    """What each row of the table is of."""
+
+    names: list[str | None]
+    items: Ints  # a number for each name
+    is_nameless: Mask
+    locations: list[str] | None
+
+
 def summed(
     table: Table,
     figures: Figures,
@@ -64,69 +78,88 @@ def summed(
     is_by_row: bool,
 ) -> Sales:
     """`by_row` is what the `factors` come to. `notes` are those on the file so far, without its name."""
-    names = table.parse("item", as_text)
-    items = _numbered(names)
-    is_nameless = items == (items[names.index(None)] if not is_by_row and not all(names) else -1)
-    left_out = {
-        "their factor is 0": by_row.numbers == 0,
-        **figures.left_out,
-        "they name no item": is_nameless,
-    }
-    account, used = _account(table, figures, left_out, by_row)
+    keys = _keys(table, is_by_row)
+    account, used = _open_account(table, figures, by_row, keys.is_nameless)
     refuse_unlisted(table, factors, used & np.isnan(by_row.numbers))
+    figures = _with_factors(figures, used, by_row, account)
+    signs = _signs(table, figures, factors, used, keys)
 
-    kept = used[figures.rows]
-    rows, columns, raw = figures.rows[kept], figures.columns[kept], figures.units[kept]
-    units = raw * by_row.numbers[rows]
-    account.leave_out("in periods that are not used", 0, round(figures.by_row[used].sum() - raw.sum(), 6))
-    account.change("by the sales_factors", units.sum() - raw.sum())
+    series, first_rows = _series(keys, figures.is_past & ~keys.is_nameless, is_by_row)
+    shape = _checked_shape(table, len(first_rows), figures.periods)
+    cells = series[figures.rows] * shape[1] + figures.columns
 
-    signs = list(
-        signs_of_unlike_lines(table, used, items, np.bincount(rows, units, len(names)).astype(float))
-    )
-    refuse_mostly_negative(table, units, figures.what, signs, bool(factors))
-    signs += _other_signs(table, figures, used, is_nameless, items)
-
-    places = (
-        [place or "" for place in table.parse("location", as_text)] if "location" in table.columns else None
-    )
-    keys = np.arange(len(names)) if is_by_row else items
-    if places:
-        keys = keys * len(names) + _numbered(list(map(as_value, places)))
-    series, firsts = _series(keys, figures.is_past & ~is_nameless)
-    shape = _checked_shape(table, len(firsts), figures.periods)
-
-    def by_period(values: Floats) -> Floats:
-        sums = np.bincount(series[rows] * shape[1] + columns, values, shape[0] * shape[1])
-        return sums.reshape(shape).astype(float)
+    def by_period(units: Floats) -> Floats:
+        return np.bincount(cells, units, shape[0] * shape[1]).reshape(shape).astype(float)
 
     sales = Sales(
         period=figures.periods[0].kind,
         periods=list(map(str, figures.periods)),
-        items=[names[row] or "" for row in firsts],
-        locations=places and [places[row] for row in firsts],
-        net=by_period(units),
-        in_packs=by_period(units * by_row.in_packs[rows]) if by_row.in_packs.any() else None,
+        items=[keys.names[row] or "" for row in first_rows],
+        locations=[keys.locations[row] for row in first_rows] if keys.locations else None,
+        net=by_period(figures.units),
+        in_packs=by_period(figures.units * by_row.in_packs[figures.rows]) if by_row.in_packs.any() else None,
         lines=np.bincount(series[used], minlength=shape[0]),
         is_by_row=is_by_row,
         account=account,
     )
-    for row, faults in table.faults.items() if not is_by_row else ():
-        sales.faults.setdefault(int(series[row]), []).extend(faults)
+    if not is_by_row:  # the item table keeps its own faults
+        for row, faults in table.faults.items():
+            sales.faults.setdefault(int(series[row]), []).extend(faults)
     for sign in signs:
         for one in np.unique(series[sign.rows & used]).tolist():
             sales.warnings.setdefault(one, []).append(sign.message)
-    remarks = "; ".join([_span(sales), *notes, *_remarks(sales, units, figures.what)])
+    remarks = "; ".join([_span(sales), *notes, *_remarks(sales, figures.units, figures.what)])
     sales.notes = [f"{table.path}: {remarks}", *(sign.message for sign in signs)]
     return sales
 
 
-def _series(keys: Ints, rows: Mask) -> tuple[Ints, list[int]]:
-    """A series for each key of these rows: that of each row, or -1, and the first row of each series."""
-    series = np.full(len(keys), -1)
-    _, firsts, by_key = np.unique(keys[rows], return_index=True, return_inverse=True)
-    series[rows] = firsts.argsort().argsort()[by_key]  # in the order in which they first come
-    return series, np.flatnonzero(rows)[np.sort(firsts)].tolist()
+def _keys(table: Table, is_by_row: bool) -> Keys:
+    names = table.parse("item", as_text)
+    items = _numbered(names)
+    # A row of the item table that has no name is a fault there, and keeps its series.
+    nameless = -1 if is_by_row or all(names) else items[names.index(None)]
+    has_locations = "location" in table.columns
+    locations = [place or "" for place in table.parse("location", as_text)] if has_locations else None
+    return Keys(names, items, items == nameless, locations)
+
+
+def _with_factors(figures: Figures, used: Mask, by_row: RowFactors, account: Account) -> Figures:
+    """The figures of the `used` rows, each times its factor."""
+    kept = used[figures.rows]
+    rows, as_read = figures.rows[kept], figures.units[kept]
+    units = as_read * by_row.numbers[rows]
+    account.leave_out("in periods that are not used", 0, round(figures.by_row[used].sum() - as_read.sum(), 6))
+    account.change("by the sales_factors", units.sum() - as_read.sum())
+    return figures._replace(rows=rows, columns=figures.columns[kept], units=units)
+
+
+def _signs(table: Table, figures: Figures, factors: SalesFactors, used: Mask, keys: Keys) -> list[Sign]:
+    """The signs that the sums may not be the demand. Where they surely are not, this refuses the file."""
+    units_by_row = np.bincount(figures.rows, figures.units, len(used)).astype(float)
+    unlike = list(signs_of_unlike_lines(table, factors, used, keys.items, units_by_row))
+    refuse_mostly_negative(table, figures.units, figures.what, unlike, bool(factors))
+    return [
+        *unlike,
+        *signs_of_money(table, figures, used, keys.items),
+        *signs_of_missing_items(table, figures, used, keys.is_nameless),
+    ]
+
+
+def _series(keys: Keys, rows: Mask, is_by_row: bool) -> tuple[Ints, list[int]]:
+    """The series that each of these rows is in, with -1 for other rows; and the first row of each series."""
+    count = len(rows)
+    codes = np.arange(count) if is_by_row else keys.items
+    if keys.locations:
+        spelt_alike = {place: as_value(place) for place in set(keys.locations)}
+        places = _numbered(list(map(spelt_alike.__getitem__, keys.locations)))
+        codes = np.unique(codes * count + places, return_inverse=True)[1]
+
+    first_by_code = np.full(count, count)
+    np.minimum.at(first_by_code, codes[rows], np.flatnonzero(rows))
+    first_rows = np.sort(first_by_code[first_by_code < count])
+    series_by_code = np.full(count, -1)
+    series_by_code[codes[first_rows]] = np.arange(len(first_rows))
+    return np.where(rows, series_by_code[codes], -1), first_rows.tolist()
 
 
 def _checked_shape(table: Table, series: int, periods: list[Period]) -> tuple[int, int]:
@@ -144,10 +177,15 @@ def _numbered(values: list[Any]) -> Ints:
     return np.fromiter(map(numbers.__getitem__, values), np.int64, len(values))
 
 
-def _account(
-    table: Table, figures: Figures, left_out: dict[str, Mask], factors: RowFactors
+def _open_account(
+    table: Table, figures: Figures, factors: RowFactors, is_nameless: Mask
 ) -> tuple[Account, Mask]:
     """The account so far, and the rows that are still used. A row is left out for its first reason."""
+    left_out = {
+        "their factor is 0": factors.numbers == 0,
+        **figures.left_out,
+        "they name no item": is_nameless,
+    }
     account = Account.of(table, figures.by_row.sum())
     used = np.ones(len(table.lines), bool)
     for why, rows in left_out.items():
@@ -155,26 +193,12 @@ def _account(
         used &= ~rows
 
     if table.totals:
+        # A file's own total may be of all lines, of its sales, of its other lines, or of its net sales.
         weights = 1, factors.numbers != 0, factors.numbers == 0, np.nan_to_num(factors.numbers)
         check_total_rows(account, table, figures.names, np.array([figures.by_row * one for one in weights]))
     if figures.what == "cells":
         check_total_column(account, table, figures.by_row)
     return account, used
-
-
-def _other_signs(table: Table, figures: Figures, used: Mask, is_nameless: Mask, items: Ints) -> list[Sign]:
-    signs = []
-    if (money := rows_of_money(table, figures.names) & used).any():
-        message = f"Its sales in {table.path} have a currency sign, so they may be money, and not units."
-        signs.append(Sign(message, np.isin(items, items[money])))
-    nameless = np.count_nonzero(is_nameless & (figures.by_row != 0))
-    if nameless > max(MANY_NAMELESS * len(used), 3):
-        message = (
-            f"{nameless:,} of the {len(used):,} lines of {table.path} name no item, and were left out. If "
-            "each belongs to the item above it, repeat the item on every line."
-        )
-        signs.append(Sign(message, used))
-    return signs
 
 
 def _span(sales: Sales) -> str:

@@ -11,35 +11,14 @@ from typing import NamedTuple
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.files.table import Table
-from obsinv.inputs.sales.factors import OTHER, as_value, setting, value_counts, with_counts
-from obsinv.inputs.sales.quantities import Mask
+from obsinv.files.table import Table, as_letters
+from obsinv.inputs.sales import telling_words as words
+from obsinv.inputs.sales.factors import OTHER, SalesFactors, as_value, setting, value_counts, with_counts
+from obsinv.inputs.sales.quantities import Figures, Mask, rows_of_money
 from obsinv.models.checks import Floats, Ints
 
 FEW_VALUES = 20
-# Headings of who bought, where and how, and of what sort the item is. Such lines are summed.
-PARTY = re.compile(
-    r"custom|client|kund|buyer|vendor|supplier|countr|\bland|\bpays|region|city|shop|store|filial|branch|site\b"
-    r"|channel|market|location|warehouse|lager\b|plant|sales ?(person|rep|man)|carrier|currenc|tax|vat\b"
-    r"|price|(payment|ship\w*|delivery|card|product|item|part) ?(type|method|mode)|categor|brand|colou?r"
-)
-# Headings, and values, of statuses, kinds of document and measures.
-KIND_HEADING = re.compile(
-    r"status|statut|estado|stato|\btyp|type\b|tipo|\bkind\b|art\b|\bdoc|beleg|movement|mouvement|mvt|bewegung"
-    r"|entry|transaction|vorgang|action|event|operation|measure|metric|key ?figure|kennzahl|indicator|series"
-    r"|scenario|version|direction|in.?out|debit|\bd/c\b|\bsign\b|cancel|void|return|refund|storno|credit"
-)
-KIND_VALUE = re.compile(
-    r"cancel|\bvoid|refund|return|retour|\brma\b|credit|gutschrift|storn|annul|anulad|devoluci|reject|fail"
-    r"|draft|quot|angebot|pending|purchas|einkauf|receipt|receiv|eingang|transfer|adjust|scrap|write.?off|"
-    r"revenue|turnover|umsatz|amount|value|margin|profit|\bcost|forecast|budget|\bplan\b|target|on hand"
-    r"|stock\b"
-)
-UNIT_HEADING = re.compile(r"\bu\.?/?o?\.?m\b|\bunit|unité|unidad|einheit|\b(me|bun|eun|su)\b|packag")
-UNIT_VALUE = re.compile(
-    r"(ea|each|pcs?|pieces?|stk?|stück|units?|box|boxes|bx|cs|cases?|cartons?|karton|ctn|packs?|pk|dozen|dz|doz"
-    r"|pallets?|pal|pairs?|sets?|rolls?|bags?|kg|g|lbs?|l|ml|m|cm|ft)\b"
-)
+MANY_NAMELESS = 0.2  # as a share of the lines. Freight and the like are fewer.
 
 
 class Sign(NamedTuple):
@@ -47,28 +26,46 @@ class Sign(NamedTuple):
     rows: Mask  # those of the items that it touches
 
 
-def signs_of_unlike_lines(table: Table, used: Mask, items: Ints, units: Floats) -> Iterator[Sign]:
+class Column(NamedTuple):
+    """A column of a few values, on the lines that count. Its words are in lower case."""
+
+    heading: str
+    values: list[str]  # the commonest first
+    numbers: Ints  # which of them each line has
+    items: Ints
+    units: Floats
+
+    def items_with_several(self, meanings: list[str]) -> Ints:
+        """`meanings` has one for each value. Values that mean the same count as one."""
+        same = np.array(list(map(meanings.index, meanings)))
+        pairs = np.unique(self.items * len(same) + same[self.numbers])
+        return np.flatnonzero(np.bincount(pairs // len(same)) > 1)
+
+
+def signs_of_unlike_lines(
+    table: Table, factors: SalesFactors, used: Mask, items: Ints, units: Floats
+) -> Iterator[Sign]:
     """`items` numbers each row's item, and `units` is what the row counts for."""
-    for heading in table.others + [name for name in table.unnamed if name == "section"]:
-        cells = table.unnamed.get(heading, ())
-        words = _spaced(heading)
-        if PARTY.search(words) and not UNIT_HEADING.search(words):
-            continue
-        if len(set(cells[:1000])) > 3 * FEW_VALUES:
+    settled = set(map(as_letters, factors))
+    counting = used & (units != 0)
+    for heading, cells in table.unnamed.items():
+        if as_letters(heading) in settled or len(set(cells[:1000])) > 3 * FEW_VALUES:
             continue
         counts = value_counts(compress(cells, used.tolist()))
-        if not 1 < len(counts) <= FEW_VALUES:
+        values = list(map(as_value, counts))
+        if not 1 < len(counts) <= FEW_VALUES or _is_of_parties(_spaced(heading), values):
             continue
-        numbers = {as_value(value): number for number, value in enumerate(counts)}
-        by_cell = {cell: numbers.get(as_value(cell), -1) for cell in set(cells)}
-        values = np.array(list(map(by_cell.__getitem__, cells)))
-        pairs = np.unique(items[used] * len(counts) + values[used]) // len(counts)
-        mixed = pairs[1:][pairs[1:] == pairs[:-1]]  # the items that have several of the values
+        by_cell = {cell: values.index(as_value(cell)) for cell in set(cells) if as_value(cell) in values}
+        numbers = np.fromiter(map(by_cell.__getitem__, compress(cells, counting.tolist())), np.int64)
+        column = Column(_spaced(heading), values, numbers, items[counting], units[counting])
 
-        if _is_of_units(words, list(numbers)):
-            touched, advice = mixed, "Give the units that each stands for, or pack_size"
-        elif _is_of_kinds(words, list(numbers), len(mixed) > 0, values[used], units[used]):
-            touched = items[used & (values > 0)]  # the commonest value is taken for the ordinary one
+        if _is_of_units(column):
+            meanings = ["" if words.SINGLE_UNIT.fullmatch(value) else value for value in values]
+            touched = column.items_with_several(meanings)
+            advice = "Give the units that each stands for, or pack_size"
+        elif _is_of_kinds(column):
+            # The commonest value is taken for the ordinary one, unless it is plainly no sale.
+            touched = column.items if words.NO_SALE.search(values[0]) else column.items[numbers > 0]
             advice = "Give each a factor: 1 counts it, 0 leaves it out, and -1 turns its sign"
         else:
             continue
@@ -85,28 +82,64 @@ def _spaced(heading: str) -> str:
     return re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", heading).casefold()
 
 
-def _is_of_units(heading: str, values: list[str]) -> bool:
-    words = [value for value in values if re.search(r"[^\W\d]", value)]
-    known = sum(bool(UNIT_VALUE.match(value)) for value in values)
-    is_size = "size" in heading and "pack" not in heading  # S, M and L
-    return bool(words and UNIT_HEADING.search(heading)) or (
-        known > 1 and 2 * known > len(values) and not is_size
-    )
-
-
-def _is_of_kinds(heading: str, values: list[str], varies: bool, numbers: Ints, units: Floats) -> bool:
-    """By its heading, by its values, or because its values part the positive lines from the negative."""
-    if PARTY.search(heading):
+def _is_of_parties(heading: str, values: list[str]) -> bool:
+    """Of customers, shops, document numbers and the like, whose lines are all alike."""
+    if any(map(words.NO_SALE.fullmatch, values)) or words.STATUS_ENDING.search(heading):
         return False
-    positive, negative = set(numbers[units > 0].tolist()), set(numbers[units < 0].tolist())
-    parts_the_signs = bool(positive and negative) and not positive & negative
-    has_telling_value = any(KIND_VALUE.search(value) for value in values if len(value.split()) < 4)
-    is_about_items = not varies and not KIND_HEADING.search(heading)  # such as a description
-    return (
-        parts_the_signs
-        or (has_telling_value and not is_about_items)
-        or (varies and bool(KIND_HEADING.search(heading)))
+    if words.PACK_HEADING.search(heading) or any(map(words.SINGLE_UNIT.fullmatch, values)):
+        return False
+    is_number = words.NUMBER_ENDING.search(heading) and "" not in values  # a `Cancel date` is mostly blank
+    return bool(is_number or words.PARTY_HEADING.search(heading) or all(map(words.CHANNEL.search, values)))
+
+
+def _is_of_units(column: Column) -> bool:
+    has_words = any(re.search(r"[^\W\d]", value) for value in column.values)
+    known = sum(bool(words.SINGLE_UNIT.search(one) or words.OTHER_UNIT.search(one)) for one in column.values)
+    return bool(
+        words.PACK_HEADING.search(column.heading)
+        or (has_words and words.UNIT_HEADING.search(column.heading))
+        or (known > 1 and 2 * known > len(column.values))
     )
+
+
+def _is_of_kinds(column: Column) -> bool:
+    """By its heading, by its values, or because its values part the positive lines from the negative."""
+    if _parts_the_signs(column):
+        return True
+    short = [value for value in column.values if len(value.split()) < 4]
+    has_no_sale = any(words.NO_SALE.search(value) or words.MAYBE_NO_SALE.search(value) for value in short)
+    # `Invoice` beside other words is a kind of line. In `Sales North` and `Sales South` it is not.
+    has_a_sale = any(map(words.SALE.fullmatch, short))
+    has_the_heading = bool(words.KIND_HEADING.search(column.heading))
+    if len(column.items_with_several(column.values)):
+        return has_the_heading or has_no_sale or has_a_sale
+    return has_the_heading and has_no_sale  # a column with one value for each item may only describe it
+
+
+def _parts_the_signs(column: Column) -> bool:
+    """An amount of money does so too, as does any column whose values seldom recur. Those do not count."""
+    if any(value.startswith(("-", "(")) for value in column.values) or 2 * len(column.values) > len(
+        column.units
+    ):
+        return False
+    positive, negative = (set(np.unique(column.numbers[sign * column.units > 0])) for sign in (1, -1))
+    return bool(positive and negative) and not positive & negative
+
+
+def signs_of_money(table: Table, figures: Figures, used: Mask, items: Ints) -> Iterator[Sign]:
+    if (money := rows_of_money(table, figures.names) & used).any():
+        message = f"Its sales in {table.path} have a currency sign, so they may be money, and not units."
+        yield Sign(message, np.isin(items, items[money]))
+
+
+def signs_of_missing_items(table: Table, figures: Figures, used: Mask, is_nameless: Mask) -> Iterator[Sign]:
+    nameless = np.count_nonzero(is_nameless & (figures.by_row != 0))
+    if nameless > max(MANY_NAMELESS * len(used), 3):
+        message = (
+            f"{nameless:,} of the {len(used):,} lines of {table.path} name no item, and were left out. If "
+            "each belongs to the item above it, repeat the item on every line."
+        )
+        yield Sign(message, used)
 
 
 def refuse_mostly_negative(
