@@ -17,7 +17,7 @@ from obsinv.items.rows import EXACT, Row, ends
 from obsinv.models.checks import Floats
 from obsinv.models.distributions.coarse import in_grains, moments
 from obsinv.models.periodic import service
-from obsinv.models.periodic.model import PeriodicModel, stages_of
+from obsinv.models.periodic.model import Cost, PeriodicModel, stages_of
 from obsinv.models.periodic.stages import Stages
 from obsinv.planner import grain as grains
 
@@ -65,12 +65,10 @@ class ItemModel:
         return means, np.sqrt(variances)
 
     def at_backlog_cost(self, cost: float) -> "ItemModel":
-        def priced(part: Part) -> Part:
-            return part._replace(
-                stages=replace(part.stages, backlog=np.full(len(part.stages), cost * part.grain))
-            )
-
-        return replace(self, parts=list(map(priced, self.parts)))
+        parts = [
+            Part(chance, grain, stages.at_backlog_cost(cost * grain)) for chance, grain, stages in self.parts
+        ]
+        return ItemModel(self.row, self.bare, parts, self.height, self.is_too_coarse, self.levels)
 
 
 def item_model(row: Row, coarser: float = 1, lasting_doubt: bool = True) -> ItemModel:
@@ -79,12 +77,12 @@ def item_model(row: Row, coarser: float = 1, lasting_doubt: bool = True) -> Item
     With `coarser`, the grain is that many times the row's own, for a first rough answer.
     """
     bare, demand = model_and_demand(row, lasting_doubt)
-    stages, stock = stages_of(bare), stock_of(row)
+    stages, stock, backlog_cost = stages_of(bare), stock_of(row), bare.backlog_cost
     if target := row.get("service_target"):  # tails are cut for the highest cost that the search may try
         usual = service.usual_backlog_cost(stages, target, max(ends(row.get("demand_mean") or 1)))
-        bare = replace(bare, backlog_cost=1e3 * usual)
+        backlog_cost = 1e3 * usual
     if row.get(EXACT):
-        return ItemModel(row, bare, [_part(bare, demand, 1, 1)])
+        return ItemModel(row, bare, [_part(bare, backlog_cost, demand, 1, 1)])
 
     means, variances = _moments(demand, len(stages))
     whole = grains.scale_of(row, stages, *_mixed(np.array(demand.start)[:, None], means, variances))
@@ -109,9 +107,8 @@ def item_model(row: Row, coarser: float = 1, lasting_doubt: bool = True) -> Item
     ):
         sds = np.sqrt(variances.mean(axis=1))
         grain = grain_for(whole._replace(sd=min(whole.sd, sds.max()), band=busiest.band))
-        return ItemModel(
-            row, bare, [_part(bare, demand, 1, grain)], 0, is_too_coarse, busiest.band / grain * len(means)
-        )
+        part = _part(bare, backlog_cost, demand, 1, grain)
+        return ItemModel(row, bare, [part], 0, is_too_coarse, busiest.band / grain * len(means))
 
     parts = []
     for state, chance in enumerate(demand.start):
@@ -119,9 +116,8 @@ def item_model(row: Row, coarser: float = 1, lasting_doubt: bool = True) -> Item
         # Errors grow as the grain squared, and count by the state's chance and size.
         weight = len(means) * chance * own.mean / whole.mean
         grain = max(grain_for(own, max(weight, 1e-6) ** -0.25 if weight < 1 else 1), grain_for(whole) / 4)
-        parts.append(
-            _part(bare, DemandStates([demand.states[state]], None, [1.0]), chance, grain if grain >= 2 else 1)
-        )
+        alone = DemandStates([demand.states[state]], None, [1.0])
+        parts.append(_part(bare, backlog_cost, alone, chance, grain if grain >= 2 else 1))
     height = whole.cover * whole.mean + 3 * whole.cover * whole.sd + whole.terms
     return ItemModel(row, bare, parts, height, is_too_coarse, sum(height / part.grain for part in parts))
 
@@ -145,9 +141,11 @@ def _mixed(chances: Floats, means: Floats, variances: Floats) -> tuple[Floats, F
     return mean, (chances * (variances + (means - mean) ** 2)).sum(axis=0)
 
 
-def _part(bare: PeriodicModel, demand: DemandStates, chance: float, grain: float) -> Part:
+def _part(bare: PeriodicModel, backlog_cost: Cost, demand: DemandStates, chance: float, grain: float) -> Part:
     if grain == 1:
-        return Part(chance, 1, stages_of(replace(bare, demand=demand.for_a_model())))
+        return Part(
+            chance, 1, stages_of(replace(bare, demand=demand.for_a_model(), backlog_cost=backlog_cost))
+        )
     terms, periods = stages_of(bare).terms, len(stages_of(bare))
     states = [in_grains(_by_period(state, periods), grain) for state in demand.states]
 
@@ -164,7 +162,7 @@ def _part(bare: PeriodicModel, demand: DemandStates, chance: float, grain: float
         demand=demand._replace(states=states).for_a_model(),
         unit_cost=for_a_grain(price if bare.price_breaks else bare.unit_cost),
         holding_cost=for_a_grain(bare.holding_cost),
-        backlog_cost=for_a_grain(bare.backlog_cost),
+        backlog_cost=for_a_grain(backlog_cost),
         salvage_value=bare.salvage_value * grain,
         final_backlog_cost=bare.final_backlog_cost * grain,
         pack_size=count(terms.pack),

@@ -5,7 +5,7 @@ q with the least K + a(q)·q + G(stock + q). G is the mean of the parts' own, re
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -29,6 +29,7 @@ WORTH_A_ROUGH_SEARCH = 30_000  # levels times periods
 class ItemPolicy:
     model: ItemModel
     solvers: list[Solver]  # one for each part
+    _orders: dict[int, int] = field(default_factory=dict, init=False)  # by stock, once they are known
 
     @classmethod
     def best(
@@ -85,20 +86,28 @@ class ItemPolicy:
         lowest = max(stock, min(-self.height, stock + most - 2 * self.height))
         wanted = step * np.arange(math.floor(lowest / step), math.ceil((stock + most) / step) + 1) - stock
         packs = np.concatenate([np.floor(wanted / terms.pack + 1e-9), np.ceil(wanted / terms.pack - 1e-9)])
-        orders = np.unique(np.concatenate([terms.pack * packs.astype(np.int64), terms.least, [terms.most]]))
-        orders = np.append(0, orders[(terms.least[0] <= orders) & (orders <= most)])
+        orders = np.sort(
+            np.concatenate([[0], terms.pack * packs.astype(np.int64), terms.least, [terms.most]])
+        )
+        is_new = orders[1:] > orders[:-1]
+        orders = np.append(0, orders[1:][is_new & (terms.least[0] <= orders[1:]) & (orders[1:] <= most)])
         return orders, self.paid_for(orders) + self.cost_from(np.minimum(stock + orders, self.height))
 
     def price_of(self, orders: Ints) -> Floats:
         """What each order costs without its setup."""
         stages = stages_of(self.model.bare)
-        tiers = (stages.terms.least.searchsorted(orders, "right") - 1).clip(0)
+        tiers = stages.terms.least[1:].searchsorted(orders, "right")
         return np.asarray(orders * (stages.unit[0] - stages.terms.rebate[tiers]))
 
     def paid_for(self, orders: Ints) -> Floats:
         return np.asarray(self.price_of(orders) + stages_of(self.model.bare).setup[0] * (orders > 0))
 
     def order(self, stock: int) -> int:
+        if stock not in self._orders:
+            self._orders[stock] = self._best_order(stock)
+        return self._orders[stock]
+
+    def _best_order(self, stock: int) -> int:
         if self.model.is_whole:
             return Policy(self.solvers[0]).order(stock)
         orders, costs = self.offers(stock)
@@ -182,6 +191,10 @@ def _reaching(model: ItemModel, target: float, guess: float | None, precision: f
 
     def attempt(cost: float, at_higher_cost: ItemPolicy | None) -> tuple[Totals, ItemPolicy]:
         policy = ItemPolicy.best(model.at_backlog_cost(cost), at_higher_cost)
+        if model.is_whole:  # its rules have today's order too, which spares working that out apart
+            solver = policy.solvers[0]
+            start = Start(stock, 0, solver.stages.first_state)
+            return evaluation.totals_after_lead_time(solver.stages, solver, start), policy
         return policy.totals(stock, policy.order(stock)), policy
 
     def best_possible() -> float:

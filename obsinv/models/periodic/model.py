@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator, Mapping
 from dataclasses import MISSING, dataclass, field, fields, replace
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -196,11 +197,17 @@ def _ends_with(life: Any) -> Floats:
     if isinstance(life, Lifetime):
         periods = int(checked("horizon", life.horizon, PERIODIC))
         within_limit(periods, MAX_PERIODS, "periods", "horizon")
-        return endings(life.survival(np.arange(periods)), periods)
+        return _endings_of(life, periods)
     if not is_list(life):
         raise InputError(f"lifetime must be a Lifetime or a list of probabilities; got {show(life)}")
     within_limit(len(life), MAX_PERIODS, "periods", "lifetime")
     return probabilities("lifetime", life)
+
+
+@lru_cache(maxsize=8)
+def _endings_of(life: Lifetime, periods: int) -> Floats:
+    """Kept, because a plan makes several models of each item, and items often share a lifetime."""
+    return endings(life.survival(np.arange(periods)), periods)
 
 
 def _cost(name: str, given: Any, periods: int) -> Cost:

@@ -51,6 +51,8 @@ class Solution:
         row = table[-1 if state is None else state]
 
         def at_whole(whole: Ints) -> Floats:
+            if whole.min() >= low:
+                return np.asarray(row.take(whole - low, mode="clip"))
             lift = -((np.minimum(whole, low) - low) // self.stride) * self.stride
             return np.asarray(
                 row[(whole + lift - low).clip(0, len(row) - 1)] + np.where(lift > 0, slope, 0) * lift

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, Generic, NamedTuple, TypeVar
 
 import numpy as np
@@ -34,7 +34,7 @@ def backlog_cost_for(stages: Stages, target: float, stock: int) -> float:
     """A backlog cost whose optimal policy reaches the target, where 0.1% less does not."""
 
     def attempt(cost: float, at_higher_cost: Solution | None) -> tuple[Totals, Solution]:
-        priced = replace(stages, backlog=np.full(len(stages), cost))
+        priced = stages.at_backlog_cost(cost)
         solver = Solver(priced, at_higher_cost)
         return evaluation.totals_after_lead_time(
             priced, solver, Start(stock, 0, stages.first_state)

@@ -1,6 +1,6 @@
 """A periodic model laid out as arrays, one entry to a period."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 import numpy as np
@@ -48,25 +48,59 @@ class Stages:
     def costs(self) -> ShiftedCosts:
         return self.shifted_by(self.lead_time)
 
+    def at_backlog_cost(self, cost: float) -> "Stages":
+        """The same model at another backlog cost. A search tries many, so they share the other costs."""
+        priced = replace(self, backlog=np.full(len(self), cost))
+        weights = self.costs.arrives * self.discount**self.lead_time
+        priced.costs = self.costs._replace(
+            backlog=_earlier(priced._backlog_with_final, self.lead_time, weights)
+        )
+        return priced
+
     def lead_time_demands(self, height: int) -> tuple[LeadTimeDemand, LeadTimeDemand]:
         """The demand from an order through its period of arrival, and up to it, for levels up to `height`."""
         return self.demand.totals(min(self.lead_time, len(self)) + 1, height)
 
     def shifted_by(self, lead_time: int) -> ShiftedCosts:
         """Move each period's stock costs to the period whose order is the last to arrive by then."""
-        from obsinv.models.periodic.kernels.lead_time import shift_costs
-
         holding = self.holding - self.ending * self.salvage_value if self.salvage_value else self.holding
-        backlog = self.backlog
-        if self.final_backlog_cost and not self.lost_sales:
-            backlog = backlog + self.ending * self.final_backlog_cost
+        arrives = _chances_of_arrival(self.going_on, lead_time)
+        weights = arrives * self.discount**lead_time
         return ShiftedCosts(
             self.setup,
             self.unit,
-            *shift_costs(holding, backlog, self.going_on, self.ending, self.discount, lead_time),
+            holding=_earlier(holding, lead_time, weights),
+            backlog=_earlier(self._backlog_with_final, lead_time, weights),
+            alpha=self.discount * self.going_on,
+            going_on=self.going_on,
+            arrives=arrives,
+            ends_there=_earlier(self.ending, lead_time, arrives),
             useful_periods=max(len(self) - lead_time, 0),
             lost_sales=self.lost_sales,
         )
+
+    @property
+    def _backlog_with_final(self) -> Floats:
+        is_charged = self.final_backlog_cost and not self.lost_sales
+        return self.backlog + self.ending * self.final_backlog_cost if is_charged else self.backlog
+
+
+def _chances_of_arrival(going_on: Floats, lead_time: int) -> Floats:
+    """That an item which is alive in a period is still so `lead_time` periods later."""
+    if not lead_time:
+        return np.ones(len(going_on))
+    alive = np.ones(len(going_on))
+    alive[1:] = going_on[:-1].cumprod()
+    later = np.zeros(len(alive))
+    later[:-lead_time] = alive[lead_time:]
+    return np.divide(later, alive, out=later, where=later > 0)
+
+
+def _earlier(values: Floats, lead_time: int, weights: Floats) -> Floats:
+    """The values, moved `lead_time` periods earlier and weighted. A weight of 0 cancels even infinity."""
+    moved = np.zeros(len(values))
+    moved[: max(len(values) - lead_time, 0)] = values[lead_time:]
+    return np.multiply(moved, weights, out=np.zeros(len(values)), where=weights > 0)
 
 
 def endings(alive: Floats, periods: int) -> Floats:

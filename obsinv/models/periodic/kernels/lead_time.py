@@ -1,4 +1,4 @@
-"""What a lead time changes: which period's stock costs an order decides, and the demand until then."""
+"""The total demand from an order to its arrival."""
 
 import numpy as np
 
@@ -6,26 +6,6 @@ from obsinv.models.checks import UNLIMITED, Floats
 from obsinv.models.jit import kernel
 from obsinv.models.periodic.kernels.expectations import expect, lowest_demand
 from obsinv.models.periodic.records import DemandArrays, LeadTimeDemand, ValueFunction
-
-
-@kernel
-def shift_costs(
-    holding: Floats, backlog: Floats, going_on: Floats, ending: Floats, discount: float, lead_time: int
-) -> tuple[Floats, Floats, Floats, Floats, Floats, Floats]:
-    """The fields of `ShiftedCosts` from `holding` to `ends_there`, from each period's own costs."""
-    rows = np.zeros((5, len(holding)))
-    for period in range(len(holding)):
-        rows[2, period] = discount * going_on[period]
-        arrival = period + lead_time
-        if arrival < len(holding):
-            arrives = weight = 1.0
-            for between in range(period, arrival):
-                arrives *= going_on[between]
-                weight *= discount * going_on[between]
-            if weight:
-                rows[0, period], rows[1, period] = weight * holding[arrival], weight * backlog[arrival]
-            rows[3, period], rows[4, period] = arrives, arrives * ending[arrival]
-    return rows[0], rows[1], rows[2], going_on, rows[3], rows[4]
 
 
 @kernel
