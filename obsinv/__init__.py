@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from obsinv.models.periodic.policy import Policy
     from obsinv.models.steady.model import ContinuousModel, Plan
     from obsinv.planner.catalogue import plan
+    from obsinv.planner.replaying.catalogue import replay
 
 __all__ = [
     "ContinuousModel",
@@ -26,12 +27,14 @@ __all__ = [
     "Policy",
     "fit_lifetime",
     "plan",
+    "replay",
 ]
 
 # Each is imported on first use, since every job and every `--help` passes through this file.
 _HOMES = {
     "InputError": "errors",
     "plan": "planner.catalogue",
+    "replay": "planner.replaying.catalogue",
     "MarkovDemand": "models.distributions.demand",
     "Fit": "learning.lifetime_fit",
     "fit_lifetime": "learning.lifetime_fit",

@@ -15,7 +15,7 @@ from obsinv.inputs.sales.period_headings import PREFIX, period_columns
 from obsinv.inputs.settings import HISTORY_COLUMNS, Settings
 from obsinv.inputs.settings_template import holds_percentages, settings_template
 from obsinv.inputs.time_units import split_unit, timing_of
-from obsinv.items.rows import LABELS, ROLES, USUAL_COLUMNS, is_column
+from obsinv.items.rows import CURRENT_LEVELS, LABELS, ROLES, USUAL_COLUMNS, is_column
 from obsinv.models.parameters import PARAMETERS
 
 DEMAND_COLUMNS = {"demand", "demand_rate", "demand_mean", "demand_mean_1"}
@@ -30,7 +30,7 @@ DESCRIPTION_WORDS = (
 BY_WORDS = by_words(
     {name: name for name in (*USUAL_COLUMNS, "range") if name not in LATER_PARAMETERS},
     # Two columns with one of these are passed over, where two with one of the above are a fault.
-    {name: name for name in (*LATER_PARAMETERS, "description")},
+    {name: name for name in (*LATER_PARAMETERS, *CURRENT_LEVELS, "description")},
     {"item": ITEM_WORDS} | {name: ",".join(one.headings) for name, one in PARAMETERS.items() if one.headings},
     {"description": DESCRIPTION_WORDS},
     {"description": "name, title"},

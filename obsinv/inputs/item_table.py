@@ -31,7 +31,16 @@ from obsinv.inputs.time_units import (
     periods_per_unit,
     round_to_whole_periods,
 )
-from obsinv.items.rows import ROLES, USUAL_COLUMNS, Row, complete_for, is_stepped, overridden, takes_of
+from obsinv.items.rows import (
+    CURRENT_LEVELS,
+    ROLES,
+    USUAL_COLUMNS,
+    Row,
+    complete_for,
+    is_stepped,
+    overridden,
+    takes_of,
+)
 from obsinv.models.parameters import REQUIRED
 
 
@@ -67,23 +76,37 @@ class Items:
 
 
 def read_items(
-    sources: Sources, kind: str = "plan", given: Mapping[str, Any] | None = None, keep_going: bool = False
+    sources: Sources,
+    kind: str = "plan",
+    given: Mapping[str, Any] | None = None,
+    keep_going: bool = False,
+    for_replay: bool = False,
 ) -> Items:
-    """For a plan, or another `kind` of study. What a study has `given` for all rows need not be a column."""
+    """For a plan, or another `kind` of study. What a study has `given` for all rows need not be a column.
+
+    `for_replay`, every row needs its sales, and learns nothing yet.
+    """
     notes: list[str] = []
     settings, takes, given = read_settings(sources.settings, notes), takes_of(kind), given or {}
+    if for_replay:  # the history's end is the horizon
+        takes = {**takes, **dict.fromkeys((*CURRENT_LEVELS, "horizon"))}
     settings = replace(settings, as_of=sources.as_of or settings.as_of)
     table = read_item_table(sources.items, settings, takes)
     table.notes[:0] = notes
 
     # The sales come early, since their columns may be all that shows the period.
     can_learn = "demand" in takes and not DEMAND_COLUMNS & given.keys() and _has_a_row_without_demand(table)
-    needs_sales = can_learn or _has_a_learnt_lifetime(table, settings)
+    needs_sales = for_replay or can_learn or _has_a_learnt_lifetime(table, settings)
     sales = _read_sales(table, sources, settings, keep_going) if needs_sales else None
+    if for_replay and not sales:
+        raise InputError(
+            f"a replay needs past sales, and {table.path} has none. Pass them as --sales", "sales"
+        )
     _note_unused_sales(table, sources, settings, sales)
     period = settings.period or (sales.period if sales else None)
 
     lengths = _settle_columns(table, settings, period, takes, [*given, *(["demand"] if sales else [])])
+    table.pass_over([name for name in CURRENT_LEVELS if name in table.columns and not for_replay])
     if not sources.settings and not sales:
         first_release.pass_over_unfit_cells(table, given, partial(_check_alone, kind, given))
     rows = parse_rows(table, period, lengths)
@@ -99,10 +122,11 @@ def read_items(
 
     past = None
     if sales:
-        past = past_sales(table, names, places, rows, learners, sales, settings.forecast)
+        selling = list(range(len(rows))) if for_replay else learners
+        past = past_sales(table, names, places, rows, selling, sales, settings.forecast)
         if not sales.is_by_row and "location" not in table.columns:
-            locations.warn_of_shared_sales(table, settings, names, learners)
-    rows = learn_rows(table, rows, learners, past, given)
+            locations.warn_of_shared_sales(table, settings, names, selling)
+    rows = rows if for_replay else learn_rows(table, rows, learners, past, given)
     accounts = [account, *([sales.account] if sales else [])]
     return Items(table, names, rows, period, _texts(table, "description"), places, past, accounts)
 

@@ -7,10 +7,10 @@ from collections.abc import Hashable, Sequence
 from obsinv.files.table import Table
 from obsinv.files.yaml_document import as_yaml
 from obsinv.inputs.settings import Settings
-from obsinv.items.rows import UNREADABLE, Row
+from obsinv.items.rows import CURRENT_LEVELS, UNREADABLE, Row
 from obsinv.models.checks import show
 
-SUMMED = ("stock", "on_order", "reserved")
+SUMMED = ("stock", "on_order", "reserved", *CURRENT_LEVELS)
 LOOKS_LIKE_A_LOCATION = re.compile(
     r"w(are)?house|whse?\b|\bwh\b|location|\bs?loc\b|site|plant|store|shop|branch|depot|\bbin\b|\bdc\b|facility"
     r"|lager|standort|werk\b|filial|entrep[oô]t|magas|magazz?i|almac[eé]n|dep[oó]sit",

@@ -37,6 +37,7 @@ UNREADABLE = object()  # in place of a cell that could not be read, and has been
 # multiplied by in each period ahead, and the sd of the true mean over the one that was learnt.
 LEARNT = ("learnt_factors", "learnt_uncertainty")
 EXACT = "exact"  # true in the row of a plan that is to count in single units, however long that takes
+CURRENT_LEVELS = ("current_reorder_point", "current_order_up_to")  # only a replay reads these
 LABELS = ("item", "range", "description", "location")  # the columns that are no parameters
 USUAL_COLUMNS = [
     "item",
@@ -47,7 +48,7 @@ USUAL_COLUMNS = [
 
 
 def is_column(name: str) -> bool:
-    if name in (*USUAL_COLUMNS, *LABELS, "reserved") or FORECAST.fullmatch(name):
+    if name in (*USUAL_COLUMNS, *LABELS, *CURRENT_LEVELS, "reserved") or FORECAST.fullmatch(name):
         return True
     role, _, parameter = name.partition("_")
     return (

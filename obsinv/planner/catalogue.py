@@ -77,12 +77,9 @@ def plan(
 
     from obsinv.files.output import as_frame
 
-    for name, table in (("items", items), ("sales", sales)):
-        is_table = isinstance(table, str | os.PathLike) or hasattr(table, "columns")
-        if not is_table and (table is not None or name == "items"):
-            raise InputError(f"{name} must be a path or a DataFrame; got {show(table)}", name)
+    sources = sources_of(items, settings, sales)
     cores = None if cores is None else int(COUNT.check("cores", cores))
-    planned = plan_items(Sources(_as_source(items), _as_source(settings), _as_source(sales)), cores=cores)
+    planned = plan_items(sources, cores=cores)
     for note in planned.notes:
         logging.getLogger("obsinv").warning("note: %s", note)
     frame, table = as_frame(planned.advice, COLUMNS), planned.items.table
@@ -90,6 +87,15 @@ def plan(
     if isinstance(items, pd.DataFrame) and not {*items.index.names} & {*COLUMNS, *table.headings.values()}:
         frame.index = items.index[[row - 1 for row in table.lines]]
     return frame
+
+
+def sources_of(items: Any, settings: Any, sales: Any) -> Sources:
+    """From the arguments of a Python call."""
+    for name, table in (("items", items), ("sales", sales)):
+        is_table = isinstance(table, str | os.PathLike) or hasattr(table, "columns")
+        if not is_table and (table is not None or name == "items"):
+            raise InputError(f"{name} must be a path or a DataFrame; got {show(table)}", name)
+    return Sources(_as_source(items), _as_source(settings), _as_source(sales))
 
 
 def _as_source(given: Any) -> Any:
