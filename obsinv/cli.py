@@ -96,37 +96,40 @@ With random demand, that unit is also the period between orders.
 Settings = Annotated[
     Path | None, typer.Option(metavar="FILE", help="A YAML file that says what the headings mean, and more.")
 ]
+ItemTable = Annotated[
+    Path, typer.Argument(metavar="ITEMS", help="The item table: CSV, a workbook or Parquet.")
+]
+Sales = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Past sales: a column for each period, or invoice lines."),
+]
+AsOf = Annotated[
+    datetime | None,
+    typer.Option(formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The last day of the sales to learn from."),
+]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write a .csv, .xlsx, .parquet or .html file."),
+]
+Cores = Annotated[
+    int | None, typer.Option(min=1, metavar="N", help="Processes to plan on. [default: all cores]")
+]
 
 
 @app.command(help=_plan_help())
 def plan(
-    items: Annotated[
-        Path, typer.Argument(metavar="ITEMS", help="The item table: CSV, a workbook or Parquet.")
-    ],
+    items: ItemTable,
     settings: Settings = None,
-    sales: Annotated[
-        Path | None,
-        typer.Option(metavar="FILE", help="Past sales: a column for each period, or invoice lines."),
-    ] = None,
-    as_of: Annotated[
-        datetime | None,
-        typer.Option(
-            formats=["%Y-%m-%d"], metavar="YYYY-MM-DD", help="The last day of the sales to learn from."
-        ),
-    ] = None,
+    sales: Sales = None,
+    as_of: AsOf = None,
     keep_going: Annotated[
         bool, typer.Option("--keep-going", help="Plan the sound rows, give the others' causes, and exit 1.")
     ] = False,
-    output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Write a .csv, .xlsx, .parquet or .html file."),
-    ] = None,
+    output: Output = None,
     schedule: Annotated[
         Path | None, typer.Option(metavar="FILE", help="Also write every order, or every period's levels.")
     ] = None,
-    cores: Annotated[
-        int | None, typer.Option(min=1, metavar="N", help="Processes to plan on. [default: all cores]")
-    ] = None,
+    cores: Cores = None,
     exact: Annotated[
         bool, typer.Option("--exact", help="Count large volumes in single units too, however long it takes.")
     ] = False,
@@ -137,6 +140,32 @@ def plan(
     with _plain_errors():
         sources = Sources(items, settings, sales, as_of.date() if as_of else None)
         raise typer.Exit(plan(sources, output, schedule, keep_going, cores, exact))
+
+
+@app.command()
+def replay(
+    items: ItemTable,
+    settings: Settings = None,
+    sales: Sales = None,
+    periods: Annotated[
+        int | None,
+        typer.Option(min=1, metavar="N", help="The periods to replay. [default: a third, at most 24]"),
+    ] = None,
+    as_of: AsOf = None,
+    output: Output = None,
+    cores: Cores = None,
+) -> None:
+    """Compare obsinv with a spreadsheet's rule, on your own history.
+
+    The files are those of a plan. In each of the last periods of the sales, every policy orders from
+    earlier sales alone, and then the real demand comes. The policies are obsinv, the textbook's reorder
+    point, and your own where the table has current_reorder_point and current_order_up_to.
+    """
+    from obsinv.commands.replay import replay
+    from obsinv.inputs.item_table import Sources
+
+    with _plain_errors():
+        replay(Sources(items, settings, sales, as_of.date() if as_of else None), periods, cores, output)
 
 
 @app.command()

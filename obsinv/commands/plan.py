@@ -1,12 +1,12 @@
 """`obsinv plan`: from a table of items to today's orders."""
 
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
-from typing import Any
 
-from obsinv.commands.terminal import check_outputs, print_table, printable
+from obsinv.commands.terminal import check_outputs, print_table, printable, with_a_bar
 from obsinv.errors import print_notes
 from obsinv.files.atomic import replacing
 from obsinv.files.output import Columns, Rows, rows_as_csv, write_csv, write_parquet
@@ -47,7 +47,7 @@ def plan(
         with_outlooks=output is not None and output.suffix.lower() == ".html",
         exact=exact,
         cores=cores,
-        progress=_with_a_bar,
+        progress=partial(with_a_bar, "Planning"),
     )
 
     with ExitStack() as drafts:  # neither file is replaced until both are written
@@ -67,15 +67,6 @@ def plan(
     else:
         sys.stdout.buffer.write(rows_as_csv(planned.advice, COLUMNS).encode())
     return 1 if planned.failed else 0
-
-
-def _with_a_bar(results: Iterable[Any], count: int) -> Iterable[Any]:
-    if not sys.stderr.isatty():
-        return results
-    from rich.console import Console
-    from rich.progress import track
-
-    return track(results, "Planning", count, console=Console(stderr=True), transient=True)
 
 
 def _show(planned: Planned) -> None:

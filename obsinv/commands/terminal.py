@@ -2,8 +2,10 @@
 
 import os
 import re
+import sys
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from obsinv.errors import InputError
 
@@ -26,6 +28,15 @@ def check_outputs(inputs: Iterable[Path], outputs: Iterable[tuple[Path | None, C
         if not (path.parent.is_dir() and os.access(path.parent, os.W_OK)):
             raise InputError(f"{path} cannot be written: the folder {path.parent} is missing or read-only")
         taken[path] = "is named for two outputs"
+
+
+def with_a_bar(doing: str, steps: Iterable[Any], count: int) -> Iterable[Any]:
+    if not sys.stderr.isatty():
+        return steps
+    from rich.console import Console
+    from rich.progress import track
+
+    return track(steps, doing, count, console=Console(stderr=True), transient=True)
 
 
 def printable(text: str) -> str:

@@ -26,7 +26,7 @@ from obsinv.planner.replaying.shelf import Shelf
 from obsinv.planner.workers import map_on_cores
 
 OURS, TEXTBOOK, CURRENT = "obsinv", "textbook", "current"
-FIGURES = ("demand", "served", "cost", "mean_stock", "left_over", "shortage_cost")
+FIGURES = ("demand", "served", "cost", "mean_stock", "left_over", "cost_without_shortages")
 PERIODS_BEFORE = 6  # their mean sets the first stock, so a history needs them
 MOST_BY_DEFAULT = 24
 
@@ -99,8 +99,8 @@ class Replay:
         found = []
         for policy, shelves in self.shelves.items():
             if shelf := shelves.get(at):
-                figures = shelf.demand, shelf.served, shelf.cost, shelf.held / self.periods, shelf.on_hand
-                tidy = (float(f"{value:.12g}") for value in (*figures, shelf.shortage_cost))
+                figures = shelf.demand, shelf.served, shelf.cost, shelf.mean_stock, shelf.on_hand
+                tidy = (float(f"{value:.12g}") for value in (*figures, shelf.cost_without_shortages))
                 found.append({"policy": policy} | dict(zip(FIGURES, tidy, strict=True)))
         return found
 

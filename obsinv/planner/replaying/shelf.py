@@ -36,11 +36,19 @@ class Shelf:
     demand: float = 0
     served: float = 0
     held: float = 0  # the sum of what was on hand at each period's end
-    cost: float = 0
-    shortage_cost: float = 0  # the part of the cost that is charged for units short
+    cost_without_shortages: float = 0
+    shortage_cost: float = 0
 
     def __post_init__(self) -> None:
-        self.cost = self.net * cost_in(0, self.row["unit_cost"])
+        self.cost_without_shortages = self.net * cost_in(0, self.row["unit_cost"])
+
+    @property
+    def cost(self) -> float:
+        return self.cost_without_shortages + self.shortage_cost
+
+    @property
+    def mean_stock(self) -> float:
+        return self.held / self.period
 
     @property
     def on_hand(self) -> float:
@@ -73,7 +81,8 @@ class Shelf:
         self.held += self.on_hand
         self._charge(cost_in(self.period, holding_cost_of(self.row)) * self.on_hand)
         if self.net < 0:
-            self.shortage_cost += self._charge(cost_in(self.period, self.row["backlog_cost"]) * -self.net)
+            shortage = cost_in(self.period, self.row["backlog_cost"]) * -self.net
+            self.shortage_cost += self.row["discount"] ** self.period * shortage
         if self.row["lost_sales"]:
             self.net = self.on_hand
         self.period += 1
@@ -83,12 +92,10 @@ class Shelf:
         """What is left is salvaged, and what is owed is paid for, at the end of the last period."""
         owed = max(-self.net, 0)
         closing = self.row["final_backlog_cost"] * owed - self.row["salvage_value"] * self.on_hand
-        self.cost += self.row["discount"] ** (self.period - 1) * closing
+        self.cost_without_shortages += self.row["discount"] ** (self.period - 1) * closing
 
     def _receive(self) -> None:
         self.net += self.due.pop(self.period, 0)
 
-    def _charge(self, cost: float) -> float:
-        discounted = float(self.row["discount"] ** self.period * cost)
-        self.cost += discounted
-        return discounted
+    def _charge(self, cost: float) -> None:
+        self.cost_without_shortages += self.row["discount"] ** self.period * cost
