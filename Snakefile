@@ -20,7 +20,7 @@ from obsinv.running.screen import say_where_results_are
 
 experiment = Experiment(workflow, config)
 STUDIES = list(experiment.studies)
-SWEEPS = [name for name, study in experiment.studies.items() if study.factors]
+SWEEPS = [name for name in STUDIES if "effects" in experiment.figures(name)]
 FIGURES = [f"results/{name}/{figure}" for name in STUDIES for figure in experiment.figures(name)]
 PAPER_TABLES = [f"table{number}" for number in range(1, 7)]
 FORMATS = [".csv", ".md", ".tex"]

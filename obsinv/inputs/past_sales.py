@@ -16,6 +16,9 @@ from obsinv.items.rows import Row
 from obsinv.learning.timeline import Timeline
 from obsinv.models.checks import Floats
 
+PERIODS_BEFORE = 6  # a replay's first stock is set by their mean
+MOST_REPLAYED = 24  # periods, unless more are asked for
+
 
 class PastSales(NamedTuple):
     period: str
@@ -29,6 +32,18 @@ class PastSales(NamedTuple):
     def units(self) -> Floats:
         """By row of the item table, and by period."""
         return self.series[: self.rows]
+
+    def periods_to_replay(self, asked: int | None) -> int:
+        known, unit = len(self.periods), self.period
+        periods = asked or min(max(known // 3, 1), MOST_REPLAYED)
+        if known < periods + PERIODS_BEFORE:
+            fewer = f". Replay at most {known - PERIODS_BEFORE}" if known > PERIODS_BEFORE else ""
+            raise InputError(
+                f"the sales cover {known} {unit}s, and a replay of {periods} needs "
+                f"{periods + PERIODS_BEFORE}, with {PERIODS_BEFORE} before it to start from{fewer}",
+                "periods",
+            )
+        return periods
 
 
 def timeline_of(sales: Sales) -> Timeline:

@@ -8,7 +8,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
-from matplotlib.ticker import MaxNLocator, NullLocator, PercentFormatter
+from matplotlib.ticker import MaxNLocator, NullLocator, PercentFormatter, StrMethodFormatter
 
 from obsinv.models.checks import Floats
 from obsinv.reporting.canvas import BLUE, COLOURS, GREY, RED, legend, literal, remark
@@ -139,6 +139,28 @@ def effects(figure: Figure, material: Material) -> None:
         legend(figure, entries)
 
 
+def tradeoff(figure: Figure, material: Material) -> None:
+    """A replay's cost against its fill rate. A line joins the levels of the last factor."""
+    axes, factors, entries = figure.subplots(), list(material.study.factors), []
+    columns = ["instances", "total_demand", "total_served", "total_cost_without_shortages"]
+    totals = (
+        material.summary.groupby(["policy", *factors], sort=False, dropna=False)[columns].sum().reset_index()
+    )
+    totals.columns = ["policy", *factors, "instances", "demand", "served", "cost"]
+    # A policy that only some items have cannot be set beside the others.
+    totals = totals[totals.instances == totals.instances.max()]
+    for colour, (policy, own) in zip(COLOURS, totals.groupby("policy", sort=False), strict=False):
+        for _, rows in own.groupby(["policy", *factors[:-1]], sort=False, dropna=False):
+            (line,) = axes.plot(rows.served / rows.demand, rows.cost, "o-", color=colour, markersize=4)
+        entries.append((line, policy))
+    axes.xaxis.set_major_formatter(PercentFormatter(1))
+    axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
+    axes.set(xlabel="fill rate: the share of demand served at once", ylabel="cost without shortages")
+    points = f"\na point for each {literal(factors[-1])}" if factors else ""
+    axes.set_title(f"What each policy paid for its service; lower is better{points}")
+    legend(figure, entries)
+
+
 def stock(figure: Figure, material: Material) -> None:
     axes, example = figure.subplots(), material.example
     (line,) = axes.plot(example["stock_time"], example["stock"], color=BLUE)
@@ -193,5 +215,5 @@ def _first_groups(material: Material) -> tuple[pd.DataFrame, str]:
 
 
 FIGURES: dict[str, Callable[[Figure, Material], None]] = {
-    draw.__name__: draw for draw in (convergence, shortcuts, effects, stock, levels)
+    draw.__name__: draw for draw in (convergence, shortcuts, effects, tradeoff, stock, levels)
 }

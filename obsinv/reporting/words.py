@@ -21,7 +21,7 @@ HEADINGS = {
     "total_order_now": "Units to order now",
     "total_write_off": "Total write-off",
 }
-SHARES = re.compile(r"(mean|max)_(.*_excess|deviation|fill_rate|service_level|cost_change)")
+SHARES = re.compile(r"(mean|max)_(.*_excess|deviation|fill_rate|service_level|cost_change)|fill_rate")
 
 
 def in_words(frame: "pd.DataFrame", own: Collection[str] = ()) -> Printed:

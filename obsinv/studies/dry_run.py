@@ -39,6 +39,8 @@ def tried_table(study: Study) -> tuple[pa.Table, Items]:
     """The instances of an item table, once every cell is checked and the first rows' models are built."""
     kind, items = kind_named(study.model), instances.read_table_of(study)
     table, cases = items.table, study.cases
+    if study.model == "replay" and items.past:
+        items.past.periods_to_replay(study.periods)
     within_limit(len(items.rows) * len(cases), MAX_INSTANCES // 50, "instances from an item table")
     scopes = [
         f" (at {describe_levels(study.levels(case))})" if study.factors else "" for case in range(len(cases))

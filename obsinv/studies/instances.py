@@ -15,7 +15,7 @@ from obsinv.items.rows import Row, ends, is_pattern, is_whole
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.parameters import PARAMETERS, Pairs
 from obsinv.studies.draws import uniforms
-from obsinv.studies.study import Study
+from obsinv.studies.study import TABLE_ROW, Study
 
 BATCH = 2**16
 WHOLE, NUMBER, PATTERN, FLAG, TEXT = pa.int64(), pa.float64(), pa.list_(pa.float64()), pa.bool_(), pa.string()
@@ -63,7 +63,10 @@ def read_table_of(study: Study) -> Items:
         for name, value in study.parameters.items()
         if all(case.parameters.get(name) is not None for case in study.cases)
     }
-    return read_items(Sources(items, settings, sales), study.model, given)
+    is_replay = study.model == "replay"
+    return read_items(
+        Sources(items, settings, sales), "plan" if is_replay else study.model, given, for_replay=is_replay
+    )
 
 
 def listed(study: Study, items: Items, rows_by_case: Sequence[Sequence[Row]]) -> pa.Table:
@@ -85,6 +88,9 @@ def listed(study: Study, items: Items, rows_by_case: Sequence[Sequence[Row]]) ->
         warnings = [" ".join(items.table.warnings.get(at, ())) or None for at in range(count)]
         texts = {"warning": warnings, "description": items.descriptions, "location": items.locations}
         labels |= {name: pa.array(cells[:count], TEXT) for name, cells in texts.items() if any(cells)}
+    if study.model == "replay":
+        labels[TABLE_ROW] = np.arange(count)
+        labels |= {"location": pa.array(items.locations[:count], TEXT)} if any(items.locations) else {}
     types = _types(list(chain.from_iterable(rows_by_case)))
 
     tables = []

@@ -55,7 +55,11 @@ class Resolver:
         block, kind = self.block, kind_named(self.block.model)
         sweep = {factor: levels for factor, levels in (block.sweep or {}).items() if levels}
         with self.at():
-            for key, applies in (("n", kind.has_n), ("policies", kind.has_policies)):
+            for key, applies in (
+                ("n", kind.has_n),
+                ("policies", kind.has_policies),
+                ("periods", block.model == "replay"),
+            ):
                 if key in block.model_fields_set and not applies:
                     raise InputError(f"a {block.model} study has no {key}", key)
             count = math.prod(map(len, sweep.values()))
@@ -74,6 +78,7 @@ class Resolver:
             named_factors=[factor for factor, levels in sweep.items() if isinstance(levels, dict)],
             instances=block.instances and self.found(block.instances, "instances"),
             settings=block.settings and self.found(block.settings, "settings"),
+            periods=block.periods,
             sales=block.sales and self.found(block.sales, "sales"),
         )
         own = self.change(block)

@@ -7,19 +7,20 @@ import pyarrow.compute as pc
 from obsinv.items.rows import EXACT, LEARNT
 from obsinv.models.parameters import PARAMETERS
 from obsinv.studies.kinds import kind_named
-from obsinv.studies.study import Study
+from obsinv.studies.study import TABLE_ROW, Study
 
 
 def solve_chunk(study: Study, instances: pa.Table, start: int) -> pa.Table:
     """`start` is the first instance's position in the study, from which each one's combination follows."""
-    kind, count, repeats = kind_named(study.model), len(study.cases), len(study.n) or 1
-    solved, order = [], []
+    kind, count = kind_named(study.model), len(study.cases)
+    solved, owners = [], []  # each row of results belongs to the instance at its owner's place
     for first in range(min(count, len(instances))):
         places = np.arange(first, len(instances), count)
         solved.append(kind.solve(instances.take(places), study.cases[(start + first) % count]))
-        order.append((repeats * places[:, None] + np.arange(repeats)).ravel())
-    results = solved[0] if count == 1 else pa.concat_tables(solved).take(np.concatenate(order).argsort())
-    own = instances.take(np.arange(len(instances)).repeat(repeats))
+        owners.append(places[kind.begins_instance(solved[-1], study).cumsum() - 1])
+    owner = np.concatenate(owners)
+    results = solved[0] if count == 1 else pa.concat_tables(solved).take(owner.argsort(kind="stable"))
+    own = instances.take(np.sort(owner))
 
     columns = {name: table[name] for table in (own, results) for name in table.column_names}
     given = columns.get("backlog_cost")
@@ -29,5 +30,5 @@ def solve_chunk(study: Study, instances: pa.Table, start: int) -> pa.Table:
     costs = [f"{name}_cost" for name in study.policy_names]
     learnt = [name for name in own.column_names if name in LEARNT]
     later = [*kind.later_columns, *appended, *kind.last_columns, *learnt]
-    first_columns = [name for name in own.column_names if name not in (*later, EXACT)]
+    first_columns = [name for name in own.column_names if name not in (*later, EXACT, TABLE_ROW)]
     return pa.table({name: columns[name] for name in (*first_columns, *kind.columns, *costs, *later)})

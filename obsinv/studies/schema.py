@@ -297,6 +297,7 @@ class StudyBlock(Variant):
     instances: str | None = Field(None, description="An item table, in place of ranges.")
     settings: str | None = Field(None, description="The item table's settings file.")
     sales: str | None = Field(None, description="The item table's sales.")
+    periods: Count | None = Field(None, description="The periods to replay. By default a third, at most 24.")
     sweep: dict[str, Factor] | None = Field(
         None, description="Factors, every combination of whose levels is solved on the same draws."
     )
@@ -317,6 +318,8 @@ class StudyBlock(Variant):
             raise InputError(
                 f"{keys[0]} does not apply to an item table, whose rows are the instances", keys[0]
             )
+        if self.model == "replay" and not self.instances:
+            raise InputError("a replay needs an item table with its sales, under instances", "model")
         if not self.instances and (self.settings or self.sales):
             key = "settings" if self.settings else "sales"
             raise InputError(f"{key} goes with an item table, under instances", key)

@@ -12,6 +12,7 @@ import pyarrow.parquet as pq
 
 from obsinv.files.atomic import replacing
 from obsinv.items.rows import Row
+from obsinv.studies.kinds import kind_named
 from obsinv.studies.study import Study
 
 if TYPE_CHECKING:
@@ -62,11 +63,13 @@ def batches(path: str | Path) -> Iterator[pa.Table]:
             yield file.read_row_group(group, use_threads=False)
 
 
-def joined(chunks: Sequence[str], rows: int) -> Iterator[pa.Table]:
-    """The chunks' results, which must be `rows` in all."""
-    if sum(pq.read_metadata(path).num_rows for path in chunks) != rows:
+def joined(chunks: Sequence[str], study: Study, instances: int) -> Iterator[pa.Table]:
+    """The chunks' results, which must be those of so many `instances`."""
+    for batch in chain.from_iterable(map(batches, chunks)):
+        instances -= kind_named(study.model).begins_instance(batch, study).sum()
+        yield batch
+    if instances:
         raise RuntimeError("the chunks do not add up to the study's instances")
-    return chain.from_iterable(map(batches, chunks))
 
 
 def candidates(path: str, study: Study, count: int = 21) -> list[Row]:

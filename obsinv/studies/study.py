@@ -10,6 +10,7 @@ from obsinv.items.rows import Row
 from obsinv.items.user_code import name_of
 
 SHORTCUTS = ("ignore", "surcharge")
+TABLE_ROW = "table_row"  # a replay's instances have their place in the item table, to find their sales
 
 
 @dataclass(frozen=True)
@@ -40,6 +41,7 @@ class Study:
     factors: dict[str, list[Any]] = field(default_factory=dict)  # levels: values, or variants' names
     named_factors: list[str] = field(default_factory=list)  # those whose levels are variants
     combinations: list[dict[str, Any]] = field(default_factory=list)
+    periods: int | None = None  # to replay
 
     @classmethod
     def read(cls, path: str) -> "Study":

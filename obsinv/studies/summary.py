@@ -23,20 +23,22 @@ def columns_needed(study: Study) -> list[str]:
 
 
 def summarize(study: Study, batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
-    """A row for each range, combination and n. A mean's 95% interval is in `<name>_low` and `_high`."""
-    measures, repeats = _measures(study), len(study.n) or 1
-    keys = ["range", "case", "n"] if study.n else ["range", "case"]
+    """A row for each range, combination, and n or policy. `<name>_low` and `_high` bound a mean at 95%."""
+    kind, measures = kind_named(study.model), _measures(study)
+    keys = ["range", "case", *(name for name in ("n", "policy") if name in kind.columns)]
 
     def measured() -> Iterator[pd.DataFrame]:
-        start = 0
+        last = -1
         for batch in batches:
-            cases = (start + np.arange(len(batch))) // repeats % len(study.cases)
-            start += len(batch)
+            instances = last + kind.begins_instance(batch, study).cumsum()
+            cases, last = instances % len(study.cases), instances[-1]
             yield batch.assign(case=cases)[keys].assign(
                 **{name: of(batch) for name, (_, of) in measures.items()}
             )
 
     summary = _gathered(measured(), keys, {name: statistic for name, (statistic, _) in measures.items()})
+    for name, (part, whole) in kind.ratios.items():
+        summary[name] = summary[part] / summary[whole]
     levels = [study.levels(case) for case in summary.pop("case")]
     for at, factor in enumerate(study.factors, 1):
         summary.insert(at, factor, _level_column([own[factor] for own in levels]))

@@ -8,4 +8,4 @@ from obsinv.studies.study import Study
 
 def main(config: str, instances: int, output: str) -> None:
     study, chunks = Study.read(config), sys.stdin.read().splitlines()
-    store.write(output, store.joined(chunks, instances * (len(study.n) or 1)), store.provenance(study))
+    store.write(output, store.joined(chunks, study, instances), store.provenance(study))

@@ -11,7 +11,7 @@ from obsinv.items.rows import Row
 from obsinv.models.checks import COUNT
 from obsinv.planner.catalogue import Progress, sources_of
 from obsinv.planner.replaying.past_rows import periods_before, plannable
-from obsinv.planner.replaying.periods import FIGURES, Replay, periods_to_replay
+from obsinv.planner.replaying.periods import FIGURES, Replay
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -71,7 +71,7 @@ def replay_items(
 
     items = read_items(sources, for_replay=True)
     assert items.past, "a replay's items have their sales"
-    count = periods_to_replay(items.past, periods)
+    count = items.past.periods_to_replay(periods)
     completed(items, lambda row: plannable(periods_before(row, count)), {})
     items.table.refuse_faults()
 

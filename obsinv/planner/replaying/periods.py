@@ -10,7 +10,7 @@ import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.inputs.learnt_demand import history_of, learns_lifetime, lifetime_from, with_learnt
-from obsinv.inputs.past_sales import PastSales
+from obsinv.inputs.past_sales import PERIODS_BEFORE, PastSales
 from obsinv.items.rows import Row
 from obsinv.learning.forecast import Learnt, learn
 from obsinv.planner.replaying import rivals
@@ -27,21 +27,6 @@ from obsinv.planner.workers import map_on_cores
 
 OURS, TEXTBOOK, CURRENT = "obsinv", "textbook", "current"
 FIGURES = ("demand", "served", "cost", "mean_stock", "left_over", "cost_without_shortages")
-PERIODS_BEFORE = 6  # their mean sets the first stock, so a history needs them
-MOST_BY_DEFAULT = 24
-
-
-def periods_to_replay(past: PastSales, asked: int | None) -> int:
-    known, unit = len(past.periods), past.period
-    periods = asked or min(max(known // 3, 1), MOST_BY_DEFAULT)
-    if known < periods + PERIODS_BEFORE:
-        fewer = f". Replay at most {known - PERIODS_BEFORE}" if known > PERIODS_BEFORE else ""
-        raise InputError(
-            f"the sales cover {known} {unit}s, and a replay of {periods} needs {periods + PERIODS_BEFORE}, "
-            f"with {PERIODS_BEFORE} before it to start from{fewer}",
-            "periods",
-        )
-    return periods
 
 
 class Standing(NamedTuple):

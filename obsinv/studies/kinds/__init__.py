@@ -10,6 +10,7 @@ from itertools import islice, zip_longest
 from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from obsinv.errors import InputError
 from obsinv.items import rows, user_code
@@ -21,7 +22,7 @@ from obsinv.studies.study import Study
 if TYPE_CHECKING:
     import pyarrow as pa
 
-ModelName = Literal["continuous", "periodic", "poisson", "plan"]
+ModelName = Literal["continuous", "periodic", "poisson", "plan", "replay"]
 # A summary column: how it is aggregated, and from which values of a frame of results.
 Measure = tuple[Literal["mean", "max", "sum"], Callable[[Any], Any]]
 Columns = Mapping[str, str]  # each one's type, by Arrow's name for it, or "levels" for a list of integers
@@ -43,15 +44,16 @@ class Kind:
     # Raises InputError if an instance makes no model. It solves nothing.
     build: Callable[[Row, Sequence[int]], object]
     seconds: Callable[[Row, Study], float]  # to solve one instance, roughly
-    # The results of one combination's instances: a row for each, or for each and n.
+    # The results of one combination's instances: a row for each, or for each and n, or each and policy.
     solve: Callable[["pa.Table", Study], "pa.Table"]
     columns: Sequence[str]  # of the results, after the instance's own and before the policies'
     summary: Mapping[str, Measure]  # "excess" stands for the mean of each policy's
     figures: Sequence[str]
-    cost: str = "optimal_cost"  # the column whose changes are a sweep's effects
+    cost: str | None = "optimal_cost"  # the column whose changes are a sweep's effects, if it has any
     last_columns: Sequence[str] = ()  # these follow even the parameters that the first release lacked
     later_columns: Sequence[str] = ()
     later_summary: Mapping[str, Measure] = field(default_factory=dict)
+    ratios: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # of two of the summary's columns
     model: Callable[[Row], Any] | None = None  # what a policy is given
     example: Callable[[Sequence[Row]], tuple[Row, Series]] | None = None  # picks and solves a typical one
     max_periods: int = MAX_SCHEME_PERIODS
@@ -67,6 +69,10 @@ class Kind:
     @property
     def all_columns(self) -> list[str]:
         return [*self.columns, *self.later_columns]
+
+    def begins_instance(self, results: Any, study: Study) -> NDArray[np.bool_]:
+        """Which rows of a table or frame of results are the first of their instance."""
+        return np.asarray(results["n"]) == study.n[0] if self.has_n else np.ones(len(results), bool)
 
     def takes(self, row: Row) -> Mapping[str, Any]:
         """The parameters that a row's model can use."""
@@ -86,12 +92,13 @@ def kind_named(model: str) -> Kind:
 
 
 def figures_of(study: Study) -> tuple[str, ...]:
-    return (*kind_named(study.model).figures, *(["effects"] if study.factors else []))
+    kind = kind_named(study.model)
+    return (*kind.figures, *(["effects"] if study.factors and kind.cost else []))
 
 
 def outdated_files(study: Study) -> list[str]:
     """Files that the study may have had under an earlier config, and that it no longer makes."""
-    gone = {"convergence", "shortcuts", "stock", "levels", "effects"} - set(figures_of(study))
+    gone = {"convergence", "shortcuts", "stock", "levels", "tradeoff", "effects"} - set(figures_of(study))
     tables = ["effects.csv", "effects.md", "effects.tex"] if "effects" in gone else []
     return [*(f"{figure}.{kind}" for figure in gone for kind in ("png", "pdf")), *tables]
 
