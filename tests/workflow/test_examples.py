@@ -15,7 +15,16 @@ pytestmark = pytest.mark.slow
 # The five files of one lifetime each are held by the released results, and swept in lifetimes.yaml.
 EXAMPLES = [
     ROOT / f"config/examples/{name}.yaml"
-    for name in ("lifetimes", "capacity", "fading", "last_time_buy", "contract", "conjecture", "catalogue")
+    for name in (
+        "lifetimes",
+        "capacity",
+        "fading",
+        "last_time_buy",
+        "contract",
+        "conjecture",
+        "catalogue",
+        "replay",
+    )
 ]
 STUDIES = {
     name: study for path in EXAMPLES for name, study in yaml.safe_load(path.read_text())["studies"].items()
