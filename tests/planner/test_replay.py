@@ -12,6 +12,7 @@ from scipy import stats
 from support import ROOT, instances_of, invoke, load, on_a_terminal
 
 import obsinv
+from benchmarks.replay import at_equal_service
 from obsinv.inputs.item_table import Sources
 from obsinv.planner.replaying.catalogue import replay_items
 from obsinv.planner.replaying.rivals import smooth
@@ -117,9 +118,7 @@ def test_the_textbook_divides_the_seasons_out():
     assert found.mean == pytest.approx(40) and found.variance < 1
 
 
-@pytest.mark.parametrize(
-    "terms", [{"lead_time": 1}, {"lost_sales": True}]
-)
+@pytest.mark.parametrize("terms", [{"lead_time": 1}, {"lost_sales": True}])
 def test_on_the_model_s_own_demand_obsinv_costs_what_the_model_expects(terms):
     sales = np.hstack([np.full((250, 6), 3), np.random.default_rng(0).poisson(3, (250, 6))])
     found = replayed(table_of(sales, demand="poisson", demand_mean=3), 6, **terms).cost
@@ -276,3 +275,12 @@ def test_a_study_in_chunks_gives_what_the_call_gives(tmp_path):
         assert results[results.backlog_cost == cost][called.columns].values.tolist() == called.values.tolist()
         totals = called.groupby("policy")[["served", "demand"]].sum()
         assert summary.fill_rate[cost].to_dict() == pytest.approx((totals.served / totals.demand).to_dict())
+
+
+def test_the_benchmark_compares_where_both_policies_reach():
+    points = pd.DataFrame(
+        {"fill_rate": [0.8, 1.0, 0.94, 0.84], "cost": [1, 3, 4, 2]},
+        pd.Index(["obsinv"] * 2 + ["textbook"] * 2, name="policy"),
+    )
+    expected = [[0.9, 2, 3.2, 0.375], [0.94, 2.4, 4, 0.4]]
+    assert at_equal_service(points).to_numpy() == pytest.approx(np.array(expected))
