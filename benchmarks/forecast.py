@@ -16,7 +16,6 @@ import obsinv
 PROMISE = 0.95
 # A unit too many wastes 1, and a unit too few costs 20 - 1. So the best buy lasts with a chance of 19 in 20.
 ONE_OFF_BUY = {
-    "lifetime": "deterministic",
     "last_order": 0,
     "lost_sales": True,
     "unit_cost": 1,
@@ -42,11 +41,17 @@ def by_week(lines: pd.DataFrame, item: str, date: str, quantity: str) -> pd.Data
     return sales.reindex(columns=whole_weeks, fill_value=0)
 
 
-def learnt_buys(history: pd.DataFrame, periods: int) -> pd.Series:
-    """What obsinv buys for the next `periods`."""
-    items = history.rename(columns=lambda day: f"{day:%Y-%m-%d}").reset_index(names="item")
-    planned = obsinv.plan(items, settings={"defaults": ONE_OFF_BUY | {"horizon": periods}})
-    return planned["order_now"].set_axis(history.index)
+def learnt_buys(
+    history: pd.DataFrame, items: pd.Index, periods: int, lifetime: str, parts: str = "auto"
+) -> pd.Series:
+    """What obsinv buys of the `items` for the next `periods`. `parts` is each choice under `forecast`."""
+    sales = history.rename(columns=lambda day: f"{day:%Y-%m-%d}").reset_index(names="item")
+    settings = {
+        "defaults": ONE_OFF_BUY | {"horizon": periods, "lifetime": lifetime},
+        "forecast": dict.fromkeys(("seasons", "trend", "life_cycle"), parts),
+    }
+    planned = obsinv.plan(pd.DataFrame({"item": items}), sales=sales, settings=settings)
+    return planned["order_now"].set_axis(items)
 
 
 def plain_buys(history: pd.DataFrame, periods: int) -> pd.Series:
@@ -61,19 +66,39 @@ def pinball_loss(shortfall: pd.Series) -> float:
     return float((PROMISE * shortfall.clip(lower=0) - (1 - PROMISE) * shortfall.clip(upper=0)).mean())
 
 
-def backtest(sales: pd.DataFrame, seen: int, hidden: int) -> dict[str, str]:
-    """Buy from the first `seen` periods, and compare with the demand of the `hidden` ones that follow."""
-    sales = sales[sales.iloc[:, :seen].any(axis="columns")]
-    history, demand = sales.iloc[:, :seen], sales.iloc[:, seen : seen + hidden].sum(axis="columns")
-    mean_sale = history[history > 0].mean(axis="columns")
-    plain, learnt = ((demand - buys(history, hidden)) / mean_sale for buys in (plain_buys, learnt_buys))
+def shortfalls(
+    sales: pd.DataFrame, seen: int, hidden: int, recent: int | None, lifetime: str
+) -> pd.DataFrame:
+    """By item and method: the demand of the `hidden` periods less the buy from those `seen`, in mean sales."""
+    history = sales.iloc[:, :seen]
+    own = history[history.iloc[:, -(recent or seen) :].any(axis="columns")]
+    buys = pd.DataFrame(
+        {
+            "plain": plain_buys(own, hidden),
+            "flat": learnt_buys(history, own.index, hidden, "deterministic", parts="false"),
+            "learnt": learnt_buys(history, own.index, hidden, lifetime),
+        }
+    )
+    demand = sales.loc[own.index].iloc[:, seen : seen + hidden].sum(axis="columns")
+    return buys.rsub(demand, axis="index").div(own[own > 0].mean(axis="columns"), axis="index")
+
+
+def scores(short: pd.DataFrame, seen: str, hidden: str) -> dict[str, str]:
+    def loss_over(rival: str) -> str:
+        return (
+            f"{pinball_loss(short['learnt']) / pinball_loss(short[rival]):.2f}" if short[rival].any() else "-"
+        )
+
+    covered = (short <= 0).mean().map("{:.1%}".format)
     return {
-        "items": str(len(sales)),
-        "seen": str(seen),
-        "hidden": str(hidden),
-        "covered_plain": f"{(plain <= 0).mean():.1%}",
-        "covered": f"{(learnt <= 0).mean():.1%}",
-        "loss": f"{pinball_loss(learnt) / pinball_loss(plain):.2f}" if plain.any() else "-",
+        "items": str(len(short)),
+        "seen": seen,
+        "hidden": hidden,
+        "covered_plain": covered["plain"],
+        "covered": covered["learnt"],
+        "loss": loss_over("plain"),
+        "covered_flat": covered["flat"],
+        "loss_over_flat": loss_over("flat"),
     }
 
 
@@ -85,6 +110,9 @@ def main(arguments: list[str]) -> None:
     add("--sheet", help="the file is a workbook, and this is the sheet to read")
     add("--lines", nargs=3, metavar=("ITEM", "DATE", "QUANTITY"), help="the headings of invoice lines")
     add("--skip-incomplete", action="store_true", help="leave out items with a blank, which is otherwise 0")
+    add("--recent", type=int, metavar="N", help="buy only the items that sold in the last N periods seen")
+    add("--lifetime", choices=("deterministic", "learnt"), default="deterministic")
+    add("--pooled", action="store_true", help="add a row for all the splits together")
     given = parser.parse_args(arguments)
 
     try:
@@ -99,7 +127,7 @@ def main(arguments: list[str]) -> None:
         parser.error(f"cannot read {given.sales}: {error}")
     sales = (sales.dropna() if given.skip_incomplete else sales.fillna(0)).clip(lower=0)
 
-    rows = []
+    rows, all_short = [], []
     for split in given.splits:
         seen, _, hidden = split.partition(":")
         if not (seen.isdecimal() and hidden.isdecimal() and int(seen) > 1 and int(hidden) > 0):
@@ -107,9 +135,12 @@ def main(arguments: list[str]) -> None:
         if int(seen) + int(hidden) > sales.shape[1]:
             parser.error(f"{given.sales} has {sales.shape[1]} periods, too few for {split}")
         try:
-            rows.append(backtest(sales, int(seen), int(hidden)))
+            all_short.append(shortfalls(sales, int(seen), int(hidden), given.recent, given.lifetime))
         except obsinv.InputError as error:
             parser.error(f"cannot plan {split} of {given.sales}: {error}")
+        rows.append(scores(all_short[-1], seen, hidden))
+    if given.pooled:
+        rows.append(scores(pd.concat(all_short), "all", "-"))
     print(pd.DataFrame(rows).to_string(index=False))
 
 

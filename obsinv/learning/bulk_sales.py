@@ -11,10 +11,12 @@ from obsinv.models.checks import Floats
 
 # A sale is an outlier if one so large has less than this chance, given the item's other sales.
 OUTLIER_CHANCE = 1e-4
+# One sale has more say in a small catalogue. There the chance is raised, until so many are outliers by luck.
+LUCKY_OUTLIERS = 0.1
 # An outlier stands alone: it is this many times the sales next to it, and those a year before and after.
 LONE_MULTIPLE = 2
-# It is worth the user's attention if it is this many times the item's usual sale.
-BULK_MULTIPLE = 3
+# It deserves a warning if it is this many times the item's usual sale, and this many units more.
+BULK_MULTIPLE, BULK_UNITS = 3, 20
 # The catalogue's spread of sizes counts for as much as this many of an item's own sales.
 CATALOGUE_SALES = 5
 
@@ -40,13 +42,16 @@ def find_outliers(sales: Floats, timeline: Timeline | None = None) -> Outliers:
     spread = _median(abs(excess), sold) / ndtri(0.75)
     common = np.median(spread[counts > CATALOGUE_SALES]) if counts.max() > CATALOGUE_SALES else 1
     variance = (counts * spread**2 + CATALOGUE_SALES * common**2) / (counts + CATALOGUE_SALES)
-    # Small counts are often equal by luck, so the spread is at least that of a Poisson count.
-    variance = np.maximum(variance, np.minimum(np.exp(-middle[:, 0]), 1))
-    limit = np.sqrt(variance) * stdtrit(counts + CATALOGUE_SALES, 1 - OUTLIER_CHANCE)
+    # Small counts are often equal by luck, so the spread is at least half a Poisson count's.
+    variance = np.maximum(variance, np.minimum(np.exp(-middle[:, 0]), 1) / 4)
+    chance = max(OUTLIER_CHANCE, LUCKY_OUTLIERS / max(counts.sum(), 1))
+    limit = np.sqrt(variance) * stdtrit(counts + CATALOGUE_SALES, 1 - chance)
 
     is_outlier = sold & (excess > limit[:, None]) & (sales >= LONE_MULTIPLE * _largest_near(sales, timeline))
     ordinary = np.where(is_outlier, np.exp(middle + lift), sales)
-    return Outliers(ordinary, is_outlier & (sales >= BULK_MULTIPLE * ordinary))
+    return Outliers(
+        ordinary, is_outlier & (sales >= np.maximum(BULK_MULTIPLE * ordinary, ordinary + BULK_UNITS))
+    )
 
 
 def _median(values: Floats, counted: NDArray[np.bool_]) -> Floats:

@@ -71,7 +71,7 @@ def chance_of_sale(sales: Floats, weights: Floats) -> Estimate:
     chance = posterior @ p
     error = np.maximum(posterior @ p**2 / chance**2 - 1, 0)
     # Even a 1% chance of an empty period would swamp the variance of a fast mover that never had one.
-    unbroken = (without_sale == 0) & ((chance > 0.9) | (periods == 1))
+    unbroken = (without_sale == 0) & (chance > 0.9)
     return Estimate(np.where(unbroken, 1.0, chance), np.where(unbroken, 0.0, error))
 
 

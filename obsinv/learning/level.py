@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import gammaincinv
 
-from obsinv.learning.empirical_bayes import chance_of_sale, size_of_sale
+from obsinv.learning.empirical_bayes import Estimate, chance_of_sale, size_of_sale
 from obsinv.learning.pooling import mean_sale, quotient
 from obsinv.models.checks import Floats, Ints
 
@@ -54,13 +54,15 @@ class Level(NamedTuple):
 
 def fit_level(sales: Floats, exposure: Floats, decay: float) -> Level:
     """Every item must have sold."""
-    ages = np.arange(sales.shape[1], 0, -1) - 0.5
-    recency = np.exp(-decay * ages)
     # A period out of season says less about the level, so it counts for less. A peak counts for no more than
     # an average period, since each item's peak has a height of its own.
     average = exposure.sum(axis=1) / np.count_nonzero(exposure, axis=1)
-    weights, sales = recency * np.minimum(exposure, average[:, None]), quotient(sales, exposure)
-    chance = chance_of_sale(sales, weights)
+    worth = np.minimum(exposure / average[:, None], 1)
+    # Nor does it make the periods before it much older.
+    weights = worth * np.exp(-decay * worth[:, ::-1].cumsum(axis=1)[:, ::-1])
+    sales, ages = quotient(sales, exposure), np.arange(sales.shape[1], 0, -1) - 0.5
+    # A single period in which it sold, or a season of one period, says nothing of empty ones.
+    chance = Estimate(*np.where(worth.sum(axis=1) < 1.5, [[1], [0]], chance_of_sale(sales, weights)))
     size, squared_cv = size_of_sale(sales, weights, chance.value)
     mean = chance.value * size.value
     # With a chance p of a sale, of mean size μ and squared coefficient of variation c², the variance is

@@ -10,6 +10,7 @@ import numpy as np
 from obsinv.learning.launches_and_ends import Spans
 from obsinv.learning.pooling import (
     LEAST_FACTOR,
+    LEAST_SWING,
     SIGNIFICANCE,
     SWITCHED_OFF,
     Verdict,
@@ -66,7 +67,8 @@ def find_curve(sales: Floats, exposure: Floats, times: Ints, spans: Spans, choic
 
     sold, exposed, aged = sold[:, is_shown], exposed[:, is_shown], aged[:, is_shown]
     profile = pooled_profile(sold, exposed)
-    if profile.agreement.chance < SIGNIFICANCE:
+    swing = np.sqrt(np.average((profile.factors - 1) ** 2, weights=profile.expected))
+    if profile.agreement.chance < SIGNIFICANCE and swing >= LEAST_SWING:
         verdict = Verdict(True, f"the {launches:,} items that were launched rise and fall alike with age")
     else:
         verdict = Verdict(False, f"the {launches:,} items that were launched do not change alike with age")

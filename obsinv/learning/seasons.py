@@ -10,9 +10,11 @@ import numpy as np
 
 from obsinv.learning.pooling import (
     LEAST_FACTOR,
+    LEAST_SWING,
     SIGNIFICANCE,
     SWITCHED_OFF,
     FTest,
+    Profile,
     Verdict,
     by_group,
     pooled_profile,
@@ -22,8 +24,10 @@ from obsinv.learning.timeline import Timeline
 from obsinv.models.checks import Floats, Ints
 
 MOST_SLOTS = 52
-# Factors with a smaller sd than this are not worth their error.
-LEAST_SWING = 0.05
+# With fewer, too little of the cycle has been seen twice.
+LEAST_CYCLES_TO_COMPARE = 1.25
+# The share of the slots that an item must have been on sale in, for a swing of its own.
+LEAST_SHARE_SEEN = 0.75
 # What an item needs for a pattern of its own.
 OWN_CYCLES, OWN_SALES = 3, 8
 # Lumpy sales pass a test more often than its theory says, so fewer own patterns than this are luck.
@@ -88,57 +92,71 @@ def find_seasons(sales: Floats, exposure: Floats, timeline: Timeline, choice: bo
 def _find_cycle(
     sales: Floats, exposure: Floats, timeline: Timeline, length: float, name: str, choice: bool | None
 ) -> tuple[Cycle | None, Verdict]:
-    times, count = timeline.times, _slot_count(length)
-    cycles, slots = timeline.now / int(length), _slots(timeline, times, length)
+    count, slots = _slot_count(length), _slots(timeline, timeline.times, length)
+    cycles = timeline.now / int(length)
     if cycles < 1:
         return None, Verdict(False, f"the history is shorter than a {name}")
 
     index = pooled_profile(sales, exposure)
-    baseline = _baseline(index.factors, index.expected, times, length)
-    exposure = exposure * baseline
-    pooled = pooled_profile(by_group(sales, slots, count), by_group(exposure, slots, count))
-    weights = (index.expected * baseline)[None]
-    _, errors, repeats = _by_slot(quotient(index.factors, baseline)[None] - 1, weights, slots, count)
+    baseline = _baseline(index.factors, index.expected, timeline.times, length)
+    sold = by_group(sales, slots, count)
+    pooled = pooled_profile(sold, by_group(exposure * baseline, slots, count))
+    ratios, weights = quotient(index.factors, baseline), index.expected * baseline
+    _, errors, repeats = _by_slot(ratios[None] - 1, weights[None], slots, count)
+    real_share, verdict = _judge(pooled, repeats, cycles, name)
 
-    # The pattern has two tests: other items must show it, and so must other years where there are any.
-    is_alone, is_repeated = pooled.items.max() < 2, cycles >= 2
-    has_overlap = timeline.now - length >= count / 4
-    real_share = min(
-        1.0 if is_alone else float(pooled.agreement.real_share),
-        float(repeats.real_share[0]) if has_overlap else 1.0,
-    )
-    if real_share * pooled.factors.std() < LEAST_SWING:
-        verdict = Verdict(False, f"no time of the {name} stands out")
-    elif not (is_repeated if is_alone else pooled.agreement.chance < SIGNIFICANCE):
-        verdict = Verdict(False, f"too few items share a pattern over the {name}")
-    elif not (repeats.chance[0] < SIGNIFICANCE or not has_overlap):
-        verdict = Verdict(False, f"the {name}s do not repeat one another")
-    else:
-        how = f"repeat a pattern each {name}" if is_repeated else f"share a pattern over the {name}"
-        verdict = Verdict(True, f"the items {how}")
+    if cycles >= LEAST_CYCLES_TO_COMPARE:
+        exposure, relative_errors = exposure * baseline, errors[0]
+    else:  # one cycle cannot tell a season from a trend, so the season takes all of it
+        pooled, relative_errors = pooled_profile(sold, by_group(exposure, slots, count)), np.zeros(count)
 
     share = real_share if verdict.kept else 1.0 if choice else 0.0
-    common = _as_factors(1 + share * (pooled.factors - 1))
-    # A peak varies from year to year in proportion to its height.
-    common_errors = share * np.maximum(errors[0] * common**2 if has_overlap else 0, pooled.errors)
-    swings, swing_errors = _swings(by_group(sales, slots, count), by_group(exposure, slots, count), common)
-    factors = _as_factors(1 + swings[:, None] * (common - 1))
+    common = _as_factors(pooled.factors**share)
+    common_errors = share * np.maximum(relative_errors * common**2, pooled.errors)
+    if length != count:  # a week falls up to half a week off its slot, and so did those that it was learnt on
+        common_errors += ((np.roll(common, 1) - np.roll(common, -1)) / 2) ** 2 / 6
+    swings, swing_errors = _swings(sales, exposure, slots, common)
+    factors = _as_factors(np.maximum(1 + swings[:, None] * (common - 1), common / 2))
     errors = np.tile(common_errors, (len(sales), 1))
+
     verdict = verdict.unless(choice)
     if cycles >= OWN_CYCLES:
         items, own, own_errors = _own_patterns(sales, exposure, timeline, length, common)
-        factors[items], errors[items] = own, errors[items] + own_errors
+        factors[items], errors[items], swing_errors[items] = own, errors[items] + own_errors, 0
         if len(items):
             reason = f"{len(items):,} of the items repeat a pattern of their own each {name}"
             verdict = Verdict(True, f"{verdict.reason}, and {reason}" if verdict.kept else reason)
     return Cycle(length, common, factors, errors, swing_errors) if verdict.kept else None, verdict
 
 
-def _swings(sales: Floats, exposure: Floats, common: Floats) -> tuple[Floats, Floats]:
+def _judge(pooled: Profile, repeats: FTest, cycles: float, name: str) -> tuple[float, Verdict]:
+    """Other items must show a pattern, and so must other years where there are any.
+
+    Also returns the share of the pattern that is not noise.
+    """
+    has_others, has_repeats = pooled.items.max() > 1, cycles >= LEAST_CYCLES_TO_COMPARE
+    real_share = min(
+        float(pooled.agreement.real_share) if has_others else 1.0,
+        float(repeats.real_share[0]) if has_repeats else 1.0,
+    )
+    if real_share * pooled.factors.std() < LEAST_SWING:
+        return real_share, Verdict(False, f"no time of the {name} stands out")
+    if not (pooled.agreement.chance < SIGNIFICANCE if has_others else cycles >= 2):
+        return real_share, Verdict(False, f"too few items share a pattern over the {name}")
+    if has_repeats and repeats.chance[0] > SIGNIFICANCE:
+        return real_share, Verdict(False, f"the {name}s do not repeat one another")
+    how = f"repeat a pattern each {name}" if cycles >= 2 else f"share a pattern over the {name}"
+    return real_share, Verdict(True, f"the items {how}")
+
+
+def _swings(sales: Floats, exposure: Floats, slots: Ints, common: Floats) -> tuple[Floats, Floats]:
     """How strongly each item follows the `common` pattern, where 1 is average, and the variance of that.
 
     It is the slope of the item's ratios on the pattern, moved toward 1 as far as it may be noise.
     """
+    exposure = exposure * (sales.cumsum(axis=1) > 0)  # the zeros before a first sale may be no season
+    sales, exposure = (by_group(values, slots, len(common)) for values in (sales, exposure))
+    exposure *= (exposure > 0).mean(axis=1, keepdims=True) >= LEAST_SHARE_SEEN
     expected = exposure * quotient(sales.sum(axis=1), exposure @ common)[:, None]
     centred = common - quotient(expected @ common, expected.sum(axis=1))[:, None]
     information = np.vecdot(expected, centred**2)
@@ -193,7 +211,9 @@ def _baseline(index: Floats, weights: Floats, times: Ints, length: float) -> Flo
     A moving average is flat over the first and the last half cycle, so a steady growth is taken out first.
     That is the median growth from one cycle to the next, or over half of a history that has no more than one.
     """
-    lag = round(length) if times[-1] >= 1.25 * length else max(round(length / 2), 1)
+    lag = (
+        round(length) if times[-1] + 1 >= LEAST_CYCLES_TO_COMPARE * int(length) else max(round(length / 2), 1)
+    )
     is_sold = (weights > 0) & (index > 0)
     _, earlier, later = np.intersect1d(times[is_sold] + lag, times[is_sold], return_indices=True)
     logs = np.log(index[is_sold])
