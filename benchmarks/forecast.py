@@ -45,7 +45,7 @@ def learnt_buys(
     history: pd.DataFrame, items: pd.Index, periods: int, lifetime: str, parts: str = "auto"
 ) -> pd.Series:
     """What obsinv buys of the `items` for the next `periods`. `parts` is each choice under `forecast`."""
-    sales = history.rename(columns=lambda day: f"{day:%Y-%m-%d}").reset_index(names="item")
+    sales = history.rename(columns=lambda day: f"{day:%Y-%m-%d}").copy().reset_index(names="item")
     settings = {
         "defaults": ONE_OFF_BUY | {"horizon": periods, "lifetime": lifetime},
         "forecast": dict.fromkeys(("seasons", "trend", "life_cycle"), parts),
@@ -66,21 +66,19 @@ def pinball_loss(shortfall: pd.Series) -> float:
     return float((PROMISE * shortfall.clip(lower=0) - (1 - PROMISE) * shortfall.clip(upper=0)).mean())
 
 
-def shortfalls(
-    sales: pd.DataFrame, seen: int, hidden: int, recent: int | None, lifetime: str
-) -> pd.DataFrame:
-    """By item and method: the demand of the `hidden` periods less the buy from those `seen`, in mean sales."""
+def shortfalls(sales: pd.DataFrame, seen: int, hidden: int, given: argparse.Namespace) -> pd.DataFrame:
+    """By item and method: the `hidden` periods' demand less the buy from those `seen`, in mean sales."""
     history = sales.iloc[:, :seen]
-    own = history[history.iloc[:, -(recent or seen) :].any(axis="columns")]
-    buys = pd.DataFrame(
-        {
-            "plain": plain_buys(own, hidden),
-            "flat": learnt_buys(history, own.index, hidden, "deterministic", parts="false"),
-            "learnt": learnt_buys(history, own.index, hidden, lifetime),
-        }
-    )
+    own = history[history.iloc[:, -(given.recent or seen) :].any(axis="columns")]
+    buys = {
+        "plain": plain_buys(own, hidden),
+        "learnt": learnt_buys(history, own.index, hidden, given.lifetime),
+    }
+    if given.flat:
+        buys["flat"] = learnt_buys(history, own.index, hidden, "deterministic", parts="false")
     demand = sales.loc[own.index].iloc[:, seen : seen + hidden].sum(axis="columns")
-    return buys.rsub(demand, axis="index").div(own[own > 0].mean(axis="columns"), axis="index")
+    mean_sale = own[own > 0].mean(axis="columns")
+    return pd.DataFrame({method: (demand - buy) / mean_sale for method, buy in buys.items()})
 
 
 def scores(short: pd.DataFrame, seen: str, hidden: str) -> dict[str, str]:
@@ -90,16 +88,11 @@ def scores(short: pd.DataFrame, seen: str, hidden: str) -> dict[str, str]:
         )
 
     covered = (short <= 0).mean().map("{:.1%}".format)
-    return {
-        "items": str(len(short)),
-        "seen": seen,
-        "hidden": hidden,
-        "covered_plain": covered["plain"],
-        "covered": covered["learnt"],
-        "loss": loss_over("plain"),
-        "covered_flat": covered["flat"],
-        "loss_over_flat": loss_over("flat"),
-    }
+    row = {"items": str(len(short)), "seen": seen, "hidden": hidden}
+    row |= {"covered_plain": covered["plain"], "covered": covered["learnt"], "loss": loss_over("plain")}
+    if "flat" in short:
+        row |= {"covered_flat": covered["flat"], "loss_over_flat": loss_over("flat")}
+    return row
 
 
 def main(arguments: list[str]) -> None:
@@ -112,6 +105,7 @@ def main(arguments: list[str]) -> None:
     add("--skip-incomplete", action="store_true", help="leave out items with a blank, which is otherwise 0")
     add("--recent", type=int, metavar="N", help="buy only the items that sold in the last N periods seen")
     add("--lifetime", choices=("deterministic", "learnt"), default="deterministic")
+    add("--flat", action="store_true", help="compare with a flat level and a certain life too")
     add("--pooled", action="store_true", help="add a row for all the splits together")
     given = parser.parse_args(arguments)
 
@@ -135,7 +129,7 @@ def main(arguments: list[str]) -> None:
         if int(seen) + int(hidden) > sales.shape[1]:
             parser.error(f"{given.sales} has {sales.shape[1]} periods, too few for {split}")
         try:
-            all_short.append(shortfalls(sales, int(seen), int(hidden), given.recent, given.lifetime))
+            all_short.append(shortfalls(sales, int(seen), int(hidden), given))
         except obsinv.InputError as error:
             parser.error(f"cannot plan {split} of {given.sales}: {error}")
         rows.append(scores(all_short[-1], seen, hidden))

@@ -51,10 +51,16 @@ def test_the_figures_are_those_of_the_orders(tmp_path):
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command.split()[0])
 def test_the_commands_in_the_docs_run(command, tmp_path, capsys):
     name, *options = shlex.split(command)
-    sales = by_month({"00417": [1, 3] * 28, "NA-2": [0, 2] * 28})
+    periods = 170 if "--recent" in options else 56
+    items = {"00417": [1, 3] * (periods // 2), "NA-2": [0, 2] * (periods // 2)}
+    if "--lifetime" in options:  # these have ended, and get no buy
+        items |= {
+            f"old {life}": ([0] * 9 + [5] * life + [0] * periods)[:periods] for life in range(15, 45, 5)
+        }
+    sales = by_month(items)
     if "--sheet" in options:
         with (tmp_path / name).open("wb") as file:
-            sales.to_excel(file, sheet_name=options[-1], engine="openpyxl")
+            sales.to_excel(file, sheet_name=options[options.index("--sheet") + 1], engine="openpyxl")
     elif "--lines" in options:
         sales.columns = pd.date_range("2020-01-05", periods=56, freq="W-SUN")
         sales.stack().rename_axis(options[-3:-1]).rename(options[-1]).to_csv(tmp_path / name)
@@ -62,7 +68,10 @@ def test_the_commands_in_the_docs_run(command, tmp_path, capsys):
         sales.to_csv(tmp_path / name)
     splits = [option.split(":") for option in options if ":" in option]
     main([str(tmp_path / name), *options])
-    assert [row[:3] for row in rows_of(capsys.readouterr().out)] == [["2", *split] for split in splits]
+    pooled = [[str(2 * len(splits)), "all", "-"]] * ("--pooled" in options)
+    assert [row[:3] for row in rows_of(capsys.readouterr().out)] == [
+        ["2", *split] for split in splits
+    ] + pooled
 
 
 @pytest.mark.parametrize(

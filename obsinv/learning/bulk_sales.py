@@ -15,7 +15,7 @@ OUTLIER_CHANCE = 1e-4
 LUCKY_OUTLIERS = 0.1
 # An outlier stands alone: it is this many times the sales next to it, and those a year before and after.
 LONE_MULTIPLE = 2
-# It deserves a warning if it is this many times the item's usual sale, and this many units more.
+# It gets a warning if it is this many times the item's largest other sale, and this many units more.
 BULK_MULTIPLE, BULK_UNITS = 3, 20
 # The catalogue's spread of sizes counts for as much as this many of an item's own sales.
 CATALOGUE_SALES = 5
@@ -49,8 +49,9 @@ def find_outliers(sales: Floats, timeline: Timeline | None = None) -> Outliers:
 
     is_outlier = sold & (excess > limit[:, None]) & (sales >= LONE_MULTIPLE * _largest_near(sales, timeline))
     ordinary = np.where(is_outlier, np.exp(middle + lift), sales)
+    largest = (ordinary / np.exp(lift)).max(axis=1, keepdims=True) * np.exp(lift)
     return Outliers(
-        ordinary, is_outlier & (sales >= np.maximum(BULK_MULTIPLE * ordinary, ordinary + BULK_UNITS))
+        ordinary, is_outlier & (sales >= np.maximum(BULK_MULTIPLE * largest, largest + BULK_UNITS))
     )
 
 
