@@ -6,16 +6,19 @@ Ends are not in the curve. They belong to the lifetime, and would otherwise be c
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import stdtr
 
 from obsinv.learning.launches_and_ends import Spans
 from obsinv.learning.pooling import (
     LEAST_FACTOR,
     LEAST_SWING,
+    MILD_SIGNIFICANCE,
     SIGNIFICANCE,
     SWITCHED_OFF,
     Verdict,
     by_group,
     pooled_profile,
+    quotient,
 )
 from obsinv.models.checks import Floats, Ints
 
@@ -68,12 +71,29 @@ def find_curve(sales: Floats, exposure: Floats, times: Ints, spans: Spans, choic
     sold, exposed, aged = sold[:, is_shown], exposed[:, is_shown], aged[:, is_shown]
     profile = pooled_profile(sold, exposed)
     swing = np.sqrt(np.average((profile.factors - 1) ** 2, weights=profile.expected))
-    if profile.agreement.chance < SIGNIFICANCE and swing >= LEAST_SWING:
-        verdict = Verdict(True, f"the {launches:,} items that were launched rise and fall alike with age")
+    launched = f"the {launches:,} items that were launched"
+    if profile.agreement.chance > SIGNIFICANCE or swing < LEAST_SWING:
+        verdict = Verdict(False, f"{launched} do not change alike with age")
+    elif not (
+        spans.shows_a_lifetime or _foretells_later_launches(sold, exposed, spans.first[spans.launched])
+    ):
+        # Where nothing ends, a life cycle is less likely than slow movers' bursts, and has more to prove.
+        verdict = Verdict(False, "the later launches do not follow the course of the earlier")
     else:
-        verdict = Verdict(False, f"the {launches:,} items that were launched do not change alike with age")
+        verdict = Verdict(True, f"{launched} rise and fall alike with age")
     if not (verdict := verdict.unless(choice)).kept:
         return Curve(verdict)
     # The curve is flattened by the share of it that may be noise.
     values = np.maximum(profile.factors / profile.factors.max(), LEAST_FACTOR) ** profile.agreement.real_share
     return Curve(verdict, aged.sum(axis=0) / exposed.sum(axis=0), values, profile.errors / profile.factors**2)
+
+
+def _foretells_later_launches(sold: Floats, exposed: Floats, launches: Ints) -> bool:
+    """Whether the curve of the earlier half makes the sales of the later half likelier than no curve does."""
+    earlier, later = np.array_split(np.argsort(launches, kind="stable"), 2)
+    factors = np.maximum(pooled_profile(sold[earlier], exposed[earlier]).factors, LEAST_FACTOR)
+    sold, exposed = sold[later], exposed[later]
+    mean_factors = quotient(exposed @ factors, exposed.sum(axis=1), otherwise=1)
+    gains = sold @ np.log(factors) - sold.sum(axis=1) * np.log(mean_factors)  # in log-likelihood
+    error = max(gains.std(ddof=1) / np.sqrt(len(gains)), 1e-9)
+    return bool(stdtr(len(gains) - 1, -gains.mean() / error) < MILD_SIGNIFICANCE)

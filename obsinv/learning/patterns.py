@@ -59,8 +59,8 @@ class Patterns(NamedTuple):
         return self.seasons.error(items, times) + of_course
 
     def _follows_trend(self, items: Ints) -> NDArray[np.bool_]:
-        """A slow mover whose sales began while the others fell is more likely waking than fading."""
-        is_late = (self.spans.first[items] > LATE_START * self.trend.now) & ~self.spans.launched[items]
+        """An item whose sales began while the others fell is more likely taking their place than fading."""
+        is_late = self.spans.first[items] > LATE_START * self.trend.now
         return np.asarray(~is_late | (self.trend.slope > 0))
 
     def _follows_curve(self, items: Ints) -> NDArray[np.bool_]:

@@ -13,6 +13,8 @@ from obsinv.models.checks import Floats, Ints
 
 # A pattern is kept if chance alone would show one as clear less often than this.
 SIGNIFICANCE = 0.01
+# A second test, which only has to confirm the first, is milder.
+MILD_SIGNIFICANCE = 0.05
 # Sales are divided by their factors, so none may be 0.
 LEAST_FACTOR = 0.001
 # Factors with a smaller relative sd than this are not worth their error.

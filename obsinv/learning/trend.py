@@ -7,6 +7,7 @@ from scipy.special import stdtr
 
 from obsinv.learning.launches_and_ends import Spans
 from obsinv.learning.pooling import (
+    MILD_SIGNIFICANCE,
     SIGNIFICANCE,
     SWITCHED_OFF,
     Verdict,
@@ -22,8 +23,6 @@ LEAST_PERIODS = 6
 LEAST_CHANGE = 0.1
 # Sales that change by more than e to this power over the history have no steady trend.
 MOST_CHANGE = 8.0
-# The items' test is the milder one, since it only has to show that the trend is not that of a few.
-ITEMS_SIGNIFICANCE = 0.05
 # However long it goes on, a trend adds no more than it did in this share of the history.
 REACH = 0.5
 # The sd of the growth to come, over that growth: a trend may as well stop as go on undamped.
@@ -80,7 +79,7 @@ def _trend(sales: Floats, exposure: Floats, timeline: Timeline, choice: bool | N
 
     if abs(slope) < LEAST_CHANGE or _chance(slope, by_period, len(times) - 2) > SIGNIFICANCE:
         verdict = Verdict(False, "the sales neither rise nor fall beyond chance")
-    elif len(sales) > 1 and _chance(slope, by_item, len(sales) - 1) > ITEMS_SIGNIFICANCE:
+    elif len(sales) > 1 and _chance(slope, by_item, len(sales) - 1) > MILD_SIGNIFICANCE:
         verdict = Verdict(False, "the items do not rise or fall together")
     elif slope * lately <= 0:
         verdict = Verdict(False, "the later half of the history does not bear it out")
