@@ -14,8 +14,9 @@ import shutil
 import sys
 import threading
 from collections.abc import Callable, Iterator
+from concurrent.futures import Future, wait
 from contextlib import ExitStack, contextmanager, suppress
-from functools import cache, wraps
+from functools import cache, partial, wraps
 from inspect import get_annotations
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -32,8 +33,9 @@ from obsinv.models import SOURCE_AT_IMPORT, read_source
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
-OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
+OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 KEPT_DIGESTS = 4  # several installs may share the user's cache folder
+LONG_WORK = 200_000  # periods × stock levels. So many take milliseconds, beside which a thread is cheap.
 ONE_THREAD = threading.Lock()
 
 
@@ -44,9 +46,9 @@ def kernel(function: Function) -> Function:
     compiled = None
 
     @wraps(function)
-    def call(*arguments: Any) -> Any:
+    def call(*arguments: Any, is_long: bool = False) -> Any:
         nonlocal compiled
-        if (tried := compiled) is not None:
+        if (tried := compiled) is not None and not is_long:
             try:
                 return tried(*arguments)
             except TypeError:  # numba's answer to types that it has not compiled, such as a read-only array
@@ -54,12 +56,33 @@ def kernel(function: Function) -> Function:
                     raise
         with ONE_THREAD:
             compiled = fitting = _compiled(function, _signature(function, arguments))
-        return fitting(*arguments)
+        return _in_a_thread(fitting, arguments) if is_long else fitting(*arguments)
 
     # Called from another kernel, the function is compiled into that one, and cached with it.
-    # Inlining it spares the counting of references to its arrays, a tenth of a small solve.
-    overload(call, jit_options=OPTIONS | {"forceinline": True}, strict=False)(lambda *types: function)
+    overload(call, jit_options=OPTIONS, strict=False)(lambda *types: function)
     return cast(Function, call)
+
+
+def interruptible(function: Function, levels: float) -> Function:
+    """A kernel that Ctrl-C can leave, if it is to work on many stock `levels`, counted over all periods."""
+    is_long = levels > LONG_WORK and not numba.config.DISABLE_JIT
+    return cast(Function, partial(function, is_long=True)) if is_long else function
+
+
+def _in_a_thread(function: Callable[..., object], arguments: tuple[Any, ...]) -> Any:
+    """Compiled code hears no signal, but a thread that waits for it does. The code then runs on unheeded."""
+    result: Future[object] = Future()
+
+    def run() -> None:
+        try:
+            result.set_result(function(*arguments))
+        except Exception as error:
+            result.set_exception(error)
+
+    threading.Thread(target=run, daemon=True).start()  # as a daemon, it does not hold up the exit
+    while not wait([result], timeout=0.2).done:  # a signal may go to another thread, and not end the wait
+        pass
+    return result.result()
 
 
 def _signature(function: Callable[..., object], arguments: tuple[Any, ...]) -> tuple[Any, ...]:
@@ -75,7 +98,8 @@ def _signature(function: Callable[..., object], arguments: tuple[Any, ...]) -> t
 def _compiled(function: Callable[..., object], signature: tuple[Any, ...]) -> Any:
     """The function for one signature: from its archive if that is whole, or else compiled and archived."""
     dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
-    with event.install_listener("numba:compile", _CompileNote(function)), _garbage_collection_paused():
+    note = event.install_listener("numba:compile", _CompileNote(function))
+    with note, _interrupts_kept(), _garbage_collection_paused():
         # With no folder to write in, or a full disk, this process does without the cache.
         with suppress(OSError), TemporaryDirectory(prefix="obsinv-") as temporary:
             archive = _cache_folder() / _archive_name(function, signature)
@@ -176,6 +200,38 @@ def _remove_old_digests(current: Path) -> None:
     newest_first = sorted(current.parent.iterdir(), key=lambda folder: -folder.stat().st_mtime)
     for folder in newest_first[KEPT_DIGESTS:]:
         shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def _interrupts_kept() -> Iterator[None]:
+    """Python would print and drop a Ctrl-C that comes while LLVM calls back. It is raised after that pass."""
+    usual_hook, reminder = sys.unraisablehook, _InterruptReminder()
+
+    def note(dropped: Any) -> None:
+        if dropped.exc_type is KeyboardInterrupt:
+            reminder.is_due = True
+        else:
+            usual_hook(dropped)
+
+    sys.unraisablehook = note
+    try:
+        with event.install_listener("numba:run_pass", reminder):
+            yield
+    finally:
+        sys.unraisablehook = usual_hook
+        reminder.on_end(None)
+
+
+class _InterruptReminder(event.Listener):  # type: ignore[misc]
+    is_due = False
+
+    def on_start(self, running: Any) -> None:
+        pass
+
+    def on_end(self, running: Any) -> None:
+        if self.is_due:
+            self.is_due = False
+            raise KeyboardInterrupt
 
 
 class _CompileNote(event.Listener):  # type: ignore[misc]

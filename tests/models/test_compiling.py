@@ -147,6 +147,33 @@ def test_a_later_call_may_bring_other_types(package):
     assert answer(start(package, result=result)) == ([1.5, 0.25, 6, 4], False)
 
 
+TWO_USERS = """
+import numpy as np
+from obsinv.models.jit import kernel
+from obsinv.models.periodic.kernels.fourier import convolve_by_fft
+
+@kernel
+def squared(x):
+    total = np.zeros(len(x))
+    convolve_by_fft(total, x, x)
+    return round(total[-1])
+
+@kernel
+def summed(x):
+    total = np.zeros(len(x))
+    convolve_by_fft(total, x, np.ones(len(x)))
+    return round(total[-1])
+"""
+
+
+def test_kernels_that_share_a_part_and_were_compiled_by_different_processes_load_together(package):
+    (package / "models/users.py").write_text(TWO_USERS)
+    before = "from obsinv.models.users import *; x = np.array([1.0, 2, 3])"
+    assert answer(start(package, before, "squared(x)")) == (10, True)
+    assert answer(start(package, before, "summed(x)")) == (6, True)
+    assert answer(start(package, before, "[squared(x), summed(x), squared(x)]")) == ([10, 6, 10], False)
+
+
 SOLVES = """
 import json, math
 from scipy import stats

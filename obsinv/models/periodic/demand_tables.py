@@ -107,7 +107,7 @@ class TabulatedDemand:
     def totals(self, span: int, height: int) -> tuple[LeadTimeDemand, LeadTimeDemand]:
         """The total demand of `span` consecutive periods, and of one fewer, up to the level `height`."""
         if span not in self._totals or self._totals[span][0] < height:
-            from obsinv.models.periodic.kernels.lead_time import lead_time_demands
+            from obsinv.models.periodic.kernels.lead_time import no_demand, with_a_period_in_front
 
             arrays = self.arrays(height + 1 + self.stride)
             rows = 1 if self.is_stationary else len(self.index)
@@ -115,7 +115,10 @@ class TabulatedDemand:
             width = min(height, span * spread) + 1 + self.stride
             within_limit(rows * self.states * width, 2 * MAX_ENTRIES, "periods × states × units of demand")
             serves = UNLIMITED if span * spread <= height else height
-            self._totals[span] = serves, *lead_time_demands(arrays, rows, span, width)
+            total = shorter = no_demand(rows, self.states, self.stride)
+            for _ in range(span):
+                total, shorter = with_a_period_in_front(total, arrays, width), total
+            self._totals[span] = serves, total, shorter
         return self._totals[span][1:]
 
     @property

@@ -159,6 +159,7 @@ def _run(
 
     If `on_hand` is given, each period that the pass reaches gets its expected closing stock there.
     """
+    from obsinv.models.jit import interruptible
     from obsinv.models.periodic.kernels.forward import DONE, TOO_WIDE, Run, forward
 
     demand = stages.demand
@@ -182,7 +183,8 @@ def _run(
 
     reach = 0
     while True:
-        status, level, period, totals = forward(
+        levels = max(height, 0) + abs(stock) + demand.highest_mean + reach
+        status, level, period, totals = interruptible(forward, demand.index.size * levels)(
             costs, terms, demand.arrays(reach), lead_demand, before, rules, run, left_on_arrival
         )
         if status != TOO_WIDE:

@@ -100,6 +100,7 @@ def solve(stages: Stages, depth: int, at_higher_cost: Solution | None, least_top
 def _solve(
     stages: Stages, terms: Terms, depth: int, at_higher_cost: Solution | None, least_top: int
 ) -> Solution:
+    from obsinv.models.jit import interruptible
     from obsinv.models.periodic.kernels.backward import TOO_WIDE, TOP_TOO_LOW, backward
 
     demand, costs, rows = stages.demand, stages.costs, len(stages) * stages.demand.states
@@ -120,7 +121,8 @@ def _solve(
         _check_size(stages, top + max(below, depth))
         lead_demand = stages.lead_time_demands(top)[0]
         band = Band(top, floor, no_order_from)
-        result = backward(costs, terms, demand.arrays(reach), lead_demand, start, band)
+        solver = interruptible(backward, rows * (top + max(below, depth, reach)))
+        result = solver(costs, terms, demand.arrays(reach), lead_demand, start, band)
         if result.status == TOO_WIDE:
             table_rows = demand.states + (stages.first_state is None)
             within_limit(result.width * table_rows, MAX_TABLE, "stock levels in one period")
@@ -187,6 +189,7 @@ def _usual_total(stages: Stages, first: int) -> float:
 
 def _ceiling(stages: Stages, terms: Terms, first: int) -> int:
     """A level from which no unit is worth buying, in any period from `first` on."""
+    from obsinv.models.jit import interruptible
     from obsinv.models.periodic.kernels.band import ceiling
 
     demand = stages.demand
@@ -196,7 +199,8 @@ def _ceiling(stages: Stages, terms: Terms, first: int) -> int:
     _check_size(stages, height // 2)
     while True:
         lead_demand, arrays = stages.lead_time_demands(height + 1)[0], demand.arrays(height + demand.stride)
-        if (level := ceiling(stages.costs, terms, arrays, lead_demand, first, height)) >= 0:
+        search = interruptible(ceiling, demand.index.size * height)
+        if (level := search(stages.costs, terms, arrays, lead_demand, first, height)) >= 0:
             return level
         _check_size(stages, height)
         height *= 2

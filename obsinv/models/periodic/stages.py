@@ -98,9 +98,11 @@ def _chances_of_arrival(going_on: Floats, lead_time: int) -> Floats:
 
 def _earlier(values: Floats, lead_time: int, weights: Floats) -> Floats:
     """The values, moved `lead_time` periods earlier and weighted. A weight of 0 cancels even infinity."""
-    moved = np.zeros(len(values))
-    moved[: max(len(values) - lead_time, 0)] = values[lead_time:]
-    return np.multiply(moved, weights, out=np.zeros(len(values)), where=weights > 0)
+    if not lead_time:  # then all weights are 1
+        return values
+    moved, weights = np.zeros(len(values)), weights[:-lead_time]
+    np.multiply(values[lead_time:], weights, out=moved[:-lead_time], where=weights > 0)
+    return moved
 
 
 def endings(alive: Floats, periods: int) -> Floats:

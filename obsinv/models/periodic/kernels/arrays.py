@@ -1,18 +1,10 @@
 """Loops over plain arrays: copies, and the convolution on which solving spends most of its time."""
 
-import math
-from functools import lru_cache
-from typing import Any
-
-import numba
 import numpy as np
 
 from obsinv.models.checks import Floats
 from obsinv.models.jit import kernel
 
-# An FFT of n points takes as long as FFT_PRODUCTS·n·log n + FFT_CALL_PRODUCTS multiplications.
-FFT_PRODUCTS, FFT_CALL_PRODUCTS = 12, 150_000
-KEPT_SIZE = 2**17  # a demand's transform is kept for the next period, up to this length
 PADDING = 7  # zeros in front of a signal, so that the direct sum needs no special case at its start
 
 
@@ -35,20 +27,6 @@ def columns(table: Floats, first: int, stop: int) -> Floats:
 
 
 @kernel
-def fft_is_faster(size: int, taps: int) -> bool:
-    taps = min(taps, size)
-    products = taps * (size - taps / 2)
-    return products > FFT_CALL_PRODUCTS + FFT_PRODUCTS * (size + taps) * math.log(size + taps)
-
-
-@kernel
-def convolve_by_fft(total: Floats, padded: Floats, mass: Floats) -> None:
-    """The same as `convolve`, to within rounding of the largest value."""
-    with numba.objmode():
-        _add_by_fft(total, padded, mass)
-
-
-@kernel
 def convolve(total: Floats, padded: Floats, mass: Floats) -> None:
     """Add Σ mass[t]·signal[i − t] to each total[i]. `padded` is PADDING zeros, then the signal."""
     size, taps = len(total), min(len(mass), len(total))
@@ -66,23 +44,3 @@ def convolve(total: Floats, padded: Floats, mass: Floats) -> None:
         out, m0 = total[tap:], mass[tap]
         for at in range(size - tap):
             out[at] += m0 * padded[at + PADDING]
-
-
-def _add_by_fft(total: Floats, padded: Floats, mass: Floats) -> None:
-    # Rounded up, so that one transform of a demand serves the bands of many periods.
-    mass = mass[: _fast_size(len(total))]
-    size = _fast_size(len(total) + len(mass) - 1)
-    spectrum = np.fft.rfft(padded[PADDING : PADDING + len(total)], size)
-    spectrum *= _spectrum(mass.tobytes(), size) if size <= KEPT_SIZE else np.fft.rfft(mass, size)
-    total += np.fft.irfft(spectrum, size)[: len(total)]
-
-
-@lru_cache(maxsize=128)
-def _spectrum(mass: bytes, size: int) -> Any:
-    return np.fft.rfft(np.frombuffer(mass), size)
-
-
-def _fast_size(least: int) -> int:
-    """The next power of two times 1, 1.25 or 1.5: a length at which the FFT is fast."""
-    power = 1 << least.bit_length() - 1
-    return next(size for size in (power, power * 5 // 4, power * 3 // 2, 2 * power) if size >= least)

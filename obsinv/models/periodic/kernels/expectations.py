@@ -10,8 +10,11 @@ import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
 from obsinv.models.jit import kernel
-from obsinv.models.periodic.kernels.arrays import PADDING, convolve, convolve_by_fft, fft_is_faster
+from obsinv.models.periodic.kernels.arrays import PADDING, convolve
+from obsinv.models.periodic.kernels.fourier import convolve_by_fft, fft_is_faster
 from obsinv.models.periodic.records import DemandArrays, ValueFunction
+
+FEW_ENTRIES = 16
 
 
 @kernel
@@ -79,9 +82,13 @@ def expect(
         slope = 0.0 if forbidden else slope
 
         # The demands that leave the stock within the table.
-        mass = demand.mass[first : first + taps]
-        if fft_is_faster(size, taps) and (_is_safe_for_fft(mixed, scale) or taps * size > 1e10):
-            convolve_by_fft(mean, padded, mass)
+        mass, filled = demand.mass[first : first + taps], below + f_next.table.shape[1]
+        if filled <= FEW_ENTRIES:  # as for the shortage of no demand, where all but a few entries are 0
+            for shift in range(min(filled, size)):
+                for at in range(min(taps, size - shift)):
+                    mean[shift + at] += mixed[shift] * mass[at]
+        elif fft_is_faster(size, taps) and (_is_safe_for_fft(mixed, scale) or taps * size > 1e10):
+            convolve_by_fft(mean, mixed, mass)
         else:
             convolve(mean, padded, mass)
         # The larger demands, which take it to the linear part.

@@ -12,15 +12,9 @@ import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
 from obsinv.models.jit import kernel
-from obsinv.models.periodic.kernels.arrays import (
-    PADDING,
-    columns,
-    convolve,
-    convolve_by_fft,
-    copy_into,
-    fft_is_faster,
-)
+from obsinv.models.periodic.kernels.arrays import PADDING, columns, convolve, copy_into
 from obsinv.models.periodic.kernels.expectations import highest_demand, lowest_demand
+from obsinv.models.periodic.kernels.fourier import convolve_by_fft, fft_is_faster
 from obsinv.models.periodic.kernels.lead_time import left_and_short
 from obsinv.models.periodic.kernels.orders import allowed_quantity
 from obsinv.models.periodic.records import (
@@ -319,7 +313,7 @@ def _after_demand(
                 signal, weights = weights, signal
             copy_into(padded[PADDING:], signal)
             if by_fft:
-                convolve_by_fft(spread, padded, weights)
+                convolve_by_fft(spread, padded[PADDING:], weights)
                 _clear_rounding(spread)
             else:
                 convolve(spread, padded, weights)
@@ -358,7 +352,7 @@ def _clear_rounding(mass: Floats) -> None:
     for at in range(len(mass)):
         largest = max(largest, mass[at])
     for at in range(len(mass)):
-        mass[at] = mass[at] if mass[at] > 4e-16 * largest else 0.0
+        mass[at] = mass[at] if mass[at] > 1e-15 * largest else 0.0
 
 
 @kernel
