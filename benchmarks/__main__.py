@@ -2,9 +2,12 @@ import sys
 from multiprocessing import Process
 
 from benchmarks.commands import plan, starting, studies, workflow
+from benchmarks.releases import releases
 from benchmarks.solvers import peers, scaling, solvers
 
-PARTS = {part.__name__: part for part in (solvers, scaling, peers, studies, plan, workflow, starting)}
+PARTS = {
+    part.__name__: part for part in (solvers, scaling, peers, studies, plan, workflow, starting, releases)
+}
 
 if __name__ == "__main__":
     if strangers := set(sys.argv[1:]) - set(PARTS):

@@ -1,6 +1,7 @@
 """Whole commands, from start to exit, beside the kernels that they call."""
 
 import os
+import resource
 import subprocess
 import sys
 import time
@@ -21,43 +22,64 @@ from obsinv.studies.config import load
 from obsinv.studies.instances import drawn_instances
 from obsinv.studies.results import solve_chunk
 
-OBSINV = str(Path(sys.executable).with_name("obsinv"))
+ROOT = Path(__file__).resolve().parent.parent
 
 
 class Measured(NamedTuple):
     seconds: float
+    cpu: float  # the seconds of all its processes
     gigabytes: float  # of the largest process
     result: pd.DataFrame
 
 
-def measured(command: str, files: dict[str, str], result: str = "", **environment: str) -> Measured:
-    """Run in a new folder with these files, and read the `result`."""
+def measured(
+    words: list[str],
+    files: dict[str, str],
+    result: str = "",
+    source: Path = ROOT,
+    patience: int = resource.RLIM_INFINITY,
+    cache: str = "",
+) -> Measured:
+    """Run the obsinv that lies in `source`, in a new folder with these files, and read the `result`.
+
+    A release that is given a `patience`, in seconds of CPU, may pass it or refuse, and then has no result.
+    Compiled code is kept in the folder `cache`, or else beside the source.
+    """
+    has_main = (source / "obsinv/__main__.py").exists()
+    program = ["-m", "obsinv"] if has_main else ["-c", "from obsinv.cli import app; app()"]
     with TemporaryDirectory() as name:
         folder = Path(name)
         for file, text in files.items():
             (folder / file).write_text(text)
         start = time.perf_counter()
         with (folder / "printed").open("w") as printed:
-            words, variables = [OBSINV, *command.split()], os.environ | environment
-            process = subprocess.Popen(words, cwd=folder, stdout=printed, stderr=printed, env=variables)
+            process = subprocess.Popen(
+                [sys.executable, *program, *words],
+                cwd=folder,
+                stdout=printed,
+                stderr=printed,
+                env=os.environ | {"PYTHONPATH": str(source), "NUMBA_CACHE_DIR": cache},
+                preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_CPU, (patience, patience)),
+            )
             _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
-        if status:
+        if status and (source == ROOT or patience == resource.RLIM_INFINITY):
             raise SystemExit((folder / "printed").read_text())
         gigabytes = usage.ru_maxrss * (1 if sys.platform == "darwin" else 1024) / 1e9
-        return Measured(seconds, gigabytes, pd.read_csv(folder / result) if result else pd.DataFrame())
+        table = pd.read_csv(folder / result) if result and not status else pd.DataFrame()
+        return Measured(seconds, usage.ru_utime + usage.ru_stime, gigabytes, table)
 
 
-def run(kind: str, samples: int) -> Measured:
+def run(kind: str, samples: int, source: Path = ROOT) -> Measured:
     files = {"study.yaml": config(f"{STUDIES[kind]}, samples: {samples}")}
-    done = measured("run study.yaml", files, "results/one/summary.csv")
+    done = measured(["run", "study.yaml"], files, "results/one/summary.csv", source)
     same(done.result.instances[0], samples)
     return done
 
 
-def planned(items: pd.DataFrame, **environment: str) -> Measured:
-    files = {"items.csv": items.to_csv(index=False)}
-    return measured("plan items.csv -o plan.csv", files, "plan.csv", **environment)
+def planned(items: pd.DataFrame, source: Path = ROOT, cache: str = "") -> Measured:
+    files, words = {"items.csv": items.to_csv(index=False)}, ["plan", "items.csv", "-o", "plan.csv"]
+    return measured(words, files, "plan.csv", source, cache=cache)
 
 
 def studies() -> None:
@@ -92,7 +114,7 @@ def _advise_all(items: pd.DataFrame) -> None:
 
 def workflow() -> None:
     run("closed form", 4)  # to compile
-    say("The paper's experiment", measured("run", {}).seconds, "s")
+    say("The paper's experiment", measured(["run"], {}).seconds, "s")
     million, more = run("closed form", 10**6), run("closed form", 10**7)
     same(million.result.mean_cost.mean(), more.result.mean_cost.mean(), 0.01)
     say("A million closed-form instances", million.seconds, "s")
@@ -103,9 +125,9 @@ def workflow() -> None:
 def starting() -> None:
     with TemporaryDirectory() as cache:
         for when in ("the first time", "once compiled"):
-            say(f"plan on five items, {when}", planned(catalogue(5), NUMBA_CACHE_DIR=cache).seconds, "s")
+            say(f"plan on five items, {when}", planned(catalogue(5), cache=cache).seconds, "s")
     files = {"study.yaml": config("model: plan, instances: items.csv")}
     files["items.csv"] = catalogue(200_000).to_csv(index=False)
-    table = measured("run study.yaml results/one/work/instances.parquet", files)
+    table = measured(["run", "study.yaml", "results/one/work/instances.parquet"], files)
     say("A run on 200,000 items, until it can solve", table.seconds, "s")
     say("  Its largest process", table.gigabytes, "GB")

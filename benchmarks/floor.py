@@ -14,18 +14,18 @@ KERNEL_CODE = kernel(lambda: None).__code__
 
 
 def with_floor(work: Callable[[], object]) -> tuple[float, float]:
-    """The seconds of the work, and those of the same calls to kernels, made again with nothing between."""
+    """The CPU seconds of the work, and those of the same calls to kernels, made again back to back."""
     work()  # to load the kernels
-    start = time.perf_counter()
+    start = time.process_time()
     work()
-    whole = time.perf_counter() - start
+    whole = time.process_time() - start
 
     calls: list[tuple[Any, tuple[Any, ...]]] = []
 
     def recording(function: Any) -> Callable[..., Any]:
-        def call(*arguments: Any) -> Any:
+        def call(*arguments: Any, **options: Any) -> Any:
             calls.append((function, arguments))
-            return function(*arguments)
+            return function(*arguments, **options)
 
         return call
 
@@ -35,7 +35,7 @@ def with_floor(work: Callable[[], object]) -> tuple[float, float]:
                 if getattr(value, "__code__", None) is KERNEL_CODE:
                     patches.enter_context(patch.object(module, name, recording(value)))
         work()
-    start = time.perf_counter()
+    start = time.process_time()
     for function, arguments in calls:
         function(*arguments)
-    return whole, time.perf_counter() - start
+    return whole, time.process_time() - start

@@ -42,6 +42,27 @@ def catalogue(count: int) -> pd.DataFrame:
     )
 
 
+def weekly_catalogue(count: int, times: int = 1) -> pd.DataFrame:
+    """Items that sell 10 to 1,000 a week, or so many `times` that, with a 95% target over a year."""
+    mean = times * np.geomspace(10, 1000, count)
+    return pd.DataFrame(
+        {
+            "item": [f"product {number}" for number in range(count)],
+            "horizon": 52,
+            "demand_mean": mean,
+            "demand_sd": 0.5 * mean,
+            "setup_cost": 30,
+            "unit_cost": 10,
+            "holding_cost": 0.05,
+            "service_target": 0.95,
+            "lead_time": 1,
+            "lifetime": "weibull",
+            "lifetime_mean": 60,
+            "lifetime_sd": 20,
+        }
+    )
+
+
 def lumpy_catalogue(count: int) -> pd.DataFrame:
     """Spares over ten years, by month: most sell under one a month, with an sd of about four times that."""
     size, price, spread = np.random.default_rng(0).standard_normal((count, 3)).T

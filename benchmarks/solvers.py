@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import signal, stats
 
+from benchmarks.plain import ENDS, our_cost
 from benchmarks.timing import (
     BACKLOG,
     HOLDING,
@@ -25,20 +26,12 @@ from benchmarks.timing import (
 from obsinv import ContinuousModel, Lifetime, MarkovDemand, PeriodicModel
 
 WEIBULL = stats.weibull_min(2, scale=6)
-ENDS = -np.diff(SURVIVAL ** np.arange(PERIODS), append=0)
 COSTS: dict[str, Any] = {
     "setup_cost": 50,
     "unit_cost": UNIT,
     "holding_cost": HOLDING,
     "backlog_cost": BACKLOG,
 }
-
-
-def our_cost(case: Case) -> float:
-    model = PeriodicModel(
-        case.demand, ENDS, setup_cost=case.setup, unit_cost=UNIT, holding_cost=HOLDING, backlog_cost=BACKLOG
-    )
-    return model.solve().cost()
 
 
 def numpy_cost(case: Case) -> float:

@@ -1,0 +1,122 @@
+"""This version beside the releases, each exported from git and run by the same interpreter on one core."""
+
+import os
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+import pandas as pd
+
+from benchmarks.commands import ROOT, Measured, measured, planned, run
+from benchmarks.inputs import catalogue, weekly_catalogue
+from benchmarks.timing import same, say, show
+from obsinv.inputs.item_table import Sources, read_items
+from obsinv.items.rows import complete_item
+from obsinv.planner.advice import advise
+
+FIRST, SECOND = "c46137a", "a3a6639"
+PATIENCE = 300  # the seconds of CPU after which a release is stopped
+
+
+def releases() -> None:
+    with exported(FIRST) as first, exported(SECOND) as second:
+        first_plan(second)
+        if hasattr(os, "sched_setaffinity"):  # the commands inherit this, and so start no workers
+            os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+        small_solve(first)
+        instances(second)
+        volume(second)
+        if folder := os.getenv("DATA"):
+            for table in sorted(Path(folder).resolve().glob("*/items.*")):
+                own_table(table, second)
+
+
+@contextmanager
+def exported(commit: str) -> Iterator[Path]:
+    with TemporaryDirectory() as folder:
+        archive = subprocess.check_output(["git", "archive", commit], cwd=ROOT)
+        subprocess.run(["tar", "-x", "-C", folder, "--exclude=benchmarks"], input=archive, check=True)
+        yield Path(folder)
+
+
+def first_plan(release: Path) -> None:
+    with TemporaryDirectory() as cache:
+        ours = planned(catalogue(5), cache=cache)
+    theirs = planned(catalogue(5), release)  # an export has no compiled code
+    same(ours.result.expected_cost.sum(), theirs.result.expected_cost.sum())
+    show(f"The first plan, over {SECOND}: on the clock", ours.seconds, theirs.seconds)
+    show("  In CPU time", ours.cpu, theirs.cpu)
+
+
+def small_solve(release: Path) -> None:
+    def best_time(source: Path) -> tuple[float, float]:
+        variables = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (source, ROOT)))}
+        command = [sys.executable, "-P", "-m", "benchmarks.plain"]
+        seconds, cost = map(float, subprocess.check_output(command, env=variables).split())
+        return 1e3 * seconds, cost
+
+    ours, theirs = zip(*((best_time(ROOT), best_time(release)) for _ in range(4)), strict=True)
+    same(ours[0][1], theirs[0][1])
+    show(f"A small plain solve, over {FIRST}", min(ours)[0], min(theirs)[0], "ms")
+
+
+def instances(release: Path) -> None:
+    def each(kind: str, source: Path) -> tuple[float, float]:
+        run(kind, 4, source)  # to compile
+        start, many = run(kind, 4, source), run(kind, 10_000, source)
+        return 1e3 * (many.cpu - start.cpu) / 10_000, many.result.mean_cost.mean()
+
+    for kind in ("periodic", "continuous"):
+        ours, theirs = each(kind, ROOT), each(kind, release)
+        same(ours[1], theirs[1], 1e-6)
+        show(f"An instance of a {kind} study, over {SECOND}", ours[0], theirs[0], "ms")
+
+
+def volume(release: Path) -> None:
+    usual, vast = weekly_catalogue(200), weekly_catalogue(200, times=100_000)
+    start, ours, larger = _start(ROOT), planned(usual), planned(vast)
+    their_start, theirs = _start(release), planned(usual, release)
+    same(ours.result.service_level.mean(), theirs.result.service_level.mean(), 1e-3)
+    same(larger.result.service_level.mean(), 0.95, 1e-3)
+    show("100,000 times the demand, over the usual", larger.cpu - start, ours.cpu - start)
+    show("  Their memory", larger.gigabytes, ours.gigabytes, "GB")
+    show(f"  The usual, over {SECOND}", ours.cpu - start, theirs.cpu - their_start)
+
+
+def own_table(table: Path, release: Path) -> None:
+    """One of the user's item tables, with the `settings.*` and `sales.*` that lie beside it."""
+    files = {name: path for name in ("settings", "sales") for path in table.parent.glob(f"{name}.*")}
+    options = [word for name, path in files.items() for word in (f"--{name}", str(path))]
+
+    def plan_by(source: Path) -> Measured:
+        return measured(["plan", str(table), *options, "-o", "plan.csv"], {}, "plan.csv", source, PATIENCE)
+
+    start, ours = _start(ROOT), plan_by(ROOT)
+    each = 1e3 * (ours.cpu - start) / len(ours.result)
+    say(f"{table.parent.name}: each of {len(ours.result):,} items", each, "ms")
+    say("  The slowest", 1e3 * _slowest(Sources(table, **files)), "ms")
+    their_start, theirs = _start(release), plan_by(release)
+    bound = ", which gave no plan" if theirs.result.empty else ""
+    show(f"  {SECOND}{bound}, over this version", theirs.cpu - their_start, ours.cpu - start)
+
+
+def _start(source: Path) -> float:
+    """The CPU time of a plan of next to nothing, once all that a plan needs is compiled."""
+    few = pd.concat([weekly_catalogue(2)[:1], catalogue(2)])
+    planned(few.assign(last_order=[0, None, None]), source)
+    return planned(few, source).cpu
+
+
+def _slowest(sources: Sources) -> float:
+    def seconds(row: dict[str, object]) -> float:
+        start = time.process_time()
+        advise(complete_item(row))
+        return time.process_time() - start
+
+    rows = read_items(sources).rows
+    # The slowest few are timed again, since the first call of a kernel also loads it.
+    return max(map(seconds, sorted(rows, key=seconds)[-5:]))
