@@ -83,8 +83,8 @@ demand family if you like; or it is learnt from sales. Any row may have:
 {lines([name for name in for_all if name not in needed])}
 
 \b
-Random demand needs one of backlog_cost and service_target. Any of these makes
-a row one that is planned period by period:
+Random demand needs a backlog_cost, a service_target or --overall-service.
+Any of these makes a row one that is planned period by period:
 {lines([name for name, one in PARAMETERS.items() if name not in for_all and PERIODIC in one.takers])}
 
 Use one unit of time throughout, or state the units in a settings file. If the horizon is in months, then
@@ -133,13 +133,22 @@ def plan(
     exact: Annotated[
         bool, typer.Option("--exact", help="Count large volumes in single units too, however long it takes.")
     ] = False,
+    budget: Annotated[
+        str | None,
+        typer.Option(metavar="MONEY", help="The most to pay for today's orders, without setup costs."),
+    ] = None,
+    overall_service: Annotated[
+        str | None,
+        typer.Option(metavar="SHARE", help="The share of all units to serve at once, such as 95%."),
+    ] = None,
 ) -> None:
     from obsinv.commands.plan import plan
     from obsinv.inputs.item_table import Sources
 
     with _plain_errors():
-        sources = Sources(items, settings, sales, as_of.date() if as_of else None)
-        raise typer.Exit(plan(sources, output, schedule, keep_going, cores, exact))
+        flags = {"exact": exact or None, "budget": budget, "overall_service": overall_service}
+        sources = Sources(items, settings, sales, as_of.date() if as_of else None, flags)
+        raise typer.Exit(plan(sources, output, schedule, keep_going, cores))
 
 
 @app.command()

@@ -1,10 +1,11 @@
 """`obsinv plan`: from a table of items to today's orders."""
 
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from obsinv.commands.terminal import check_outputs, print_table, printable, with_a_bar
 from obsinv.errors import print_notes
@@ -23,7 +24,7 @@ WRITERS = TABLE_WRITERS | {".html": write_orders_page}
 # What fits on a screen. A file has all the columns.
 ON_SCREEN = (
     *("item", "description", "location"),
-    *("order_now", "next_order_time", "reorder_point", "order_up_to"),
+    *("sell_now", "order_now", "order_unlimited", "next_order_time", "reorder_point", "order_up_to"),
     *("expected_cost", "write_off", "saving", "service_level"),
 )
 LONGEST_DESCRIPTION = 24  # characters, on the screen
@@ -35,7 +36,6 @@ def plan(
     schedule: Path | None,
     keep_going: bool,
     cores: int | None,
-    exact: bool,
 ) -> int:
     """Returns the exit code."""
     inputs = [path for path in (sources.items, sources.settings, sources.sales) if path]
@@ -45,7 +45,6 @@ def plan(
         keep_going=keep_going,
         with_schedule=schedule is not None,
         with_outlooks=output is not None and output.suffix.lower() == ".html",
-        exact=exact,
         cores=cores,
         progress=partial(with_a_bar, "Planning"),
     )
@@ -71,7 +70,7 @@ def plan(
 
 def _show(planned: Planned) -> None:
     rows: Rows = [row | {"description": _shortened(row["description"])} for row in planned.advice]
-    used = {name: COLUMNS[name] for name in ON_SCREEN if any(row.get(name) is not None for row in rows)}
+    used = {name: COLUMNS[name] for name in ON_SCREEN if any(_says_something(row, name) for row in rows)}
     looks = looks_of(rows, used, planned.items.period)
     headings = [f"{name} ({look.unit})" if look and look.unit else name for name, look in looks.items()]
     cells = [
@@ -87,6 +86,11 @@ def _show(planned: Planned) -> None:
             print()
             place = f" ({row['location']})" if row["location"] else ""
             print(printable(f"{row['item']}{place}: {row['warning']}"))
+
+
+def _says_something(row: Mapping[str, Any], name: str) -> bool:
+    goes_without_saying = {"sell_now": 0, "order_unlimited": row.get("order_now")}
+    return row.get(name) not in (None, goes_without_saying.get(name))
 
 
 def _shortened(text: str | None) -> str | None:

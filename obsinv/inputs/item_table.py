@@ -12,7 +12,7 @@ import numpy as np
 from obsinv.errors import InputError, each_fault
 from obsinv.files.cells import Unreadable, as_text
 from obsinv.files.table import Table, as_name
-from obsinv.inputs import first_release, locations, stock
+from obsinv.inputs import first_release, locations, plan_settings, stock
 from obsinv.inputs.account import Account
 from obsinv.inputs.defaults import with_defaults
 from obsinv.inputs.item_columns import DEMAND_COLUMNS, check_columns, read_item_table
@@ -52,6 +52,7 @@ class Sources:
     settings: Any = None
     sales: Any = None
     as_of: date | None = None
+    flags: Mapping[str, Any] | None = None  # the command's, in place of the settings for the whole plan
 
 
 @dataclass
@@ -91,6 +92,11 @@ def read_items(
     if for_replay:  # the history's end is the horizon
         takes = {**takes, **dict.fromkeys((*CURRENT_LEVELS, "horizon"))}
     settings = replace(settings, as_of=sources.as_of or settings.as_of)
+    for_all_rows = plan_settings.chosen(vars(settings), sources.flags or {}) if kind == "plan" else {}
+    defaults = plan_settings.defaults_beside(for_all_rows, settings.defaults)
+    if for_replay:
+        for_all_rows, defaults = plan_settings.in_a_replay(for_all_rows, defaults, notes)
+    settings = replace(settings, defaults=defaults)
     table = read_item_table(sources.items, settings, takes)
     table.notes[:0] = notes
 
@@ -105,7 +111,8 @@ def read_items(
     _note_unused_sales(table, sources, settings, sales)
     period = settings.period or (sales.period if sales else None)
 
-    lengths = _settle_columns(table, settings, period, takes, [*given, *(["demand"] if sales else [])])
+    elsewhere = [*given, *(["demand"] if sales else []), *plan_settings.replaced_by(for_all_rows)]
+    lengths = _settle_columns(table, settings, period, takes, elsewhere)
     table.pass_over([name for name in CURRENT_LEVELS if name in table.columns and not for_replay])
     if not sources.settings and not sales:
         first_release.pass_over_unfit_cells(table, given, partial(_check_alone, kind, given))
@@ -127,6 +134,7 @@ def read_items(
         if not sales.is_by_row and "location" not in table.columns:
             locations.warn_of_shared_sales(table, settings, names, selling)
     rows = rows if for_replay else learn_rows(table, rows, learners, past, given)
+    rows = [row | for_all_rows for row in rows]
     accounts = [account, *([sales.account] if sales else [])]
     return Items(table, names, rows, period, _texts(table, "description"), places, past, accounts)
 

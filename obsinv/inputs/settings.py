@@ -12,6 +12,7 @@ from obsinv.errors import InputError, gathered, unknown
 from obsinv.files.cells import as_text
 from obsinv.files.table import as_letters, as_name
 from obsinv.files.yaml_document import Document, scalar
+from obsinv.inputs import plan_settings
 from obsinv.inputs.sales.factors import PACK_SIZE, as_value
 from obsinv.inputs.time_units import (
     WHOLE_PERIODS,
@@ -39,6 +40,9 @@ class Settings:
     sales_factors: dict[str, dict[str, float | str]] = field(default_factory=dict)  # by heading and by value
     as_of: date | None = None
     forecast: dict[str, bool] = field(default_factory=dict)  # the parts that are not left to `auto`
+    exact: bool | None = None
+    budget: float | None = None
+    overall_service: float | None = None
 
 
 def read_settings(source: Path | Mapping[str, Any] | None, notes: list[str]) -> Settings:
@@ -171,7 +175,7 @@ def _date(given: Any) -> date:
 
 
 # How a key with one value is read, and how each entry of the other keys is.
-VALUES: dict[str, Callable[[Any], Any]] = {"period": time_unit, "as_of": _date}
+VALUES: dict[str, Callable[[Any], Any]] = {"period": time_unit, "as_of": _date, **plan_settings.READERS}
 ENTRIES: dict[str, Callable[[str, Any], dict[str, Any]]] = {
     "columns": _column,
     "units": _unit,

@@ -36,7 +36,8 @@ UNREADABLE = object()  # in place of a cell that could not be read, and has been
 # What a row gets from its sales beside its demand_mean and demand_sd, and no user gives: what the mean is
 # multiplied by in each period ahead, and the sd of the true mean over the one that was learnt.
 LEARNT = ("learnt_factors", "learnt_uncertainty")
-EXACT = "exact"  # true in the row of a plan that is to count in single units, however long that takes
+# The settings for a whole plan, which each of its rows carries.
+EXACT, BUDGET, OVERALL_SERVICE = PLAN_SETTINGS = "exact", "budget", "overall_service"
 CURRENT_LEVELS = ("current_reorder_point", "current_order_up_to")  # only a replay reads these
 LABELS = ("item", "range", "description", "location")  # the columns that are no parameters
 USUAL_COLUMNS = [
@@ -184,7 +185,7 @@ def complete(row: Row, purpose_name: str) -> Row:
     purpose = TAKERS[purpose_name]
     if purpose_name == "stepped item":
         row = row | {"demand": CERTAIN}
-        if "backlog_cost" not in row:
+        if "backlog_cost" not in row and OVERALL_SERVICE not in row:
             row.setdefault("service_target", 1)
     elif purpose.model == PERIODIC and "demand" not in row and has_random_demand(row):
         row = row | {"demand": WHOLE_UNITS}
@@ -236,12 +237,12 @@ def _layout(purpose_name: str, names: tuple[str, ...], lifetime: Any, demand: An
         other = ALTERNATIVES.get(name) if ALTERNATIVES.get(name) in purpose.takes else None
         if name in given and other in given:
             faults.append(InputError(f"give {name} or {other}, not both", other))
-        elif other in given:
+        elif other in given or (name == "backlog_cost" and name not in given and OVERALL_SERVICE in given):
             defaults[name] = None
         elif name not in given:
             instead = f", or a {other}" if other else ""
             faults.append(InputError(f"{name} is missing, and {purpose.what} needs it{instead}", name))
-    unusable = [name for name in names if name not in (*purpose.takes, *of_families, *LEARNT, EXACT)]
+    unusable = [name for name in names if name not in (*purpose.takes, *of_families, *LEARNT, *PLAN_SETTINGS)]
     bounded = {name for name in names if name in PARAMETERS and purpose.model in PARAMETERS[name].stricter}
     bounded |= {name for name in of_families if name in ("demand_mean", "demand_mu", "demand_loc")}
     return _Layout(defaults, unusable, bounded - set(unusable), faults)

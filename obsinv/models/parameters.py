@@ -246,6 +246,14 @@ _RECORDS = [
         time="age",
         appended=True,
     ),
+    Parameter(
+        "resale_value",
+        "What a unit on hand fetches if it is sold off, returned or scrapped today. Negative for a fee.",
+        (STEADY_PLAN, PERIODIC_PLAN),
+        ANY,
+        default=None,
+        appended=True,
+    ),
 ]
 PARAMETERS = {record.name: record for record in _RECORDS}
 

@@ -11,16 +11,23 @@ from typing import TYPE_CHECKING, Any
 
 from obsinv.errors import InputError
 from obsinv.inputs.item_table import Items, Sources, completed, read_items, record_fault
-from obsinv.items.rows import EXACT, Row, complete_item
+from obsinv.items.rows import Row, complete_item
 from obsinv.models.checks import COUNT, show
 from obsinv.planner import advice
+from obsinv.planner.decisions.together import Together, advise_together
 from obsinv.planner.outlook import Outlook
 from obsinv.planner.workers import map_on_cores
 
 if TYPE_CHECKING:
     import pandas as pd
 
-COLUMNS = {"item": "string", **advice.ADVICE, "description": "string", "location": "string", "grain": "int64"}
+COLUMNS = {
+    "item": "string",
+    **advice.ADVICE,
+    "description": "string",
+    "location": "string",
+    **advice.LATER_ADVICE,
+}
 SCHEDULE_COLUMNS = {
     "item": "string",
     "time": "float64",
@@ -48,6 +55,7 @@ class Planned:
     items: Items
     rows: list[Row]  # each item's parameters, as it was planned
     outlooks: dict[int, Outlook]  # by row, if they were asked for
+    together: Together  # what came of a budget and of an overall service target
 
 
 def plan(
@@ -61,8 +69,8 @@ def plan(
 
     Args:
         items: The item table, as a path or a DataFrame.
-        settings: A settings file, or a mapping with its keys: `period`, `columns`, `units`, `defaults`
-            and `sales_columns`.
+        settings: A settings file, or a mapping with its keys: `period`, `columns`, `units`, `defaults`,
+            `sales_columns`, `budget` and the others.
         sales: Past sales, as columns by period or as invoice lines, for the rows that give no demand.
         cores: How many processes to plan on. By default all cores, if the table is large enough to gain.
 
@@ -108,20 +116,20 @@ def plan_items(
     keep_going: bool = False,
     with_schedule: bool = False,
     with_outlooks: bool = False,
-    exact: bool = False,
     cores: int | None = None,
     progress: Progress = lambda results, count: results,
 ) -> Planned:
     """Unless it is to `keep_going`, all rows are checked before any is solved, so faults come together."""
     items = read_items(sources, keep_going=keep_going)
     table, rows = items.table, completed(items, complete_item, {})
-    rows = [row | {EXACT: True} for row in rows] if exact else rows
     for at in list(table.faults):
         for error in advice.other_faults(rows[at]):
             record_fault(table, at, error)
 
-    def on_sound_rows(work: Callable[[str, Row], Any], progress: Progress) -> dict[int, Any]:
-        sound = [at for at in range(len(rows)) if at not in table.faults]
+    def for_each(
+        work: Callable[[Row], Any], rows: Mapping[int, Row], progress: Progress = progress
+    ) -> dict[int, Any]:
+        sound = [at for at in rows if at not in table.faults]
         results = map_on_cores(partial(_attempt, work), [(items.names[at], rows[at]) for at in sound], cores)
         by_row = dict(zip(sound, progress(results, len(sound)), strict=True))
         for at in sound:
@@ -132,8 +140,10 @@ def plan_items(
         return by_row
 
     if not keep_going:
-        on_sound_rows(_check, lambda results, count: results)
-    results = on_sound_rows(partial(_advise, with_schedule, with_outlooks), progress)
+        for_each(_check, dict(enumerate(rows)), lambda results, count: results)
+    sound = {at: row for at, row in enumerate(rows) if at not in table.faults}
+    together = advise_together(sound, partial(_advise, with_schedule, with_outlooks), for_each)
+    results = together.results
 
     advised, schedule, outlooks = [], [], {}
     for at, item in enumerate(items.names):
@@ -148,35 +158,35 @@ def plan_items(
         advised.append(labels | {"description": items.descriptions[at]} | row)
         schedule += [labels | order for order in orders]
     failed = len(table.faults)
-    return Planned(advised, schedule, items.notes + _remarks(advised, failed), failed, items, rows, outlooks)
+    notes = items.notes + together.notes(items.names) + _remarks(advised, failed)
+    return Planned(advised, schedule, notes, failed, items, rows, outlooks, together)
 
 
-def _attempt(work: Callable[[str, Row], Any], named_row: tuple[Any, Row]) -> Any:
+def _attempt(work: Callable[[Row], Any], named_row: tuple[Any, Row]) -> Any:
     """The result, or the error in its place, so that one bad row does not stop the others."""
-    try:
-        return work(*named_row)
-    except InputError as error:
-        return error
-
-
-def _check(name: str, row: Row) -> None:
-    advice.build(row)
-
-
-def _advise(
-    with_schedule: bool, with_outlook: bool, name: str, row: Row
-) -> tuple[Row, list[Row], Outlook | None]:
+    name, row = named_row
     reminder = threading.Timer(
         SLOW_SECONDS, logging.getLogger("obsinv").warning, ["note: still planning %r", name]
     )
     reminder.daemon = True
-    reminder.start()
+    if work is not _check:  # which solves nothing
+        reminder.start()
     try:
-        advised, schedule, outlook = (
-            advice.advise_with_outlook(row) if with_outlook else (*advice.advise(row), None)
-        )
+        return work(row)
+    except InputError as error:
+        return error
     finally:
         reminder.cancel()
+
+
+def _check(row: Row) -> None:
+    advice.build(row)
+
+
+def _advise(with_schedule: bool, with_outlook: bool, row: Row) -> tuple[Row, list[Row], Outlook | None]:
+    advised, schedule, outlook = (
+        advice.advise_with_outlook(row) if with_outlook else (*advice.advise(row), None)
+    )
     return advised, schedule if with_schedule else [], outlook
 
 

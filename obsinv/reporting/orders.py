@@ -17,7 +17,11 @@ MEANINGS = {
     "next_order_time": (TIME, "Steady demand: how long until the next order."),
     "reorder_point": (UNITS, "Order if the stock, with what is on order, is at or below this."),
     "order_up_to": (UNITS, "The level that the order from the reorder point reaches."),
-    "expected_cost": (MONEY, "All purchases, setups, holding and shortage for the rest of the item's life."),
+    "expected_cost": (
+        MONEY,
+        "All purchases, setups, holding and shortage for the rest of the item's life, less what is sold off "
+        "today.",
+    ),
     "write_off": (UNITS, "What you can expect to be left with."),
     "saving": (MONEY, "How much less that costs than planning as if the item were sure to last."),
     "service_level": (SHARE, "Of the demand that an order can still reach, what is served at once."),
@@ -29,6 +33,8 @@ MEANINGS = {
     "demand_sd": (UNITS, "Its sd, with the uncertainty of its level."),
     "write_off_value": (MONEY, "The write-off at the unit cost."),
     "grain": (UNITS, "How many units were counted as one, to plan a large volume quickly. 1 is exact."),
+    "sell_now": (UNITS, "What to sell off today, at the resale value."),
+    "order_unlimited": (UNITS, "What the order would be with no budget."),
     "time": (TIME, "When the order is placed."),
     "quantity": (UNITS, "How much it is."),
     "period": ("", "The period, with 1 for now."),

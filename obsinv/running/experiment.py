@@ -72,6 +72,8 @@ class Experiment:
     def spans(self, name: str) -> list[str]:
         """Each chunk's instances, as START-STOP."""
         size = self.size(name)
+        if self.studies[name].instances and self._read_item_table(name)["is_one_problem"]:
+            return [f"0-{size.instances}"]
         step = self.loaded.chunk_sizes[name] or chunks.chunk_size(self.studies[name], size)
         return [f"{start}-{min(start + step, size.instances)}" for start in range(0, size.instances, step)]
 
@@ -169,6 +171,7 @@ class Experiment:
     def _read_item_table(self, name: str) -> Any:
         """The table's size and notes. A large one is slow to check, so its instances are cached."""
         from obsinv.studies import dry_run, store
+        from obsinv.studies.kinds.plan import is_one_problem
 
         study, path = self.studies[name], self._item_table_path(name)
         about, today = store.metadata(path) if path.exists() else None, date.today().isoformat()
@@ -179,6 +182,7 @@ class Experiment:
             instances, items = dry_run.tried_table(study)
             typical = instances.take(list(range(0, len(instances), 1 + len(instances) // 200))).to_pylist()
             about = {"size": chunks.size_of(study, len(instances), typical), "notes": items.notes}
+            about["is_one_problem"] = is_one_problem(instances)
             about |= {"read_on": today, "last_period": items.past.periods[-1] if items.past else None}
             path.parent.mkdir(parents=True, exist_ok=True)
             store.write(path, [instances], {"obsinv": json.dumps(about)})

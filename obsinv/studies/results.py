@@ -4,10 +4,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from obsinv.items.rows import EXACT, LEARNT
+from obsinv.items.rows import LEARNT, PLAN_SETTINGS
 from obsinv.models.parameters import PARAMETERS
 from obsinv.studies.kinds import kind_named
 from obsinv.studies.study import TABLE_ROW, Study
+
+NEWEST = ("resale_value", *LEARNT)  # No release had these, so they follow every column that one had.
 
 
 def solve_chunk(study: Study, instances: pa.Table, start: int) -> pa.Table:
@@ -26,9 +28,13 @@ def solve_chunk(study: Study, instances: pa.Table, start: int) -> pa.Table:
     given = columns.get("backlog_cost")
     if "implied_backlog_cost" in columns and given is not None and pa.types.is_floating(given.type):
         columns["backlog_cost"] = pc.coalesce(given, columns["implied_backlog_cost"])
-    appended = [name for name in own.column_names if name in PARAMETERS and PARAMETERS[name].appended]
+    appended = [
+        name
+        for name in own.column_names
+        if name in PARAMETERS and PARAMETERS[name].appended and name not in NEWEST
+    ]
     costs = [f"{name}_cost" for name in study.policy_names]
-    learnt = [name for name in own.column_names if name in LEARNT]
-    later = [*kind.later_columns, *appended, *kind.last_columns, *learnt]
-    first_columns = [name for name in own.column_names if name not in (*later, EXACT, TABLE_ROW)]
+    newest = [name for name in NEWEST if name in own.column_names]
+    later = [*kind.later_columns, *appended, *kind.last_columns, *newest]
+    first_columns = [name for name in own.column_names if name not in (*later, *PLAN_SETTINGS, TABLE_ROW)]
     return pa.table({name: columns[name] for name in (*first_columns, *kind.columns, *costs, *later)})

@@ -1,11 +1,14 @@
 """What to order now, for items of either kind, as `obsinv plan` gives it."""
 
+from collections.abc import Callable, Mapping
 from operator import itemgetter
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from obsinv.items.rows import Row
-from obsinv.planner.advice import ADVICE, advise, build, joined_warnings
-from obsinv.studies.kinds import Kind, each
+from obsinv.files.output import as_arrow
+from obsinv.items.rows import BUDGET, OVERALL_SERVICE, Row
+from obsinv.planner.advice import ADVICE, LATER_ADVICE, advise, build, joined_warnings
+from obsinv.planner.decisions.together import advise_together
+from obsinv.studies.kinds import Kind, each, log, naming, reporting
 from obsinv.studies.kinds.periodic import solves_seconds
 from obsinv.studies.study import Study
 
@@ -28,23 +31,38 @@ RENAMED = {
     "backlog_cost": "implied_backlog_cost",
 }
 LATER = ("service_level", "planned_demand_mean", "planned_demand_sd", "write_off_value", "warning")
-LAST = ("description", "location", "grain")
+LAST = ("description", "location", *LATER_ADVICE)
 
 
 def solve(instances: "pa.Table", study: Study) -> "pa.Table":
-    def results(row: Row) -> list[Row]:
-        advice, _ = advise(row)
-        advice["warning"] = joined_warnings(row.get("warning"), advice["warning"])
-        advice |= {label: row.get(label) for label in ("description", "location")}
-        return [{RENAMED.get(name, name): value for name, value in advice.items()}]
-
     columns = {RENAMED.get(name, name): kind for name, kind in ADVICE.items()}
-    return each(
-        instances,
-        study,
-        results,
-        columns | {"is_min_max": "bool", "description": "string", "location": "string", "grain": "int64"},
-    )
+    columns |= {"is_min_max": "bool", "description": "string", "location": "string", **LATER_ADVICE}
+    if not is_one_problem(instances):
+        return each(instances, study, lambda row: [_result(row, advise(row)[0])], columns)
+
+    def for_each(work: Callable[[Row], Any], rows: Mapping[int, Row]) -> dict[int, Any]:
+        results = {}
+        for (at, row), _ in zip(rows.items(), reporting(len(rows), study), strict=True):
+            with naming(row):
+                results[at] = work(row)
+        return results
+
+    rows = [row | study.shared for row in instances.to_pylist()]
+    together = advise_together(dict(enumerate(rows)), advise, for_each)
+    for note in together.notes([row["item"] for row in rows]):
+        log.info("%s: %s", study.name, note)
+    return as_arrow([_result(rows[at], advice) for at, advice in sorted(together.advised.items())], columns)
+
+
+def is_one_problem(instances: "pa.Table") -> bool:
+    """Whether the items share a budget or a service target, so that no chunk of them can be planned alone."""
+    return bool({BUDGET, OVERALL_SERVICE} & {*instances.column_names})
+
+
+def _result(row: Row, advice: Row) -> Row:
+    advice = advice | {label: row.get(label) for label in ("description", "location")}
+    advice["warning"] = joined_warnings(row.get("warning"), advice["warning"])
+    return {RENAMED.get(name, name): value for name, value in advice.items()}
 
 
 KIND = Kind(

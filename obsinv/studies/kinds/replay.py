@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from obsinv.files.output import as_arrow
 from obsinv.inputs.past_sales import MOST_REPLAYED, PastSales
-from obsinv.items.rows import CURRENT_LEVELS, ROLES, Row
+from obsinv.items.rows import CURRENT_LEVELS, EXACT, ROLES, Row
 from obsinv.models.parameters import PARAMETERS
 from obsinv.planner.advice import build
 from obsinv.planner.replaying.past_rows import periods_before, plannable
@@ -38,7 +38,7 @@ class ReplayKind(Kind):
 
 def parameters_of(instance: Row) -> Row:
     """Without its labels, and without the columns that only other instances have."""
-    names = (*PARAMETERS, *CURRENT_LEVELS)
+    names = (*PARAMETERS, *CURRENT_LEVELS, EXACT)
     return {
         name: value
         for name, value in instance.items()
