@@ -98,7 +98,7 @@ def own_table(table: Path, release: Path) -> None:
     start, ours = _start(ROOT), plan_by(ROOT)
     each = 1e3 * (ours.cpu - start) / len(ours.result)
     say(f"{table.parent.name}: each of {len(ours.result):,} items", each, "ms")
-    say("  The slowest", 1e3 * _slowest(Sources(table, **files)), "ms")
+    say("  The slowest", 1e3 * _slowest(Sources(table, files.get("settings"), files.get("sales"))), "ms")
     their_start, theirs = _start(release), plan_by(release)
     bound = ", which gave no plan" if theirs.result.empty else ""
     show(f"  {SECOND}{bound}, over this version", theirs.cpu - their_start, ours.cpu - start)

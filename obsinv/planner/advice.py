@@ -18,7 +18,7 @@ from obsinv.models.steady.model import ContinuousModel, Plan
 from obsinv.planner import outlook, warnings
 from obsinv.planner.decisions import offers, selling
 from obsinv.planner.item_model import item_model
-from obsinv.planner.item_policy import ItemPolicy
+from obsinv.planner.policies.item_policy import ItemPolicy
 
 # The columns of a plan, with Arrow's names for their types.
 ADVICE = {
@@ -208,7 +208,7 @@ def _random_plan(row: Row) -> tuple[ItemPolicy, int, int]:
     """The policy, the units to sell, and today's order."""
     if cut := row.get(CUT):
         policy, order = offers.policy_after_a_cut(row, cut.unlimited["backlog_cost"]), round(cut.order)
-        return policy, selling.Sale(policy).best(order)[0] if cut.unlimited["sell_now"] else 0, order
+        return policy, selling.best_sale(policy, order)[0] if cut.unlimited["sell_now"] else 0, order
     policy, sold = selling.policy_and_sale(row)
     return policy, sold, policy.order(stock_of(row) - sold)
 
@@ -240,7 +240,7 @@ def _random(row: Row) -> Solved:
         "warning": warnings.of_random(policy, outcome, order_now),
         "grain": policy.model.grain,
         "is_min_max": policy.is_min_max,
-        "order_value": float(policy.price_of(np.array([order_now]))[0]),
+        "order_value": float(stages_of(policy.model.bare).price_of(np.array([order_now]))[0]),
         "sell_now": float(sold),
         "sale_saving": 0.0,
     }

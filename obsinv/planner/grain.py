@@ -32,6 +32,11 @@ class Scale(NamedTuple):
     band: float  # the range of stock levels that demand calls for
     terms: float  # what the supplier's terms add to that range
 
+    @property
+    def reach(self) -> float:
+        """Roughly the highest level that an order brings the stock to."""
+        return self.cover * self.mean + 3 * math.sqrt(self.cover) * self.sd + self.terms / 2
+
     def work(self, periods: int) -> float:
         """The products that a solve takes in single units."""
         return periods * (self.band + self.terms) * min(10 + 12 * self.sd, FFT_PRODUCTS)

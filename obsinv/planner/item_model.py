@@ -36,7 +36,7 @@ class ItemModel:
     row: Row
     bare: PeriodicModel  # the row's costs, terms and lifetime, in units, with no demand
     parts: list[Part]
-    height: float = 0  # today's order is sought up to this level at first, if there are several parts
+    height: float = 0  # roughly how high today's order may go, if there are several parts or a pipeline
     is_too_coarse: bool = False
     levels: float = 0  # in the bands of all parts, roughly
 
@@ -90,10 +90,8 @@ def item_model(row: Row, coarser: float = 1, lasting_doubt: bool = True) -> Item
         whole if len(means) == 1 else grains.scale_of(row, stages, means.max(axis=0), variances.max(axis=0))
     )
     solves = len(means) * (10 if target else 2)
-    is_small = (
-        max(whole.mean, whole.sd) <= grains.SMALL_DEMAND
-        or solves * busiest.work(len(stages)) < grains.SMALL_WORK
-    )
+    is_quick = not stages.has_pipeline and solves * busiest.work(len(stages)) < grains.SMALL_WORK
+    is_small = is_quick or max(whole.mean, whole.sd) <= grains.SMALL_DEMAND
 
     def grain_for(scale: grains.Scale, leeway: float = 1) -> float:
         return 1 if is_small else grains.grain_for(stages, scale, stock, coarser * leeway)
@@ -103,12 +101,14 @@ def item_model(row: Row, coarser: float = 1, lasting_doubt: bool = True) -> Item
     if (
         demand.transitions is not None
         or len(means) == 1
+        or stages.has_pipeline
         or (is_small and busiest.work(len(stages)) < WORK_OF_A_PART)
     ):
         sds = np.sqrt(variances.mean(axis=1))
         grain = grain_for(whole._replace(sd=min(whole.sd, sds.max()), band=busiest.band))
         part = _part(bare, backlog_cost, demand, 1, grain)
-        return ItemModel(row, bare, [part], 0, is_too_coarse, busiest.band / grain * len(means))
+        height = busiest.reach if stages.has_pipeline else 0
+        return ItemModel(row, bare, [part], height, is_too_coarse, busiest.band / grain * len(means))
 
     parts = []
     for state, chance in enumerate(demand.start):

@@ -6,11 +6,10 @@ import numpy as np
 
 from obsinv.models.checks import Floats
 from obsinv.models.distributions.lifetime import Lifetime, curve_of
-from obsinv.models.periodic.evaluation import stock_within_lead_time
 from obsinv.models.periodic.model import stages_of
 from obsinv.models.periodic.quantiles import demand_quantiles
 from obsinv.planner.item_model import item_model
-from obsinv.planner.item_policy import ItemPolicy
+from obsinv.planner.policies.item_policy import ItemPolicy
 
 BAND = 0.1, 0.9
 
@@ -40,10 +39,7 @@ def of_random(policy: ItemPolicy, stock: int, order: int) -> Outlook:
     means, _ = model.demand_moments
     alone = item_model(model.row, lasting_doubt=False) if model.row.get("learnt_uncertainty") else model
     low, high = demand_quantiles(alone.parts, BAND)
-    on_hand = np.zeros(len(means))
-    for chance, grain, stages in model.parts:
-        on_hand += chance * grain * stock_within_lead_time(stages, stock / grain)
-    policy.totals(stock, order, on_hand)
+    on_hand = policy.expected_stock(stock, order)
     return Outlook(
         means[:periods],
         low[:periods],

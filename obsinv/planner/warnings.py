@@ -15,7 +15,8 @@ from obsinv.models.distributions.lifetime import Lifetime, share_reaching_age
 from obsinv.models.periodic.evaluation import Outcome, chance_of_running_out
 from obsinv.models.periodic.model import PeriodicModel, stages_of
 from obsinv.models.steady.model import ContinuousModel
-from obsinv.planner.item_policy import ItemPolicy
+from obsinv.planner.policies.by_pipeline import PipelinePolicy
+from obsinv.planner.policies.item_policy import ItemPolicy
 
 RARE_AGE = 0.01  # fewer than this share of items get so old
 STEEP_DISCOUNT = 0.5
@@ -65,7 +66,12 @@ def of_random(policy: ItemPolicy, outcome: Outcome, order_now: int) -> list[str]
         *_of_demand(row, means),
         *_of_costs(row, model, outcome, order_now, means),
     ]
-    if policy.model.is_too_coarse:
+    if isinstance(policy, PipelinePolicy) and policy.is_simulated:
+        found.append(
+            "With lost sales and a lead time, it is too large to solve exactly. So a rule sets its orders, "
+            "usually within 2% of the least cost, and its cost and service come from a simulation."
+        )
+    elif policy.model.is_too_coarse:
         found.append(
             "Its demand is so nearly certain, for its size, that the expected cost may be off by more than "
             "0.05%. Count it in larger units, and plan with --exact."

@@ -15,7 +15,7 @@ from obsinv.models.distributions.by_mean import on_whole_units
 from obsinv.models.distributions.coarse import in_grains
 from obsinv.models.distributions.families import from_family
 from obsinv.planner.advice import advise, advise_with_outlook, build
-from obsinv.planner.item_policy import best_policy
+from obsinv.planner.policies.best import best_policy
 
 PLAIN = {"horizon": 12, "setup_cost": 90, "unit_cost": 4, "holding_cost": 0.1, "lifetime": "uniform"}
 

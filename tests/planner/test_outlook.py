@@ -13,7 +13,7 @@ from obsinv.models.periodic.model import stages_of
 from obsinv.planner import outlook
 from obsinv.planner.advice import advise, advise_with_outlook
 from obsinv.planner.item_model import ItemModel, Part
-from obsinv.planner.item_policy import ItemPolicy
+from obsinv.planner.policies.best import policy_for
 
 COSTS = {"setup_cost": 6, "unit_cost": 2, "holding_cost": 0.3, "backlog_cost": 9}
 STATES = [{0: 0.5, 1: 0.3, 3: 0.2}, {2: 0.4, 6: 0.6}]
@@ -22,9 +22,7 @@ ENDS_WITH = [0.1, 0, 0.2, 0.3, 0.1, 0.3, 0]  # it cannot live to its last period
 
 
 def ahead_of(model, stock):
-    policy = ItemPolicy.best(
-        ItemModel({"stock": stock, "demand": "any"}, model, [Part(1, 1, stages_of(model))])
-    )
+    policy = policy_for(ItemModel({"stock": stock, "demand": "any"}, model, [Part(1, 1, stages_of(model))]))
     return outlook.of_random(policy, stock, policy.order(stock))
 
 

@@ -118,7 +118,9 @@ def test_the_textbook_divides_the_seasons_out():
     assert found.mean == pytest.approx(40) and found.variance < 1
 
 
-@pytest.mark.parametrize("terms", [{"lead_time": 1}, {"lost_sales": True}])
+@pytest.mark.parametrize(
+    "terms", [{"lead_time": 1}, {"lost_sales": True}, {"lost_sales": True, "lead_time": 2}]
+)
 def test_on_the_model_s_own_demand_obsinv_costs_what_the_model_expects(terms):
     sales = np.hstack([np.full((250, 6), 3), np.random.default_rng(0).poisson(3, (250, 6))])
     found = replayed(table_of(sales, demand="poisson", demand_mean=3), 6, **terms).cost

@@ -29,8 +29,17 @@ from obsinv.models.parameters import PARAMETERS, PERIODIC, checked
 from obsinv.models.periodic import evaluation, service, simulation
 from obsinv.models.periodic.demand_tables import TabulatedDemand, negligible_share
 from obsinv.models.periodic.evaluation import Outcome
-from obsinv.models.periodic.policy import Policy, PolicyLike, read_policy, whole_stock
-from obsinv.models.periodic.recursion import Solver
+from obsinv.models.periodic.lost_sales.evaluation import course_of
+from obsinv.models.periodic.lost_sales.exact import nothing_due
+from obsinv.models.periodic.lost_sales.optimum import Optimum
+from obsinv.models.periodic.policy import (
+    Policy,
+    PolicyLike,
+    optimal_policy,
+    orders_of,
+    read_policy,
+    whole_stock,
+)
 from obsinv.models.periodic.stages import Stages, endings, hazards
 from obsinv.models.periodic.terms import terms_of
 
@@ -64,7 +73,8 @@ class PeriodicModel:
         discount: What next period's money is worth now.
         capacity: The largest order.
         lead_time: Whole periods until an order arrives.
-        lost_sales: Unmet demand costs b once, and vanishes.
+        lost_sales: Unmet demand costs b once, and vanishes. With a lead time, the state then has each open
+            order beside the stock, and `solve` refuses a model for which that is too large.
         min_order: The smallest order.
         pack_size: Every order is a multiple of this.
         price_breaks: `{quantity: price}`. An order of at least that many pays that price for all its units.
@@ -144,7 +154,7 @@ class PeriodicModel:
 
     def solve(self) -> Policy:
         """The optimal policy."""
-        return Policy(Solver(self._stages))
+        return optimal_policy(self._stages)
 
     def evaluate(self, policy: PolicyLike, stock: int = 0) -> Outcome:
         """The exact outcome of a policy, from `stock` on hand and nothing on order.
@@ -154,12 +164,16 @@ class PeriodicModel:
         terms allow, or cut to the largest.
         """
         stages = self._stages
-        return evaluation.evaluate(stages, read_policy(policy, stages), whole_stock(stages, stock))
+        followed, stock = read_policy(policy, stages), whole_stock(stages, stock)
+        if stages.has_pipeline:
+            return course_of(stages, orders_of(stages, followed), stock, nothing_due(stages)).outcome(stages)
+        assert not isinstance(followed, Optimum), "`read_policy` refuses that"
+        return evaluation.evaluate(stages, followed, stock)
 
     def simulate(self, policy: PolicyLike, stock: int = 0, *, runs: int, seed: int) -> Floats:
         """The total cost of each of `runs` random lives, under a policy as `evaluate` takes it."""
         stages = self._stages
-        orders, stock = evaluation.orders_of(stages, read_policy(policy, stages)), whole_stock(stages, stock)
+        orders, stock = orders_of(stages, read_policy(policy, stages)), whole_stock(stages, stock)
         # A large seed would lose digits if it were checked as a float.
         seed = seed if type(seed) is int and seed >= 0 else int(NATURAL.check("seed", seed))
         return simulation.simulate(self, orders, stock, int(RUNS.check("runs", runs)), seed)
@@ -243,13 +257,6 @@ def _clashes(model: PeriodicModel) -> Iterator[InputError]:
             f"{show(model.salvage_value)}: buying to scrap could earn without limit",
             "price_breaks",
         )
-    if model.lost_sales and model.lead_time:
-        yield InputError(
-            f"lost_sales cannot go with a lead_time of {model.lead_time}: the best order would depend "
-            "on each open order, not on one stock level. The nearest that works is to keep the lead_time, "
-            "leave lost_sales out, and set a service_target or a backlog_cost at which shortage is rare",
-            "lead_time",
-        )
 
 
 def _lay_out(model: PeriodicModel, ends_with: Floats) -> Stages:
@@ -286,6 +293,7 @@ def _lay_out(model: PeriodicModel, ends_with: Floats) -> Stages:
         salvage_value=model.salvage_value,
         final_backlog_cost=model.final_backlog_cost,
         discount=model.discount,
-        lead_time=model.lead_time,
+        # With lost sales each period of the lead time has its place in the state, so none is kept in vain.
+        lead_time=min(model.lead_time, periods + 1) if model.lost_sales else model.lead_time,
         lost_sales=model.lost_sales,
     )

@@ -9,11 +9,15 @@ from typing import Any
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.models.checks import WHOLE, Domain, Ints, is_list, per_period, show
+from obsinv.models.checks import NATURAL, WHOLE, Domain, Ints, is_list, per_period, show
 from obsinv.models.periodic import evaluation
-from obsinv.models.periodic.records import NEVER, Rules
+from obsinv.models.periodic.lost_sales import exact
+from obsinv.models.periodic.lost_sales.optimum import Optimum
+from obsinv.models.periodic.lost_sales.ordering import Orders, by_position
+from obsinv.models.periodic.records import NEVER, Rules, Start
 from obsinv.models.periodic.recursion import Solver
 from obsinv.models.periodic.stages import Stages
+from obsinv.models.periodic.terms import fitted
 
 Levels = tuple[int | None, ...]
 LevelsLike = int | None | Sequence[int | None] | Ints
@@ -25,37 +29,66 @@ class Policy:
 
     Where no `state` is given, period 0 follows the demand's `start`, and later periods take the state that
     was likeliest at the start. A plain demand has the one state 0.
+
+    With lost sales and a lead time, the reorder points and levels are those with nothing on order.
     """
 
-    _solver: Solver
+    _solver: Solver | Optimum  # the latter with lost sales and a lead time
 
-    def order(self, stock: int, period: int = 0, state: int | None = None) -> int:
-        """The quantity to order. With a lead time, `stock` includes what is on order."""
+    def order(
+        self, stock: int, period: int = 0, state: int | None = None, *, arriving: Sequence[int] | None = None
+    ) -> int:
+        """The quantity to order. With a lead time, `stock` includes what is on order.
+
+        With lost sales too, it is what is on hand, and `arriving` has the units due 1, 2, … periods from now.
+        """
         from obsinv.models.periodic.kernels.forward import orders_at
 
-        stock, period, row = self._checked(stock, period, state)
+        (stock, period, row), due = self._checked(stock, period, state), self._pipeline(arriving)
+        if isinstance(self._solver, Optimum):
+            return self._solver.order(period, self._seen(row), stock, due)
         return int(
             orders_at(self._solver.solution_for(stock, period).rules, period, row, np.array([stock]))[0]
         )
 
-    def cost(self, stock: int = 0, period: int = 0, state: int | None = None) -> float:
-        """The expected cost from `period` on, given that the item is alive and nothing is on order.
+    def cost(
+        self,
+        stock: int = 0,
+        period: int = 0,
+        state: int | None = None,
+        *,
+        arriving: Sequence[int] | None = None,
+        order: int | None = None,
+    ) -> float:
+        """The expected cost from `period` on, if the item is alive and nothing is on order but `arriving`.
 
-        It is infinite where a forbidden shortage cannot be avoided.
+        With an `order`, that is this period's, and all later ones are optimal. The cost is infinite where a
+        forbidden shortage cannot be avoided.
         """
-        stock, period, row = self._checked(stock, period, state)
-        stages = self._solver.stages
-        seen = row if row < stages.demand.states else None
-        cost = math.nan if period else self._solver.first.cost(stock, row)
-        if math.isnan(cost):
-            return evaluation.evaluate(stages, self._solver, stock, period, seen).cost
-        return cost + evaluation.totals_within_lead_time(stages, stock, 0, seen).cost
+        (stock, period, row), due = self._checked(stock, period, state), self._pipeline(arriving)
+        solver, stages, seen = self._solver, self._solver.stages, self._seen(row)
+        order = None if order is None else _allowed_order(stages, order, period)
+        if isinstance(solver, Optimum):
+            order = solver.order(period, seen, stock, due) if order is None else order
+            return solver.cost(period, seen, stock, due, order)
+        if order is not None:
+            start = Start(stock + order, period, seen, has_ordered=True)
+            cost = evaluation.totals_after_lead_time(stages, solver, start).cost
+            cost += float(stages.paid_for(np.array([order]), period)[0])
+        elif math.isnan(cost := math.nan if period else solver.first.cost(stock, row)):
+            return evaluation.evaluate(stages, solver, stock, period, seen).cost
+        return cost + evaluation.totals_within_lead_time(stages, stock, period, seen).cost
 
     def levels(self, state: int | None) -> tuple[Levels, Levels]:
         """The `reorder_points` and the `order_up_to` levels of a state."""
+        first_row, later_row = self._row(state, period=0), self._row(state, period=1)
+        if isinstance(self._solver, Optimum):
+            rows = [first_row] + [later_row] * (len(self._solver.stages) - 1)
+            pairs = [self._solver.levels(period, self._seen(row)) for period, row in enumerate(rows)]
+            return tuple(point for point, _ in pairs), tuple(target for _, target in pairs)
         rules = self._solver.first.rules
-        spans = rules.spans[:, self._row(state, period=1)].tolist()
-        spans[0] = rules.spans[0, self._row(state, period=0)].tolist()
+        spans = rules.spans[:, later_row].tolist()
+        spans[0] = rules.spans[0, first_row].tolist()
         levels, targets = rules.levels.tolist(), rules.targets.tolist()
         return (
             tuple(levels[first] if first < stop else None for first, stop in spans),
@@ -75,6 +108,8 @@ class Policy:
     @cached_property
     def is_min_max(self) -> bool:
         """Whether, in each state, those two levels are the whole policy, with orders fitted to the terms."""
+        if isinstance(self._solver, Optimum):
+            return self._solver.is_min_max()
         spans = self._solver.first.rules.spans
         return bool((spans[..., 1] - spans[..., 0]).max() <= 1)
 
@@ -94,6 +129,22 @@ class Policy:
         period = int(Domain(0, len(stages) - 1, whole=True).check("period", period))
         return stock, period, self._row(state, period)
 
+    def _pipeline(self, arriving: Any) -> tuple[int, ...]:
+        stages = self._solver.stages
+        if stages.has_pipeline:
+            return exact.read_pipeline(stages, [] if arriving is None else arriving)
+        if arriving is not None and np.any(arriving):
+            raise InputError(
+                "arriving is for lost sales with a lead time. Here only the sum of what is on order matters "
+                "to an order, so give it as part of the stock",
+                "arriving",
+            )
+        return ()
+
+    def _seen(self, row: int) -> int | None:
+        """The state of a row, or None if it is not yet seen."""
+        return row if row < self._solver.stages.demand.states else None
+
     def _row(self, state: int | None, period: int) -> int:
         """The row of `Rules` for a state, or for the default state if it is None."""
         stages = self._solver.stages
@@ -107,6 +158,19 @@ class Policy:
 PolicyLike = Policy | tuple[LevelsLike, LevelsLike]
 
 
+def optimal_policy(stages: Stages) -> Policy:
+    return Policy(exact.solve(stages) if stages.has_pipeline else Solver(stages))
+
+
+def _allowed_order(stages: Stages, given: Any, period: int) -> int:
+    order, last = int(NATURAL.check("order", given)), stages.terms.last_order
+    if order and period > last:
+        raise InputError(f"no order can be placed in period {period}, since last_order is {last}", "order")
+    if order != (nearest := int(fitted(stages.terms, np.array([order]), period)[0])):
+        raise InputError(f"the terms allow no order of {order}; they allow {nearest}", "order")
+    return order
+
+
 def whole_stock(stages: Stages, stock: Any) -> int:
     level = int(WHOLE.check("stock", stock))
     if stages.lost_sales and level < 0:
@@ -116,7 +180,7 @@ def whole_stock(stages: Stages, stock: Any) -> int:
     return level
 
 
-def read_policy(policy: Any, stages: Stages) -> Solver | Rules:
+def read_policy(policy: Any, stages: Stages) -> Solver | Optimum | Rules:
     """A `Policy`, or a pair (s, S) of numbers or of lists per period, to be followed in this model."""
     periods, states = len(stages), stages.demand.states
     if isinstance(policy, Policy):
@@ -125,6 +189,12 @@ def read_policy(policy: Any, stages: Stages) -> Solver | Rules:
         if own.demand.states not in (1, states):
             raise InputError(
                 f"policy is for {own.demand.states} states of demand, and the model has {states}", "policy"
+            )
+        if own.has_pipeline and not (stages.has_pipeline and stages.lead_time == own.lead_time):
+            raise InputError(
+                f"policy is for lost sales and a lead_time of {own.lead_time}. It looks at each open order, "
+                "so it can be followed only in a model with both",
+                "policy",
             )
         return policy._solver
     if not (is_list(policy) or (isinstance(policy, np.ndarray) and policy.ndim == 2)) or len(policy) != 2:
@@ -136,6 +206,19 @@ def read_policy(policy: Any, stages: Stages) -> Solver | Rules:
             f"policy needs an S that is at least s = {points[period]} in period {period}", "policy"
         )
     return evaluation.min_max_rules(points, targets, states)
+
+
+def orders_of(stages: Stages, policy: Solver | Optimum | Rules) -> Orders:
+    """What a policy would order in this model, which need not be the one for which it was solved."""
+    if not isinstance(policy, Optimum):
+        return by_position(evaluation.orders_of(stages, policy))
+    own = policy.stages
+
+    def orders(period: int, state: int | None, stocks: Ints, due: Ints) -> Ints:
+        seen = own.first_state if state is None or own.demand.states == 1 else state
+        return policy.orders(period, seen, stocks, due)
+
+    return orders
 
 
 def _levels(name: str, side: Any, periods: int) -> Ints:

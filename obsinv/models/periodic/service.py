@@ -10,6 +10,9 @@ import numpy as np
 from obsinv.errors import InputError
 from obsinv.models.checks import UNLIMITED, show
 from obsinv.models.periodic import evaluation
+from obsinv.models.periodic.lost_sales import evaluation as lost_sales
+from obsinv.models.periodic.lost_sales import exact
+from obsinv.models.periodic.lost_sales.exact import nothing_due
 from obsinv.models.periodic.records import Start, Totals
 from obsinv.models.periodic.recursion import Solution, Solver
 from obsinv.models.periodic.stages import Stages
@@ -40,11 +43,20 @@ def backlog_cost_for(stages: Stages, target: float, stock: int) -> float:
             priced, solver, Start(stock, 0, stages.first_state)
         ), solver.first
 
+    def attempt_with_pipeline(cost: float, _: object) -> tuple[Totals, None]:
+        priced = stages.at_backlog_cost(cost)
+        course = lost_sales.course_of(priced, exact.solve(priced, stock).orders, stock, nothing_due(stages))
+        return course.totals(priced, stages.lead_time), None
+
     refuse_certainty(target, [stages])
-    usual = usual_backlog_cost(stages, target)
-    return Search(
-        stages, target, usual, attempt, lambda: totals_at_capacity(stages, stock).fill_rate
-    ).lowest_cost()[0]
+    search: Search[Any] = Search(
+        stages,
+        target,
+        usual_backlog_cost(stages, target),
+        attempt_with_pipeline if stages.has_pipeline else attempt,
+        lambda: totals_at_capacity(stages, stock).fill_rate,
+    )
+    return search.lowest_cost()[0]
 
 
 class Candidate(NamedTuple):
@@ -139,6 +151,8 @@ def _log_odds(share: float) -> float:
 
 def totals_at_capacity(stages: Stages, stock: float) -> Totals:
     """Of ordering as much as is allowed, whenever it is."""
+    if stages.has_pipeline:
+        return lost_sales.totals_at_capacity(stages, stock, nothing_due(stages))
     most = stages.terms.most
     always = np.full(len(stages), math.ceil(max(stock, 0)) + min(len(stages) * most, UNLIMITED // 2))
     rules = evaluation.min_max_rules(always, always + most, stages.demand.states)

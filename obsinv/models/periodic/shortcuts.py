@@ -5,14 +5,13 @@ from dataclasses import replace
 import numpy as np
 
 from obsinv.models.periodic.model import PeriodicModel, stages_of
-from obsinv.models.periodic.policy import Policy
-from obsinv.models.periodic.recursion import Solver
+from obsinv.models.periodic.policy import Policy, optimal_policy
 from obsinv.models.periodic.stages import Stages
 
 
 def ignore(model: PeriodicModel) -> Policy:
     """The optimal policy for an item that is sure to last until the horizon."""
-    return Policy(Solver(as_if_certain(stages_of(model))))
+    return optimal_policy(as_if_certain(stages_of(model)))
 
 
 def surcharge(model: PeriodicModel) -> Policy:
@@ -24,7 +23,7 @@ def surcharge(model: PeriodicModel) -> Policy:
     alive = stages.going_on[:-1].cumprod()
     rate = (1 - alive[-1]) / (1 + alive.sum()) if len(alive) else 0
     holding = stages.holding + rate * (stages.unit - stages.salvage_value)
-    return Policy(Solver(replace(as_if_certain(stages), holding=holding)))
+    return optimal_policy(replace(as_if_certain(stages), holding=holding))
 
 
 def as_if_certain(stages: Stages) -> Stages:

@@ -5,7 +5,6 @@ none of their tables, cuts or shifted costs.
 """
 
 from collections import deque
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -13,9 +12,7 @@ import numpy as np
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.distributions.demand import MarkovDemand
 from obsinv.models.distributions.lifetime import Lifetime
-
-# What a policy would order at some stocks, in a period and a state. None is a state that is not yet seen.
-Orders = Callable[[Ints, int, int | None], Ints]
+from obsinv.models.periodic.lost_sales.ordering import Orders
 
 
 def simulate(model: Any, orders: Orders, stock: int, runs: int, seed: int) -> Floats:
@@ -45,10 +42,11 @@ def simulate(model: Any, orders: Orders, stock: int, runs: int, seed: int) -> Fl
     totals = np.zeros(runs)
     for period in range(last_period.max() + 1):
         wanted, units, following = np.zeros_like(net), np.zeros_like(net), state.copy()
+        in_stock, due = _as_seen(model, net, on_order, shipments, periods)
         for now in np.unique(state).tolist():
             here, demand = np.flatnonzero(state == now), chain.states[now]
             seen = None if starts_unseen and period == 0 else now
-            wanted[here] = orders(net[here] + on_order[here], period, seen)
+            wanted[here] = orders(period, seen, in_stock[here], due[here])
             demand = demand[period] if isinstance(demand, tuple) else demand
             units[here] = np.rint(demand.sample(len(here), rng)).clip(0)
             if chain.transitions:
@@ -73,6 +71,17 @@ def simulate(model: Any, orders: Orders, stock: int, runs: int, seed: int) -> Fl
         cost += np.where(last_period == period, closing, 0)
         totals += model.discount**period * np.where(period <= last_period, cost, 0)
     return totals
+
+
+def _as_seen(
+    model: Any, net: Ints, on_order: Ints, shipments: deque[Ints], periods: int
+) -> tuple[Ints, Ints]:
+    """The stock, and a row for each run of what is due later. Only lost sales keep the orders apart."""
+    if not (model.lost_sales and model.lead_time):
+        return net, on_order[:, None]
+    before_the_first = [np.zeros_like(net)] * (min(model.lead_time, periods + 1) - len(shipments))
+    arrivals = np.column_stack([*before_the_first, *shipments])
+    return net + arrivals[:, 0], arrivals[:, 1:]
 
 
 def _allowed(model: Any, wanted: Ints, period: int) -> Ints:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.models.checks import Floats
+from obsinv.models.checks import Floats, Ints
 from obsinv.models.periodic.demand_tables import TabulatedDemand
 from obsinv.models.periodic.records import LeadTimeDemand, ShiftedCosts, Start, Totals
 from obsinv.models.periodic.terms import Terms
@@ -47,6 +47,23 @@ class Stages:
     @cached_property
     def costs(self) -> ShiftedCosts:
         return self.shifted_by(self.lead_time)
+
+    @property
+    def has_pipeline(self) -> bool:
+        """Whether each open order matters, and not only their sum. `lost_sales/` solves such a model."""
+        return self.lost_sales and self.lead_time > 0
+
+    def can_order(self, period: int) -> bool:
+        """Whether an order is allowed, and would arrive before the horizon."""
+        return period <= self.terms.last_order and period + self.lead_time < len(self)
+
+    def price_of(self, orders: Ints | Floats, period: int | Ints = 0) -> Floats:
+        """What each order costs without its setup."""
+        tiers = self.terms.least[1:].searchsorted(orders, "right")
+        return np.asarray(orders * (self.unit[period] - self.terms.rebate[tiers]))
+
+    def paid_for(self, orders: Ints | Floats, period: int | Ints = 0) -> Floats:
+        return np.asarray(self.price_of(orders, period) + self.setup[period] * (orders > 0))
 
     def at_backlog_cost(self, cost: float) -> "Stages":
         """The same model at another backlog cost. A search tries many, so they share the other costs."""

@@ -66,3 +66,14 @@ def terms_of(
         most=most,
         last_order=UNLIMITED if last_order is None else last_order,
     )
+
+
+def allowed_orders(terms: Terms, most: int) -> Ints:
+    """Nothing, and then each quantity up to `most` that the terms allow."""
+    return np.append(0, np.arange(terms.least[0], min(terms.most, most) + 1, terms.pack))
+
+
+def fitted(terms: Terms, wanted: Ints, period: int) -> Ints:
+    """Each order, raised to the next quantity that the terms allow, or cut to the largest."""
+    in_packs = -(-np.maximum(wanted, terms.least[0]) // terms.pack) * terms.pack
+    return np.where((wanted > 0) & (period <= terms.last_order), np.minimum(in_packs, terms.most), 0)

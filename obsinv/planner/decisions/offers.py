@@ -13,7 +13,8 @@ from obsinv.planner.decisions import selling
 from obsinv.planner.decisions.knapsack import Offers
 from obsinv.planner.decisions.steady_costs import costs_from
 from obsinv.planner.item_model import item_model
-from obsinv.planner.item_policy import ItemPolicy
+from obsinv.planner.policies.best import policy_for
+from obsinv.planner.policies.item_policy import ItemPolicy
 
 LEAST_STEADY_STOCK = 1  # Steady demand may never be short, and any amount would do. Less than a unit is none.
 STEADY_OFFERS = 40  # at least, and at most ten times as many
@@ -26,26 +27,25 @@ def policy_after_a_cut(row: Row, backlog_cost: float) -> ItemPolicy:
     """
     if row.get("service_target") == 1:
         model = item_model(row | {"backlog_cost": math.inf, "service_target": None})
-        policy = ItemPolicy.best(model, height=selling.height_for_sale(model))
-        return ItemPolicy(replace(model, row=row).at_backlog_cost(backlog_cost), policy.solvers)
+        policy = policy_for(model, selling.height_for_sale(model))
+        return policy.followed_in(replace(model, row=row).at_backlog_cost(backlog_cost))
     model = item_model(row).at_backlog_cost(backlog_cost) if row.get("service_target") else item_model(row)
-    return ItemPolicy.best(model, height=selling.height_for_sale(model))
+    return policy_for(model, selling.height_for_sale(model))
 
 
 def of_random(policy: ItemPolicy, sold: int, best_order: int) -> Offers:
-    row = policy.model.row
+    row, stages = policy.model.row, stages_of(policy.model.bare)
     if row.get("service_target") == 1:
         policy = policy_after_a_cut(row, policy.backlog_cost)
     orders, costs = policy.offers(stock_of(row) - sold)
-    prices, best_price = policy.price_of(orders), policy.price_of(np.array([best_order]))[0]
+    prices, best_price = stages.price_of(orders), stages.price_of(np.array([best_order]))[0]
     orders, costs, prices = (values[prices <= best_price] for values in (orders, costs, prices))
     if sold:  # with a smaller order, it may pay to sell less
-        sale = selling.Sale(policy)
-        costs = np.array([sale.best(order)[1] for order in orders.tolist()])
+        costs = np.array([selling.best_sale(policy, order)[1] for order in orders.tolist()])
     is_allowed = np.isfinite(costs) & (orders != best_order)
     least = costs.min() if is_allowed.any() else 0
     others = orders[is_allowed], prices[is_allowed], costs[is_allowed] - least
-    return _with_the_best(Offers(*others, stages_of(policy.model.bare).terms.pack), best_order, best_price)
+    return _with_the_best(Offers(*others, stages.terms.pack), best_order, best_price)
 
 
 def of_steady(row: Row, model: ContinuousModel, best_order: float, best_cost: float) -> Offers:

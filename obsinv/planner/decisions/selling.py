@@ -4,8 +4,8 @@ f is the optimal cost from a stock. The offer is today's alone, and a tie sells 
 """
 
 import math
-from dataclasses import dataclass, field, replace
-from functools import cached_property
+from dataclasses import replace
+from functools import cache
 
 import numpy as np
 
@@ -14,16 +14,21 @@ from obsinv.items.rows import Row, ends
 from obsinv.items.values import pairs_from_text
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.distributions.lifetime import curve_of
-from obsinv.models.periodic import evaluation, service
+from obsinv.models.periodic import service
+from obsinv.models.periodic.evaluation import totals_within_lead_time
 from obsinv.models.periodic.model import stages_of
 from obsinv.models.periodic.records import Totals
 from obsinv.models.steady.model import ContinuousModel
 from obsinv.planner.decisions.steady_costs import costs_from
 from obsinv.planner.item_model import ItemModel
-from obsinv.planner.item_policy import ItemPolicy, best_policy
+from obsinv.planner.policies.best import best_policy, policy_for
+from obsinv.planner.policies.by_pipeline import PipelinePolicy
+from obsinv.planner.policies.by_position import PositionPolicy
+from obsinv.planner.policies.item_policy import ItemPolicy
 
 TIE = 1e-10  # as a share of the cost
 STEADY_STOCKS = 1025  # that are compared, before the best of them is refined
+EXACT_STOCKS, SIMULATED_STOCKS = 300, 9  # that are compared at a time, with lost sales and a lead time
 FAR_TAIL = 10  # sds above the mean, in every period
 
 
@@ -82,71 +87,87 @@ def steady_sale(row: Row, model: ContinuousModel, least_kept: float = 0) -> floa
     return float(stock - finalists[_last_of_the_least(np.array(list(map(net_cost, finalists))))])
 
 
-@dataclass(eq=False)
-class Sale:
-    """The sales that are open to an item with random demand, under a policy from `policy_for_sale`."""
+def best_sale(policy: ItemPolicy, order: int | None = None) -> tuple[int, float]:
+    """The units to sell of an item with random demand, and the expected cost net of them.
 
-    policy: ItemPolicy
-    _costs_while_waiting: dict[int, float] = field(default_factory=dict)
+    Today's `order` is the best from what is kept, unless it is given.
+    """
+    row, grain = policy.model.row, policy.model.grain
+    stock, lowest = stock_of(row), stock_of(row) - int(for_sale(row))
+    # f is straight within a grain, and above all that could be demanded.
+    grains = grain * np.arange(lowest // grain, int(height_for_sale(policy.model)) // grain + 1)
+    stocks = np.unique(np.append(grains, [lowest, stock]).clip(lowest, stock))
+    fetched = row["resale_value"] * (stock - stocks)
+    if isinstance(policy, PipelinePolicy):
+        at, cost = _best_with_a_pipeline(policy, stocks, fetched, order)
+    else:
+        assert isinstance(policy, PositionPolicy)
+        at, cost = _with_lead_time(policy.model, stocks, _from_arrival(policy, stocks, order) - fetched)
+    return int(stock - stocks[at]), cost
 
-    def best(self, order: int | None = None) -> tuple[int, float]:
-        """The units to sell, and the expected cost net of them. Today's `order` is the best, or as given."""
-        row, policy, stocks = self.policy.model.row, self.policy, self._stocks
-        orders = self._best_orders() if order is None else np.full(len(stocks), order)
-        costs = policy.paid_for(orders) + self._cost_from(stocks + orders)
-        at, cost = self._with_lead_time(costs - row["resale_value"] * (stocks[-1] - stocks))
-        return int(stocks[-1] - stocks[at]), cost
 
-    @cached_property
-    def _stocks(self) -> Ints:
-        """Those worth trying: f is straight within a grain, and above the policy's height."""
-        row, grain = self.policy.model.row, self.policy.model.grain
-        stock = stock_of(row)
-        lowest = stock - int(for_sale(row))
-        grains = grain * np.arange(lowest // grain, min(stock, self.policy.height) // grain + 1)
-        return np.unique(np.append(grains, [lowest, stock]).clip(lowest, stock))
+def _best_with_a_pipeline(
+    policy: PipelinePolicy, stocks: Ints, fetched: Floats, order: int | None
+) -> tuple[int, float]:
+    """Each stock is slow to try. So some are, and then some between the best one's neighbours, and so on."""
 
-    def _best_orders(self) -> Ints:
-        point = self.policy.levels(int(self._stocks[0]))[0][0]
-        highest = -math.inf if point is None else point + self.policy.model.grain
-        return np.array([self.policy.order(one) if one <= highest else 0 for one in self._stocks.tolist()])
+    @cache
+    def net_cost(at: int) -> float:
+        kept = int(stocks[at])
+        costs = policy.offers(kept)[1] if order is None else policy.costs_with(kept, np.array([order]))
+        return float(costs.min() - fetched[at])
 
-    def _cost_from(self, levels: Ints) -> Floats:
-        costs = self.policy.cost_from(np.minimum(levels, self.policy.height))
-        for at in np.flatnonzero(levels > self.policy.height):
-            costs[at] = self.policy.totals(int(levels[at]), 0).cost
-        return costs
+    low, high, count = 0, len(stocks) - 1, SIMULATED_STOCKS if policy.is_simulated else EXACT_STOCKS
+    while True:
+        tried = np.unique(np.linspace(low, high, count).round().astype(int)).tolist()
+        best = _last_of_the_least(np.array(list(map(net_cost, tried))))
+        if len(tried) > high - low:
+            return tried[best], net_cost(tried[best])
+        low, high = tried[max(best - 1, 0)], tried[min(best + 1, len(tried) - 1)]
 
-    def _with_lead_time(self, costs: Floats) -> tuple[int, float]:
-        """Which stock is best once the cost of the periods before an order can arrive is added, and its cost.
 
-        That cost is slow to work out, but convex. So it is worked out only at the stock that looks best,
-        and its tangent there raises the others' estimates, until the best is one whose cost is known.
-        """
-        stocks, known = self._stocks, set()
-        estimates = np.full(len(stocks), -math.inf)
-        at = len(stocks) - 1
-        while at not in known:
-            known.add(at)
-            beside = at + 1 if at + 1 < len(stocks) else at - 1
-            here, there = (self._cost_while_waiting(int(stocks[one])) for one in (at, beside))
-            if math.isinf(here):  # a forbidden shortage, which less stock cannot avoid either
-                estimates[: at + 1] = math.inf
-            elif math.isinf(there):
-                estimates[:at], estimates[at] = math.inf, here
-            else:
-                slope = (there - here) / (stocks[beside] - stocks[at])
-                estimates = np.maximum(estimates, here + slope * (stocks - stocks[at]))
-            at = _last_of_the_least(costs + estimates)
-        return at, float(costs[at] + estimates[at])
+def _from_arrival(policy: PositionPolicy, stocks: Ints, order: int | None) -> Floats:
+    """The cost from each stock, without the periods before today's order can arrive."""
+    if order is None:
+        point = policy.levels(int(stocks[0]))[0][0]
+        highest = -math.inf if point is None else point + policy.model.grain
+        orders = np.array([policy.order(one) if one <= highest else 0 for one in stocks.tolist()])
+    else:
+        orders = np.full(len(stocks), order)
+    levels = stocks + orders
+    costs = policy.cost_from(np.minimum(levels, policy.height))
+    for at in np.flatnonzero(levels > policy.height):
+        costs[at] = policy.totals(int(levels[at]), 0).cost
+    return stages_of(policy.model.bare).paid_for(orders) + costs
 
-    def _cost_while_waiting(self, stock: int) -> float:
-        if stock not in self._costs_while_waiting:
-            self._costs_while_waiting[stock] = sum(
-                chance * evaluation.totals_within_lead_time(stages, stock / grain, 0, stages.first_state).cost
-                for chance, grain, stages in self.policy.model.parts
-            )
-        return self._costs_while_waiting[stock]
+
+def _with_lead_time(model: ItemModel, stocks: Ints, costs: Floats) -> tuple[int, float]:
+    """Which stock is best once the cost of the periods before an order can arrive is added, and its cost.
+
+    That cost is slow to work out, but convex. So it is worked out only at the stock that looks best,
+    and its tangent there raises the others' estimates, until the best is one whose cost is known.
+    """
+
+    def cost_while_waiting(at: int) -> float:
+        return sum(
+            chance * totals_within_lead_time(stages, int(stocks[at]) / grain, 0, stages.first_state).cost
+            for chance, grain, stages in model.parts
+        )
+
+    estimates, at, known = np.full(len(stocks), -math.inf), len(stocks) - 1, set()
+    while at not in known:
+        known.add(at)
+        beside = at + 1 if at + 1 < len(stocks) else at - 1
+        here, there = cost_while_waiting(at), cost_while_waiting(beside)
+        if math.isinf(here):  # a forbidden shortage, which less stock cannot avoid either
+            estimates[: at + 1] = math.inf
+        elif math.isinf(there):
+            estimates[:at], estimates[at] = math.inf, here
+        else:
+            slope = (there - here) / (stocks[beside] - stocks[at])
+            estimates = np.maximum(estimates, here + slope * (stocks - stocks[at]))
+        at = _last_of_the_least(costs + estimates)
+    return at, float(costs[at] + estimates[at])
 
 
 def height_for_sale(model: ItemModel) -> float:
@@ -163,8 +184,8 @@ def policy_and_sale(row: Row) -> tuple[ItemPolicy, int]:
     if not for_sale(row):
         return policy, 0
     if (height := height_for_sale(policy.model)) > policy.height:
-        policy = ItemPolicy.best(policy.model, height=height)
-    sold, _ = Sale(policy).best()
+        policy = policy_for(policy.model, height)
+    sold, _ = best_sale(policy)
     return _meeting_its_target(policy) if sold and row.get("service_target") else (policy, sold)
 
 
@@ -175,11 +196,11 @@ def _meeting_its_target(unsold: ItemPolicy) -> tuple[ItemPolicy, int]:
     target = min(model.row["service_target"], unsold.outcome(stock, unsold.order(stock)).service_level)
 
     def attempt(cost: float, _: object) -> tuple[Totals, tuple[ItemPolicy, int]]:
-        policy = ItemPolicy.best(model.at_backlog_cost(cost), height=height_for_sale(model))
-        sold, _ = Sale(policy).best()
+        policy = policy_for(model.at_backlog_cost(cost), height_for_sale(model))
+        sold, _ = best_sale(policy)
         order = policy.order(stock - sold)
         later = policy.totals(stock - sold, order)
-        level = policy.outcome(stock - sold, order, later).service_level
+        level = policy.outcome(stock - sold, order).service_level
         net = later._replace(cost=later.cost - proceeds(model.row, sold), served=level, demanded=1)
         return net, (policy, sold)
 

@@ -12,7 +12,7 @@ from obsinv.items.row_demand import holding_cost_of
 from obsinv.items.row_model import stock_of
 from obsinv.items.rows import CURRENT_LEVELS, UNREADABLE, Row, complete
 from obsinv.models.periodic.model import COSTS
-from obsinv.planner.item_policy import best_policy
+from obsinv.planner.policies.best import best_policy
 from obsinv.planner.replaying.shelf import Shelf
 
 # These speak of today or of the future.

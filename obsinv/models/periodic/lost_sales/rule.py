@@ -1,0 +1,131 @@
+"""A rule for problems that are too large to solve exactly, tuned by simulation.
+
+The rule adds to the position the sales that it expects to lose before an order can arrive. That is the
+projected inventory level of van Jaarsveld and Arts (2024). From this one number it orders as a simpler model
+would, which knows the item's life, costs and terms. There are two such models, each with one knob to tune.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import cache
+
+import numpy as np
+
+from obsinv.models.checks import Floats, Ints
+from obsinv.models.periodic.evaluation import orders_of
+from obsinv.models.periodic.lost_sales.evaluation import Course
+from obsinv.models.periodic.lost_sales.futures import Futures
+from obsinv.models.periodic.recursion import Solver
+from obsinv.models.periodic.stages import Stages
+
+MOST_STEPS = 12  # that a knob is turned either way
+
+
+@dataclass(eq=False)
+class Rule:
+    stages: Stages
+    futures: Futures
+    table: Ints  # [period, state, projected level]: the order. The last level holds for all above it.
+
+    @classmethod
+    def tuned(cls, stages: Stages, futures: Futures, stock: float, due: tuple[float, ...]) -> "Rule":
+        """The one that costs least from this stock and pipeline."""
+
+        def tried(table: Ints) -> tuple[float, Rule]:
+            rule = cls(stages, futures, table)
+            order = rule.orders(0, None, np.array([stock]), np.array([due]))[0]
+            return rule.course(stock, due, order).totals(stages).cost, rule
+
+        families = _as_if_owed(stages), _as_if_at_once(stages, futures)
+        return min((_downhill(family, tried) for family in families), key=lambda best: best[0])[1]
+
+    @property
+    def top(self) -> int:
+        """The highest level that today's order may reach."""
+        levels = np.arange(self.table.shape[2])
+        return int(np.where(self.table[0] > 0, levels + self.table[0], 0).max())
+
+    def orders(self, period: int, state: int | None, stocks: Ints | Floats, due: Ints | Floats) -> Ints:
+        """For each stock and its row of `due`. A state that is not yet seen is taken to be the likeliest."""
+        from obsinv.models.periodic.lost_sales.kernels import projected_levels
+
+        if period >= len(self.table):
+            return np.zeros(len(stocks), np.int64)
+        state = int(self.stages.start.argmax()) if state is None else state
+        moments = self.futures.means[period, state], self.futures.variances[period, state]
+        pipelines = np.ascontiguousarray(np.column_stack([due, np.zeros(len(due))]), dtype=float)
+        levels = projected_levels(stocks.astype(float), pipelines, *moments)
+        return np.asarray(self.table[period, state].take(levels, mode="clip"))
+
+    def course(self, stock: float, due: tuple[float, ...], order: float) -> Course:
+        """Of this order today, and the rule's from then on, as a mean over the futures."""
+        from obsinv.models.periodic.lost_sales.kernels import play_rule
+
+        stages, futures = self.stages, self.futures
+        orders, net = play_rule(
+            self.table, futures.means, futures.variances, futures.states, futures.demands,
+            float(stock), np.array([*due, order], float),
+        )  # fmt: skip
+        placed = np.append(due, orders.mean(axis=1)).cumsum()
+        on_order = placed[len(due) :] - np.append(0, placed)[: len(stages)]
+        paid = stages.paid_for(orders.T, np.arange(len(stages))).mean(axis=0)
+        left = np.maximum(net, 0).mean(axis=1)
+        return Course(paid, left, on_order, np.maximum(-net, 0).mean(axis=1))
+
+
+def _downhill(
+    family: Callable[[int], Ints], tried: Callable[[Ints], tuple[float, Rule]]
+) -> tuple[float, Rule]:
+    """Turn the knob from 0, one step at a time, for as long as the cost falls."""
+    at, best = cache(lambda step: tried(family(step))), 0
+    for direction in (-1, 1):
+        while abs(best + direction) <= MOST_STEPS and at(best + direction)[0] < at(best)[0]:
+            best += direction
+    return at(best)
+
+
+def _as_if_owed(stages: Stages) -> Callable[[int], Ints]:
+    """Sales are owed. They are still bought in the end, so a period's wait costs a share of the margin."""
+    price = min(stages.unit.min() - stages.terms.rebate[-1], stages.backlog.min())
+    owing = replace(
+        stages,
+        demand=stages.demand.changed(stride=stages.terms.pack),
+        lost_sales=False,
+        final_backlog_cost=price,
+    )
+    return lambda step: _table_of(replace(owing, backlog=(stages.backlog - price) * 0.7 * 1.4**step), stages)
+
+
+def _as_if_at_once(stages: Stages, futures: Futures) -> Callable[[int], Ints]:
+    """Sales are lost, but orders arrive at once. The lead time's demand and a safety stock are set aside."""
+    last_order = max(min(stages.terms.last_order, stages.costs.useful_periods - 1), 0)
+    at_once = replace(
+        stages,
+        lead_time=0,
+        holding=stages.costs.holding,
+        backlog=stages.costs.backlog,
+        salvage_value=0,
+        terms=stages.terms._replace(last_order=last_order),
+    )
+    table = _table_of(at_once, stages)
+    means, sds = futures.means[: len(table)].sum(axis=2), np.sqrt(futures.variances[: len(table)].sum(axis=2))
+
+    def with_safety_stock(step: int) -> Ints:
+        aside = np.rint(means + (0.5 + 0.25 * step) * sds).astype(np.int64).clip(0)
+        levels = np.arange(table.shape[2] + aside.max()) - aside[..., None]
+        return np.take_along_axis(table, levels.clip(0, table.shape[2] - 1), axis=2)
+
+    return with_safety_stock
+
+
+def _table_of(simpler: Stages, stages: Stages) -> Ints:
+    """The simpler model's best orders, in the periods in which the true one can order."""
+    solver = Solver(simpler)
+    orders, levels = orders_of(simpler, solver), np.arange(solver.first.rules.levels.max(initial=0) + 2)
+    table = np.zeros(
+        (1 + min(stages.terms.last_order, len(stages) - 1), stages.demand.states, len(levels)), int
+    )
+    for period, state in np.ndindex(table.shape[:2]):
+        if stages.can_order(period):
+            table[period, state] = orders(levels, period, state)
+    return table
