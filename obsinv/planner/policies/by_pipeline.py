@@ -59,6 +59,17 @@ class PipelinePolicy(ItemPolicy):
             (points, targets), self._in_grains.grain, stock, self._in_grains.on_order
         )
 
+    def _reorder_point(self, stock: int, lowest: int) -> int | None:
+        """Simulation is too slow for a search. So the rule's own is taken, on the right side of the stock."""
+        if not self.is_simulated:
+            return super()._reorder_point(stock, lowest)
+        own, _ = self.method.levels(0, self._in_grains.stages.first_state)
+        point = lowest - 1 if own is None else round(own * self._in_grains.grain)
+        point = max(point, stock) if self.order(stock) else min(point, stock - 1)
+        if point >= lowest and self.order(point):
+            return point
+        return super()._reorder_point(stock, lowest)
+
     @property
     def is_min_max(self) -> bool:
         return self.method.is_min_max

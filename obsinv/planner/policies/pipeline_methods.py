@@ -2,7 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -184,7 +184,7 @@ class Simulated(Method):
         return levels_of(self.rule.orders, period, state, due, self.rule.table.shape[2])
 
     def followed_in(self, model: InGrains) -> "Simulated":
-        return Simulated(model, Rule(model.stages, Futures(model.stages), self.rule.table))
+        return Simulated(model, replace(self.rule, stages=model.stages, futures=Futures(model.stages)))
 
 
 def best_method(model: InGrains) -> Method:

@@ -1,5 +1,6 @@
 """The states of the recursion, laid out as one array: a row for each pipeline, and in it each stock."""
 
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,6 +15,7 @@ class Bounds(NamedTuple):
     orders: Ints  # those that are allowed, from 0 up
     top: int  # no order raises the position above this
     height: int  # the position starts at or below this, which may be above the top
+    pack: int = 1
 
 
 class Moves(NamedTuple):
@@ -44,6 +46,15 @@ class Pipelines:
         self.starts = np.append(0, self.lengths.cumsum())
         self.stocks = np.arange(self.starts[-1]) - self.starts[:-1].repeat(self.lengths)  # by place
         self.positions = self.stocks + self.on_order.repeat(self.lengths)
+
+    @cached_property
+    def choices_at_the_top(self) -> Ints:
+        """By place, the order that the top keeps from being a pack larger, or −1 if there is none."""
+        orders, room = self.bounds.orders, self.bounds.top - self.positions
+        largest = orders.searchsorted(room, "right") - 1
+        return np.where((largest > 0) & (orders[largest] > room - self.bounds.pack), largest, -1).astype(
+            np.int32
+        )
 
     def rows_of(self, due: Ints) -> Ints:
         """The row of each pipeline, or −1 if it is not here."""

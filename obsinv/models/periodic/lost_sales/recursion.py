@@ -31,12 +31,9 @@ class Table(NamedTuple):
     def orders(self, state: int, places: Ints | slice) -> Ints:
         return np.asarray(self.pipelines.bounds.orders[self.choices[state, places]])
 
-    def reaches_the_top(self, pack: int) -> bool:
-        """Whether some best order has no room to be a pack larger."""
-        orders, top, _ = self.pipelines.bounds
-        states, places = self.choices.nonzero()
-        positions = self.pipelines.positions[places] + orders[self.choices[states, places]]
-        return bool(positions.max(initial=0) > top - pack)
+    @property
+    def reaches_the_top(self) -> bool:
+        return bool((self.choices == self.pipelines.choices_at_the_top).any())
 
 
 class Recursion(Optimum):
@@ -103,7 +100,7 @@ class Recursion(Optimum):
         while True:
             refuse_too_large(self.stages, size_of(self.stages, self.top, origin))
             tables = self._backward(origin)
-            if not any(table.reaches_the_top(self.stages.terms.pack) for table in tables.values()):
+            if not any(table.reaches_the_top for table in tables.values()):
                 return tables
             del tables
             self.raise_the_top()
@@ -151,7 +148,9 @@ def size_of(stages: Stages, top: int, origin: Origin) -> Size:
 
 
 def _bounds(stages: Stages, top: int, origin: Origin) -> Bounds:
-    return Bounds(allowed_orders(stages.terms, top), top, max(top, origin.stock + sum(origin.due)))
+    return Bounds(
+        allowed_orders(stages.terms, top), top, max(top, origin.stock + sum(origin.due)), stages.terms.pack
+    )
 
 
 def _slots(stages: Stages, origin: Origin) -> dict[int, Slots]:

@@ -3,11 +3,12 @@
 The rule adds to the position the sales that it expects to lose before an order can arrive. That is the
 projected inventory level of van Jaarsveld and Arts (2024). From this one number it orders as a simpler model
 would, which knows the item's life, costs and terms. There are two such models, each with one knob to tune.
+For lumpy demand the position itself may be the better number, so that is tried too.
 """
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import cache
+from functools import cache, cached_property, partial
 
 import numpy as np
 
@@ -26,18 +27,26 @@ class Rule:
     stages: Stages
     futures: Futures
     table: Ints  # [period, state, projected level]: the order. The last level holds for all above it.
+    projects: bool  # if not, the level is the position
 
     @classmethod
     def tuned(cls, stages: Stages, futures: Futures, stock: float, due: tuple[float, ...]) -> "Rule":
         """The one that costs least from this stock and pipeline."""
 
-        def tried(table: Ints) -> tuple[float, Rule]:
-            rule = cls(stages, futures, table)
+        def tried(projects: bool, table: Ints) -> tuple[float, Rule]:
+            rule = cls(stages, futures, table, projects)
             order = rule.orders(0, None, np.array([stock]), np.array([due]))[0]
             return rule.course(stock, due, order).totals(stages).cost, rule
 
-        families = _as_if_owed(stages), _as_if_at_once(stages, futures)
-        return min((_downhill(family, tried) for family in families), key=lambda best: best[0])[1]
+        owed, at_once = cache(_as_if_owed(stages)), _as_if_at_once(stages, futures)
+        families = (owed, True), (at_once, True), (owed, False)
+        found = [_downhill(family, partial(tried, projects)) for family, projects in families]
+        return min(found, key=lambda best: best[0])[1]
+
+    @cached_property
+    def _moments(self) -> tuple[Floats, Floats]:
+        """Of the demand within the lead time. With none expected, the projected level is the position."""
+        return self.projects * self.futures.means, self.projects * self.futures.variances
 
     @property
     def top(self) -> int:
@@ -52,7 +61,7 @@ class Rule:
         if period >= len(self.table):
             return np.zeros(len(stocks), np.int64)
         state = int(self.stages.start.argmax()) if state is None else state
-        moments = self.futures.means[period, state], self.futures.variances[period, state]
+        moments = [moment[period, state] for moment in self._moments]
         pipelines = np.ascontiguousarray(np.column_stack([due, np.zeros(len(due))]), dtype=float)
         levels = projected_levels(stocks.astype(float), pipelines, *moments)
         return np.asarray(self.table[period, state].take(levels, mode="clip"))
@@ -63,7 +72,7 @@ class Rule:
 
         stages, futures = self.stages, self.futures
         orders, net = play_rule(
-            self.table, futures.means, futures.variances, futures.states, futures.demands,
+            self.table, *self._moments, futures.states, futures.demands,
             float(stock), np.array([*due, order], float),
         )  # fmt: skip
         placed = np.append(due, orders.mean(axis=1)).cumsum()
@@ -76,10 +85,10 @@ class Rule:
 def _downhill(
     family: Callable[[int], Ints], tried: Callable[[Ints], tuple[float, Rule]]
 ) -> tuple[float, Rule]:
-    """Turn the knob from 0, one step at a time, for as long as the cost falls."""
+    """Turn the knob from 0, one step at a time, for as long as the cost does not rise."""
     at, best = cache(lambda step: tried(family(step))), 0
     for direction in (-1, 1):
-        while abs(best + direction) <= MOST_STEPS and at(best + direction)[0] < at(best)[0]:
+        while abs(best + direction) <= MOST_STEPS and at(best + direction)[0] <= at(best)[0]:
             best += direction
     return at(best)
 
