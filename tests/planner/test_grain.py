@@ -200,3 +200,14 @@ def test_doubt_about_a_learnt_level_lasts():
         advise(complete_item(row | {"learnt_uncertainty": doubt}))[0]["order_now"] for doubt in (0, 0.2, 0.4)
     ]
     assert orders == sorted(set(orders))
+
+
+@pytest.mark.parametrize("pack", [10**6, 10**8, 3 * 10**9])
+def test_a_vast_demand_may_come_in_vast_packs(pack):
+    row = {"horizon": 52, "lifetime": "uniform", "setup_cost": 30, "unit_cost": 1, "holding_cost": 0.01}
+    row |= {"demand_mean": 9e8, "demand_sd": 3e8, "backlog_cost": 5}
+    in_packs, free = (advise(complete_item(row | {"pack_size": size}))[0] for size in (pack, 1))
+    assert in_packs["order_now"] % pack == 0 and abs(in_packs["order_now"] - free["order_now"]) < max(
+        pack, 1e7
+    )
+    assert 1 - 5e-4 < in_packs["expected_cost"] / free["expected_cost"] < 1.1

@@ -45,11 +45,11 @@ class TabulatedDemand:
         self.negligible, self.stride = negligible, stride
         self.states = len(transitions)
         reach = FIRST_REACH if stride == 1 else min(PACKS_TABULATED * stride, MAX_REACH // 8) + stride
-        self.pmfs = self._within_limit(
-            [truncated_pmf.tabulate(demand, reach, negligible) for demand in distinct]
-        )
+        self.pmfs = [truncated_pmf.tabulate(demand, reach, negligible) for demand in distinct]
         means = [pmf.mean for pmf in self.pmfs]
         self.means, self.highest_mean = np.array(means), max(means)
+        if self.highest_mean:  # a model with no demand may only hold the terms of a vast one
+            self._check_size()
         # The probability that may be dropped from the stock's distribution. The rarer the demand, the less.
         self.negligible_mass = 1e-3 * negligible * min(min(mean, 1) or 1 for mean in means)
         self._arrays: DemandArrays | None = None
@@ -65,7 +65,6 @@ class TabulatedDemand:
         stride: int,
     ) -> "TabulatedDemand":
         within_limit(periods * len(states), MAX_STATES // 100, "periods × demand states", "demand")
-        within_limit(periods * len(states) * stride, MAX_STATES, "periods × stock levels", "pack_size")
         index = np.empty((periods, len(states)), np.int64)
         positions: dict[Demand, int] = {}
         for state, demand in enumerate(states):
@@ -89,12 +88,10 @@ class TabulatedDemand:
             self._arrays = self._packed()
         if reach > self._arrays.reach:
             wanted = min(reach + reach // 2 + self.stride, MAX_REACH)
-            self.pmfs = self._within_limit(
-                [
-                    truncated_pmf.tabulate(demand, wanted, self.negligible) if pmf.tail_mass else pmf
-                    for demand, pmf in zip(self.distinct, self.pmfs, strict=True)
-                ]
-            )
+            self.pmfs = [
+                truncated_pmf.tabulate(demand, wanted, self.negligible) if pmf.tail_mass else pmf
+                for demand, pmf in zip(self.distinct, self.pmfs, strict=True)
+            ]
             self._arrays = self._packed()
         if reach > self._arrays.reach:
             raise InputError(
@@ -166,14 +163,15 @@ class TabulatedDemand:
         squares = self.variances[self.index] + (self.means[self.index] - means[:, None]) ** 2
         return means, np.sqrt((chances * np.where(chances > 0, squares, 0)).sum(axis=1))
 
-    def _within_limit(self, made: list[truncated_pmf.TruncatedPmf]) -> list[truncated_pmf.TruncatedPmf]:
-        entries = sum(len(pmf.mass) + self.stride for pmf in made)
+    def _check_size(self) -> None:
+        within_limit(self.index.size * self.stride, MAX_STATES, "periods × stock levels", "pack_size")
+        entries = sum(len(pmf.mass) + self.stride for pmf in self.pmfs)
         within_limit(entries, MAX_ENTRIES, "probabilities of demand, over all periods and states,", "demand")
-        return made
 
     def _packed(self) -> DemandArrays:
         from obsinv.models.periodic.kernels.expectations import tail_sums
 
+        self._check_size()
         padding = np.zeros(self.stride)
         sizes = [len(pmf.mass) + self.stride for pmf in self.pmfs]
         offsets = np.array([0, *accumulate(sizes)])
