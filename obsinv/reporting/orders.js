@@ -29,23 +29,22 @@ function ticksFor(values) {
   return Array.from({ length: last - first + 1 }, (_, at) => (first + at) * step);
 }
 
-// Axes for the times from `start` to `end`, in periods from now, and for these values.
+// Axes from `start` to `end`, and for these values.
 class Chart {
   constructor(title, start, end, values) {
     const ticks = ticksFor(values), low = ticks[0], high = ticks.at(-1);
     this.x = time => LEFT + ((time - start) / (end - start)) * (WIDTH - LEFT - RIGHT);
     this.y = value => TOP + ((high - value) / (high - low)) * (HEIGHT - TOP - BOTTOM);
-    this.title = title;
+    Object.assign(this, { title, low, high });
     this.picture = svg("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": title });
     for (const tick of ticks) {
       this.line(tick ? "grid" : "axis", [[start, tick], [end, tick]]);
       this.picture.append(svg("text", { x: LEFT - 5, y: this.y(tick) + 4, "text-anchor": "end" }, inBrief(tick)));
     }
-    if (start < 0 && end > 0) this.line("now", [[0, low], [0, high]]);
-    this.label(start, start < 0 ? plan.periods[0] : "now", "start");
-    this.label(end, end > 0 ? `in ${inFull(end)} ${plan.period}${end === 1 ? "" : "s"}` : plan.periods.at(-1), "end");
-    const hasRoomForNow = this.x(0) > LEFT + 80 && this.x(0) < WIDTH - 100;
-    if (hasRoomForNow) this.label(0, "now", "middle");
+  }
+
+  mark(time) {
+    this.line("now", [[time, this.low], [time, this.high]]);
   }
 
   label(time, text, anchor) {
@@ -72,6 +71,17 @@ class Chart {
   }
 }
 
+// For the times from `start` to `end`, in periods from now.
+function timeChart(title, start, end, values) {
+  const chart = new Chart(title, start, end, values);
+  if (start < 0 && end > 0) chart.mark(0);
+  chart.label(start, start < 0 ? plan.periods[0] : "now", "start");
+  chart.label(end, end > 0 ? `in ${inFull(end)} ${plan.period}${end === 1 ? "" : "s"}` : plan.periods.at(-1), "end");
+  const hasRoomForNow = chart.x(0) > LEFT + 80 && chart.x(0) < WIDTH - 100;
+  if (hasRoomForNow) chart.label(0, "now", "middle");
+  return chart;
+}
+
 // The corners of a line that is level within each period. The last value holds to the end.
 function steps(values, end) {
   return values.flatMap((value, at) => [[at, value], [at + 1 < values.length ? at + 1 : end, value]]);
@@ -79,7 +89,7 @@ function steps(values, end) {
 
 function demandFigure({ sales = [], mean = [], low = [], high = [], end = 0 }) {
   const title = !mean.length ? "Sales" : sales.length ? "Sales and forecast" : "Forecast";
-  const chart = new Chart(title, -sales.length, end, [...sales, ...mean, ...high]);
+  const chart = timeChart(title, -sales.length, end, [...sales, ...mean, ...high]);
   chart.bars(sales);
   if (!mean.length) return chart.figure(`in units a ${plan.period}`);
   chart.line("band", [...steps(high, end), ...steps(low, end).reverse()]);
@@ -89,9 +99,20 @@ function demandFigure({ sales = [], mean = [], low = [], high = [], end = 0 }) {
 }
 
 function stockFigure({ stock, times, end, on_order }) {
-  const chart = new Chart("Expected stock", 0, end, stock);
+  const chart = timeChart("Expected stock", 0, end, stock);
   chart.line("stock", stock.map((units, at) => [times ? times[at] : at, units]));
   return chart.figure(`under the plan, while the item lives${on_order ? ", with what is on order" : ""}`);
+}
+
+function budgetFigure({ given, curve }) {
+  const [least] = curve[0], [most] = curve.at(-1);
+  const chart = new Chart("Added cost", least, most, curve.map(([, cost]) => cost));
+  chart.line("mean", curve);
+  chart.mark(Math.min(given, most));
+  chart.label(least, inBrief(least), "start");
+  chart.label((least + most) / 2, inBrief((least + most) / 2), "middle");
+  chart.label(most, inBrief(most), "end");
+  return chart.figure("expected over all lives, against today's budget. The dotted line is yours.");
 }
 
 function detailsOf(row) {
@@ -146,7 +167,8 @@ const search = document.querySelector("input");
 search.hidden = false;
 for (const table of document.querySelectorAll("table.items")) setUpList(table, search);
 if (plan.sales) {
-  const chart = new Chart("Sales of all items", -plan.sales.length, 0, plan.sales);
+  const chart = timeChart("Sales of all items", -plan.sales.length, 0, plan.sales);
   chart.bars(plan.sales);
   document.querySelector("#read").prepend(chart.figure(`in units a ${plan.period}, as they reached the plan`));
 }
+if (plan.budget?.curve.length > 1) document.querySelector("#budget p").after(budgetFigure(plan.budget));

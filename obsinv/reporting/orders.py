@@ -39,6 +39,8 @@ MEANINGS = {
     "quantity": (UNITS, "How much it is."),
     "period": ("", "The period, with 1 for now."),
 }
+ONLY_ON_THE_PAGE = "order_value", "sale_value", "sale_saving", "budget_cost"
+LEAST_SERVED = 100
 
 
 def looks_of(rows: Rows, columns: Columns, period: str | None) -> dict[str, Look | None]:
@@ -77,7 +79,9 @@ def write_orders_page(planned: Planned, rows: Rows, columns: Columns, path: Path
         {**advice, "at": at, "stock": row.get("stock"), "on_order": row.get("on_order")}
         for at, (advice, row) in enumerate(zip(rows, planned.rows, strict=True))
     ]
-    looks = looks_of(rows, columns, planned.items.period) | {"order_value": Look(MONEY, 2)}
+    looks = looks_of(rows, columns, planned.items.period) | dict.fromkeys(ONLY_ON_THE_PAGE, Look(MONEY, 2))
+    together = planned.together
+    spending, shared_target = together.spending, together.shared_target
 
     def largest_first(among: str, by: str) -> Rows:
         return sorted((row for row in listed if row.get(among)), key=lambda row: -row[by])
@@ -94,6 +98,14 @@ def write_orders_page(planned: Planned, rows: Rows, columns: Columns, path: Path
         others=[row for row in listed if not row.get("order_now")],
         at_risk=largest_first("write_off_value", by="write_off_value"),
         warned=sorted((row for row in listed if row["warning"]), key=lambda row: "order_now" in row),
+        sales=largest_first("sell_now", by="sale_saving"),
+        spending=spending and spending.note(together.advised),
+        cuts=sorted((listed[at] for at in spending.cuts), key=lambda row: -row["budget_cost"])
+        if spending
+        else [],
+        shared_target=shared_target and shared_target.note(),
+        least_served=[listed[at] for at in together.least_served()[:LEAST_SERVED]],
+        sentence=lambda note: f"{note[0].upper()}{note[1:]}.",
         failed=planned.failed,
         notes=planned.notes,
         accounts=planned.items.accounts,

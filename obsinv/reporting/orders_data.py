@@ -14,7 +14,7 @@ MOST_POINTS = 261  # A chart looks no further ahead than five years of weeks, wh
 
 def page_data(planned: Planned) -> dict[str, Any]:
     past, period = planned.items.past, planned.items.period or "period"
-    items = []
+    items, spending = [], planned.together.spending
     for at, (row, advice) in enumerate(zip(planned.rows, planned.advice, strict=True)):
         outlook = planned.outlooks.get(at)
         item = {"reason": reason(row, advice, outlook, period), "warning": advice["warning"]}
@@ -29,6 +29,7 @@ def page_data(planned: Planned) -> dict[str, Any]:
         "periods": past.periods if past else [],
         "sales": _sales(np.nansum(past.units, axis=0)) if past else None,
         "items": items,
+        "budget": spending and {"given": spending.budget, "curve": spending.curve()},
     }
 
 

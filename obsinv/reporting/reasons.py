@@ -18,6 +18,21 @@ def reason(row: Row, advice: Row, outlook: Outlook | None, period: str) -> str:
     """`row` has the item's parameters, and `period` is the word for one, such as "month"."""
     if outlook is None:
         return "It was not planned, since its row has a fault."
+    if not (sold := advice["sell_now"]):
+        return _of_the_order(row, advice, outlook, period)
+    sale = (
+        f"Sell {rounded(sold)}: that is expected to cost {advice['sale_saving']:,.2f} less than keeping them."
+    )
+    return f"{sale} {_of_the_order(row | {'stock': row['stock'] - sold}, advice, outlook, period)}"
+
+
+def _of_the_order(row: Row, advice: Row, outlook: Outlook, period: str) -> str:
+    if "budget_cost" in advice:
+        order = rounded(advice["order_now"]) if advice["order_now"] else "nothing today"
+        return (
+            f"Order {order}: with no budget it would be {rounded(advice['order_unlimited'])}, and the cut "
+            f"is expected to cost {advice['budget_cost']:z,.2f}."
+        )
     if not advice["order_now"] and not outlook.demand_mean.any() and stock_of(row) >= 0:
         return "Order nothing: no demand is expected."
     if row.get("demand") is None:

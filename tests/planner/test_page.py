@@ -282,3 +282,33 @@ def test_a_long_list_is_folded_on_a_narrow_screen_and_whole_in_print(tmp_path, p
         "--window-size=500,800",
     )
     assert seen == {"folded": 25, "overflow": 0, "unfolded": 40, "printed": [40, ["p59"], 2]}
+
+
+DECISIONS = """\
+item,horizon,lifetime,demand_mean,setup_cost,unit_cost,holding_cost,stock,resale_value
+glut,12,uniform,2,5,10,0.5,100,4
+dear,12,uniform,3,5,90,4,0,
+cheap,12,uniform,40,5,1,0.05,0,
+"""
+
+
+@in_a_browser
+def test_the_page_shows_what_to_sell_what_was_cut_and_what_is_served_least(tmp_path):
+    flags = "--budget", "150", "--overall-service", "97%"
+    (free, _), (plan, _) = plan_of(tmp_path, DECISIONS, *flags[2:]), plan_of(tmp_path, DECISIONS, *flags)
+    invoke("plan", tmp_path / "items", *flags, "-o", tmp_path / "plan.html")
+    steps = """return {
+        sales: all("#sell tbody tr").map(cells), cuts: all("#budget tbody tr").map(cells),
+        worst: names("#target")[0], curve: all("#budget polyline.mean")[0].points.length,
+        reasons: ["glut", "dear"].map(name => press(name).querySelector(".reason").textContent),
+    }"""
+    seen, sold = browse(tmp_path / "plan.html", steps), plan.sell_now["glut"]
+    assert [row[1:4] for row in seen["sales"]] == [["100", f"{sold:.0f}", f"{4 * sold:,.2f}"]]
+    added = sum(float(row[3].replace(",", "")) for row in seen["cuts"])
+    assert added == approx(plan.expected_cost.sum() - free.expected_cost.sum(), abs=0.02) and added > 0
+    assert seen["worst"] == plan.service_level.idxmin() and seen["curve"] > 20
+    assert (
+        seen["reasons"][0].startswith(f"Sell {sold:.0f}:")
+        and f"stock of {100 - sold:.0f}" in seen["reasons"][0]
+    )
+    assert f"with no budget it would be {free.order_now['dear']:.0f}" in seen["reasons"][1]

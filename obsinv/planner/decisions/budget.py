@@ -10,7 +10,7 @@ from obsinv.errors import InputError
 from obsinv.items.rows import Row
 from obsinv.planner.decisions.knapsack import ROUNDING, Knapsack
 
-CURVE_POINTS = 41
+CURVE_POINTS = 21
 
 
 @dataclass(frozen=True)
@@ -28,12 +28,12 @@ class Spending:
         return self.knapsack.unlimited_cost
 
     def curve(self) -> list[tuple[float, float]]:
-        """Budgets from the least possible to one that does not bind, and the expected cost of each."""
+        """Budgets from the least possible to one that does not bind, and what each adds to the cost."""
         budgets = np.linspace(self.knapsack.least, self.wanted, CURVE_POINTS)
         budgets = np.union1d(budgets, [min(self.budget, self.wanted)])
         # A larger budget can always do what a smaller one does.
         losses = np.minimum.accumulate([self.knapsack.within(budget).loss for budget in budgets])
-        return list(zip(budgets.tolist(), (self.unlimited_cost + losses).tolist(), strict=True))
+        return list(zip(budgets.tolist(), losses.tolist(), strict=True))
 
     def note(self, advised: Mapping[int, Row]) -> str:
         """`advised` is the advice after the cuts."""
