@@ -106,6 +106,7 @@ def _demand(learnt: "Learnt", at: int, own: Collection[str]) -> Row:
     demand: Row = {"demand_mean": mean, "demand_sd": sd}
     if "demand_uncertainty" not in own:
         demand["learnt_uncertainty"] = uncertainty
+        demand["learnt_next_uncertainty"] = _rounded(learnt.next_uncertainty[at])
     if mean and not learnt.patterns.is_flat:
         item, times = np.array([at]), learnt.history.timeline.ahead(learnt.horizons[at])
         course = 1 if "demand_trend" in own else learnt.patterns.course(item, times)

@@ -83,15 +83,6 @@ def demand_states(row: Row, lasting_doubt: bool = True) -> DemandStates:
     return DemandStates([_by_period(form, given, periods, scale) for scale in scales], None, weights.tolist())
 
 
-def periods_covered(row: Row, mean: float) -> float:
-    """The periods whose demand today's order has to see to: the lead time, and until the next order."""
-    holding, periods = float(np.min(holding_cost_of(row))), int(row["horizon"])
-    if row["last_order"] == 0 or not mean:
-        return periods
-    lot = math.sqrt(2 * float(np.max(row["setup_cost"])) * mean / holding) if holding else math.inf
-    return float(min(row["lead_time"] + max(max(lot, row["min_order"], row["pack_size"]) / mean, 1), periods))
-
-
 def holding_cost_of(row: Row) -> Any:
     rate, unit = row.get("holding_rate"), row["unit_cost"]
     if rate is None:
@@ -108,25 +99,32 @@ def _with_doubt(row: Row, given: Row, growth: Floats | None, is_lasting: bool) -
     periods, factors = int(row["horizon"]), 1.0 if growth is None else growth
     means = np.broadcast_to(np.multiply(given["mean"], factors), periods)
     variances = np.square(given["sd"]) * factors
-    totals = means
+    doubts = row["learnt_uncertainty"] ** 2 * means
     if is_lasting:
-        # The total until the life ends. A long life weighs more, as it does in the variance.
-        endings = -np.diff(lifetime_of(row).survival(np.arange(periods + 1)))
-        last = min(periods - 1, periods if row["last_order"] is None else int(row["last_order"]))
-        rest = np.append(np.zeros(last), means[last:].cumsum())
-        final = endings @ rest**2 / (endings @ rest) if endings @ rest else 0
-        cover = periods_covered(row | {"last_order": None}, float(means.mean()))
-        life = endings @ np.arange(1, periods + 1) ** 2 / (endings @ np.arange(1, periods + 1))
-        totals = min(cover, life) * means
+        # Stock must last until the next period's order can arrive.
+        cover = min(row["lead_time"] + 1, periods)
+        doubts = _doubt_over(cover, row) * cover * means
         if row["last_order"] is not None:
-            totals[last:] = np.maximum(final, means[last:])
-    sds = np.sqrt(variances + row["learnt_uncertainty"] ** 2 * totals * means)
+            # That order must last until the life ends. A long life weighs more, as it does in the variance.
+            last = min(periods - 1, int(row["last_order"]))
+            endings = -np.diff(lifetime_of(row).survival(np.arange(periods + 1)))
+            rest = np.append(np.zeros(last), means[last:].cumsum())
+            total = endings @ rest**2 / (endings @ rest) if endings @ rest else 0
+            doubts[last:] = _doubt_over(periods - last, row) * np.maximum(total, means[last:])
+    sds = np.sqrt(variances + doubts * means)
     is_level = np.ptp(means) == 0 and np.ptp(sds) == 0
     return (
         {"mean": float(means[0]), "sd": float(sds[0])}
         if is_level
         else {"mean": means.tolist(), "sd": sds.tolist()}
     )
+
+
+def _doubt_over(periods: float, row: Row) -> float:
+    """u² for an order that covers so many periods. Drift after them is seen in time, by the next order."""
+    far = row["learnt_uncertainty"]
+    near = row.get("learnt_next_uncertainty", far)
+    return float(np.interp(periods, [1, row["horizon"]], [near**2, far**2]))
 
 
 def _with_forecast(given: Row, periods: int) -> Row:

@@ -34,8 +34,9 @@ CONFIG_FORMS = ("survival", "mixture", "pmf", "states")
 FORECAST = re.compile(r"demand_mean_([1-9][0-9]{0,5})")
 UNREADABLE = object()  # in place of a cell that could not be read, and has been reported already
 # What a row gets from its sales beside its demand_mean and demand_sd, and no user gives: what the mean is
-# multiplied by in each period ahead, and the sd of the true mean over the one that was learnt.
-LEARNT = ("learnt_factors", "learnt_uncertainty")
+# multiplied by in each period ahead, and the sd of the true mean over the one that was learnt, both over
+# the whole horizon and in the next period alone.
+LEARNT = ("learnt_factors", "learnt_uncertainty", "learnt_next_uncertainty")
 # The settings for a whole plan, which each of its rows carries.
 EXACT, BUDGET, OVERALL_SERVICE = PLAN_SETTINGS = "exact", "budget", "overall_service"
 CURRENT_LEVELS = ("current_reorder_point", "current_order_up_to")  # only a replay reads these

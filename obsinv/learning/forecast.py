@@ -47,6 +47,7 @@ class Learnt(NamedTuple):
     history: History
     horizons: Ints
     forecast: Forecast
+    next_uncertainty: Floats  # that of the next period alone, before which the level has less time to drift
     patterns: Patterns
     outliers: Outliers
     ended: NDArray[np.bool_]  # the items that are forecast no demand, since they have ended
@@ -71,19 +72,20 @@ def learn(history: History, horizons: Ints) -> Learnt:
     )
     tuning = trials.best_tuning([periods - round(share * periods) for share in HELD_OUT_SHARES], periods)
 
-    columns = np.zeros((3, len(sales)))
+    columns = np.zeros((4, len(sales)))
     if len(items):
         exposure = exposure_of(patterns, items, timeline.times, history.has_lifetime)
         level = _level(sales[items], outliers.ordinary[items], exposure, tuning.decay)
         ahead = np.pad(horizons, (0, len(sales) - planned), constant_values=1)[items]
         error = _error_of_factors(patterns, items, ahead, timeline)
-        uncertainty = level.uncertainty(ahead, tuning.level_drift, tuning.extra_drift, error)
-        columns[:, items] = level.mean, np.sqrt(level.variance), uncertainty
+        far, near = (
+            level.uncertainty(span, tuning.level_drift, tuning.extra_drift, error) for span in (ahead, 1)
+        )
+        columns[:, items] = level.mean, np.sqrt(level.variance), far, near
     ended = patterns.spans.ended & _is_among_the_living(patterns, history.has_lifetime)
     columns[:, ended] = 0
-    return Learnt(
-        history, horizons, Forecast(*columns[:, :planned]), patterns, outliers, ended, tried, trials
-    )
+    forecast, next_uncertainty = Forecast(*columns[:3, :planned]), columns[3, :planned]
+    return Learnt(history, horizons, forecast, next_uncertainty, patterns, outliers, ended, tried, trials)
 
 
 def exposure_of(patterns: Patterns, items: Ints, times: Ints, has_lifetime: bool) -> Floats:

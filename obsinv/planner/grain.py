@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.items.row_demand import periods_covered
+from obsinv.items.row_demand import holding_cost_of
 from obsinv.items.rows import Row
 from obsinv.models.checks import MAX_STATES, UNLIMITED, Floats
 from obsinv.models.periodic.stages import Stages
@@ -46,7 +46,7 @@ def scale_of(row: Row, stages: Stages, means: Floats, variances: Floats) -> Scal
     """`stages` has the row's costs, terms and lifetime, and the arrays its demand by period."""
     alive = _chances_of_life(stages)
     mean, sd = float(np.average(means, weights=alive)), math.sqrt(np.average(variances, weights=alive))
-    cover = periods_covered(row, mean)
+    cover = _periods_covered(row, mean)
     band = (cover + 1) * means.max() + 4 * math.sqrt(cover * variances.max())
     return Scale(mean, sd, cover, band, 2.0 * (stages.terms.least[-1] + stages.terms.pack))
 
@@ -112,3 +112,12 @@ def refuse_vast_terms(stages: Stages, scale: Scale, grain: float, solves: int) -
             "Planning for that is past the limit, and would take minutes; check it, or leave it out",
             name,
         )
+
+
+def _periods_covered(row: Row, mean: float) -> float:
+    """The periods whose demand today's order has to see to: the lead time, and until the next order."""
+    holding, periods = float(np.min(holding_cost_of(row))), int(row["horizon"])
+    if row["last_order"] == 0 or not mean:
+        return periods
+    lot = math.sqrt(2 * float(np.max(row["setup_cost"])) * mean / holding) if holding else math.inf
+    return float(min(row["lead_time"] + max(max(lot, row["min_order"], row["pack_size"]) / mean, 1), periods))

@@ -158,10 +158,10 @@ class _Values(Block):
         return {name: getattr(self, name) for name in sorted(self.model_fields_set)}
 
 
-_fields: dict[str, Any] = {
+_parameters: dict[str, Any] = {
     name: (_value_type(name), Field(None, description=record.meaning)) for name, record in PARAMETERS.items()
 }
-Parameters: Any = create_model("Parameters", __base__=_Values, **_fields)
+Parameters: Any = create_model("Parameters", __base__=_Values, **_parameters)
 
 
 class Family(Block):

@@ -117,7 +117,6 @@ def test_an_item_with_no_demand_orders_nothing_and_writes_its_stock_off(tmp_path
             {"lifetime": "weibull", "lifetime_mean": 2, "lifetime_sd": 0.1, "age": 9},
             "under weibull(mean=2, sd=0.1)",
         ),
-        ({"lost_sales": "yes", "lead_time": 1}, "nearest that works"),
     ],
 )
 def test_a_row_that_makes_no_model_is_refused_in_the_user_s_words(tmp_path, cells, words):
@@ -174,9 +173,9 @@ def test_surprising_advice_gets_a_warning_and_ordinary_advice_none(tmp_path, cel
 
 
 def test_terms_that_clash_in_several_ways_are_refused_for_each(tmp_path):
-    clashes = {"min_order": 20, "capacity": 10, "lead_time": 2, "lost_sales": "yes", "salvage_value": 50}
+    clashes = {"min_order": 20, "capacity": 10, "salvage_value": 50}
     said = plan_of(tmp_path, table(RANDOM | clashes))[1].stderr
-    assert all(f"column {name}" in said for name in ("min_order", "lead_time", "salvage_value"))
+    assert all(f"column {name}" in said for name in ("min_order", "salvage_value"))
 
 
 @pytest.mark.parametrize(

@@ -181,7 +181,6 @@ def test_each_way_to_give_a_demand_means_the_same(demand, same):
         ({"discount": 1.1}, "at most 1"),
         ({"capacity": 0}, "capacity"),
         ({"lost_sales": "no"}, "true or false"),
-        ({"lost_sales": True, "lead_time": 1}, "each open order.*nearest that works"),
         ({"demand": stats.pareto(0.9)}, "no finite mean"),
         ({"demand": stats.zipf(1.8)}, "no finite mean"),
         ({"min_order": 7, "pack_size": 5, "capacity": 9}, "allow no order"),

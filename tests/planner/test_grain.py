@@ -202,6 +202,17 @@ def test_doubt_about_a_learnt_level_lasts():
     assert orders == sorted(set(orders))
 
 
+@pytest.mark.parametrize("horizon", [12, 120])
+def test_an_order_that_can_be_followed_has_the_doubt_of_its_lead_time_alone(horizon):
+    """The variance of a random walk's level grows by 0.01 a period here, from 0.04 in the next one."""
+    row = PLAIN | {"lifetime": "deterministic", "demand_mean": 20, "demand_sd": 6, "lead_time": 2}
+    doubt = {"learnt_next_uncertainty": 0.2, "learnt_uncertainty": (0.03 + 0.01 * horizon) ** 0.5}
+    _, sds = periodic_model(
+        complete_item(row | doubt | {"horizon": horizon, "backlog_cost": 40})
+    ).demand_moments()
+    assert (sds[:3] ** 2).sum() == approx(3 * 36 + 0.06 * 60**2)
+
+
 @pytest.mark.parametrize("pack", [10**6, 10**8, 3 * 10**9])
 def test_a_vast_demand_may_come_in_vast_packs(pack):
     row = {"horizon": 52, "lifetime": "uniform", "setup_cost": 30, "unit_cost": 1, "holding_cost": 0.01}
