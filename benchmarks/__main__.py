@@ -2,13 +2,14 @@ import sys
 from multiprocessing import Process
 
 from benchmarks.commands import plan, starting, studies, workflow
+from benchmarks.decisions import decisions
 from benchmarks.lost_sales import lost_sales
 from benchmarks.releases import releases
 from benchmarks.solvers import peers, scaling, solvers
 
 PARTS = {
     part.__name__: part
-    for part in (solvers, scaling, peers, studies, plan, workflow, starting, releases, lost_sales)
+    for part in (solvers, scaling, peers, studies, plan, workflow, starting, releases, decisions, lost_sales)
 }
 
 if __name__ == "__main__":

@@ -82,6 +82,21 @@ def planned(items: pd.DataFrame, source: Path = ROOT, cache: str = "") -> Measur
     return measured(words, files, "plan.csv", source, cache=cache)
 
 
+def own_tables() -> list[Path]:
+    """The user's item tables: each is `items.*` in a folder of its own, under the one that DATA names."""
+    folder = os.getenv("DATA")
+    return sorted(Path(folder).resolve().glob("*/items.*")) if folder else []
+
+
+def files_beside(table: Path) -> dict[str, Path]:
+    return {name: path for name in ("settings", "sales") for path in table.parent.glob(f"{name}.*")}
+
+
+def plan_words(table: Path) -> list[str]:
+    options = [word for name, path in files_beside(table).items() for word in (f"--{name}", str(path))]
+    return ["plan", str(table), *options, "-o", "plan.csv"]
+
+
 def studies() -> None:
     for kind in ("periodic", "continuous"):
         run(kind, 4)  # to compile

@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from benchmarks.commands import ROOT, Measured, measured, planned, run
+from benchmarks.commands import ROOT, Measured, files_beside, measured, own_tables, plan_words, planned, run
 from benchmarks.inputs import catalogue, weekly_catalogue
 from benchmarks.timing import same, say, show
 from obsinv.inputs.item_table import Sources, read_items
@@ -30,9 +30,8 @@ def releases() -> None:
         small_solve(first)
         instances(second)
         volume(second)
-        if folder := os.getenv("DATA"):
-            for table in sorted(Path(folder).resolve().glob("*/items.*")):
-                own_table(table, second)
+        for table in own_tables():
+            own_table(table, second)
 
 
 @contextmanager
@@ -88,13 +87,10 @@ def volume(release: Path) -> None:
 
 
 def own_table(table: Path, release: Path) -> None:
-    """One of the user's item tables, with the `settings.*` and `sales.*` that lie beside it."""
-    files = {name: path for name in ("settings", "sales") for path in table.parent.glob(f"{name}.*")}
-    options = [word for name, path in files.items() for word in (f"--{name}", str(path))]
-
     def plan_by(source: Path) -> Measured:
-        return measured(["plan", str(table), *options, "-o", "plan.csv"], {}, "plan.csv", source, PATIENCE)
+        return measured(plan_words(table), {}, "plan.csv", source, PATIENCE)
 
+    files = files_beside(table)
     start, ours = _start(ROOT), plan_by(ROOT)
     each = 1e3 * (ours.cpu - start) / len(ours.result)
     say(f"{table.parent.name}: each of {len(ours.result):,} items", each, "ms")
