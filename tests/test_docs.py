@@ -65,10 +65,11 @@ def test_configs_and_commands_work(page, tmp_path):
 )
 def test_the_findings_are_what_their_configs_give(section):
     path = ROOT / re.search(r"obsinv run (\S+)", section)[1]
-    (study,) = config.load([ROOT / "config/config.yaml", path]).studies.values()
-    results = results_of(study)
-    tables = [summarize(study, [results]), *([effects(study, [results])] if study.factors else [])]
-    printed = "".join(str(in_words(table, study.factors)) for table in tables)
+    printed = ""
+    for study in config.load([ROOT / "config/config.yaml", path]).studies.values():
+        results = results_of(study)
+        tables = [summarize(study, [results]), *([effects(study, [results])] if study.factors else [])]
+        printed += "".join(str(in_words(table, study.factors)) for table in tables)
     figures = re.findall(r"[\d.]+%? ± [\d.]+%?", section)
     assert figures and [figure for figure in figures if figure not in printed] == []
 
