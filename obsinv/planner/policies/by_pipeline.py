@@ -41,7 +41,7 @@ class PipelinePolicy(ItemPolicy):
 
     def offers(self, stock: int) -> tuple[Ints, Floats]:
         grain = self._in_grains.grain
-        orders = self._orders_beside(np.arange(0, self.height - stock + grain, grain, dtype=float), stock)
+        orders = self.orders_beside(np.arange(0, self.height - stock + grain, grain, dtype=float), stock)
         return orders, self.costs_with(stock, orders)
 
     def costs_with(self, stock: int, orders: Ints) -> Floats:
@@ -55,20 +55,18 @@ class PipelinePolicy(ItemPolicy):
         points, targets = zip(*map(self.method.levels, range(len(stages)), states), strict=True)
         if self.model.is_whole and not self.is_simulated:
             return points, targets
-        return self._levels_in_units(
-            (points, targets), self._in_grains.grain, stock, self._in_grains.on_order
-        )
+        return self.levels_in_units((points, targets), self._in_grains.grain, stock, self._in_grains.on_order)
 
-    def _reorder_point(self, stock: int, lowest: int) -> int | None:
+    def reorder_point(self, stock: int, lowest: int) -> int | None:
         """Simulation is too slow for a search. So the rule's own is taken, on the right side of the stock."""
         if not self.is_simulated:
-            return super()._reorder_point(stock, lowest)
+            return super().reorder_point(stock, lowest)
         own, _ = self.method.levels(0, self._in_grains.stages.first_state)
         point = lowest - 1 if own is None else round(own * self._in_grains.grain)
         point = max(point, stock) if self.order(stock) else min(point, stock - 1)
         if point >= lowest and self.order(point):
             return point
-        return super()._reorder_point(stock, lowest)
+        return super().reorder_point(stock, lowest)
 
     @property
     def is_min_max(self) -> bool:

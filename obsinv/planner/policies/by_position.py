@@ -79,11 +79,11 @@ class PositionPolicy(ItemPolicy):
         lowest = max(stock, min(-self.height, highest - 2 * self.height))
         # G is straight between grains, so only the orders beside one can be the best.
         levels = step * np.arange(math.floor(lowest / step), math.ceil(highest / step) + 1)
-        orders = self._orders_beside(levels - stock, stock)
+        orders = self.orders_beside(levels - stock, stock)
         return orders, stages.paid_for(orders) + self.cost_from(np.minimum(stock + orders, self.height))
 
-    def _best_order(self, stock: int) -> int:
-        return Policy(self.solvers[0]).order(stock) if self.model.is_whole else super()._best_order(stock)
+    def find_order(self, stock: int) -> int:
+        return Policy(self.solvers[0]).order(stock) if self.model.is_whole else super().find_order(stock)
 
     def levels(self, stock: int) -> tuple[Levels, Levels]:
         likeliest = int(np.argmax([part.chance for part in self.model.parts]))
@@ -91,7 +91,7 @@ class PositionPolicy(ItemPolicy):
         if self.model.is_whole:
             return levels
         lowest = 0 if self.model.bare.lost_sales else min(stock, -self.height)
-        return self._levels_in_units(levels, self.model.parts[likeliest].grain, stock, lowest)
+        return self.levels_in_units(levels, self.model.parts[likeliest].grain, stock, lowest)
 
     @property
     def is_min_max(self) -> bool:

@@ -67,10 +67,10 @@ class ItemPolicy(ABC):
 
     def order(self, stock: int) -> int:
         if stock not in self._orders:
-            self._orders[stock] = self._best_order(stock)
+            self._orders[stock] = self.find_order(stock)
         return self._orders[stock]
 
-    def _best_order(self, stock: int) -> int:
+    def find_order(self, stock: int) -> int:
         orders, costs = self.offers(stock)
         if math.isinf(costs.min()):  # no order avoids a forbidden shortage, and the largest comes nearest
             return int(orders[-1])
@@ -87,7 +87,7 @@ class ItemPolicy(ABC):
         _, grain, stages = self.model.parts[0]
         return float(stages.backlog[0] / grain)
 
-    def _orders_beside(self, wanted: Floats, stock: int) -> Ints:
+    def orders_beside(self, wanted: Floats, stock: int) -> Ints:
         """Nothing, the allowed orders on either side of each that is `wanted`, and those at a term."""
         stages = stages_of(self.model.bare)
         terms = stages.terms
@@ -99,16 +99,16 @@ class ItemPolicy(ABC):
         is_new = orders[1:] > orders[:-1]
         return np.append(0, orders[1:][is_new & (terms.least[0] <= orders[1:]) & (orders[1:] <= most)])
 
-    def _levels_in_units(
+    def levels_in_units(
         self, in_grains: tuple[Levels, Levels], grain: float, stock: int, lowest: int
     ) -> tuple[Levels, Levels]:
         """Today's are found anew, so that they agree with today's order. No stock is below the `lowest`."""
-        (points, targets), point = in_grains, self._reorder_point(stock, lowest)
+        (points, targets), point = in_grains, self.reorder_point(stock, lowest)
         later_points = (None if one is None else round((one + 0.5) * grain - 0.5) for one in points[1:])
         later_targets = (None if one is None else round(one * grain) for one in targets[1:])
         return (point, *later_points), (point if point is None else point + self.order(point), *later_targets)
 
-    def _reorder_point(self, stock: int, lowest: int) -> int | None:
+    def reorder_point(self, stock: int, lowest: int) -> int | None:
         """By bisection, to within a tenth of a grain, and on the right side of today's stock."""
         ordering, waiting = (stock, max(self.height, stock + 1)) if self.order(stock) else (lowest, stock)
         if not self.order(ordering):
