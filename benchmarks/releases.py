@@ -11,7 +11,7 @@ from tempfile import TemporaryDirectory
 
 import pandas as pd
 
-from benchmarks.commands import ROOT, Measured, files_beside, measured, own_tables, plan_words, planned, run
+from benchmarks.commands import ROOT, files_beside, measured, own_tables, plan_words, planned, run
 from benchmarks.inputs import catalogue, weekly_catalogue
 from benchmarks.timing import same, say, show
 from obsinv.inputs.item_table import Sources, read_items
@@ -19,7 +19,7 @@ from obsinv.items.rows import complete_item
 from obsinv.planner.advice import advise
 
 FIRST, SECOND = "c46137a", "a3a6639"
-PATIENCE = 300  # the seconds of CPU after which a release is stopped
+PATIENCE = 10  # a release is stopped once it has taken so many times as long as this version
 
 
 def releases() -> None:
@@ -87,15 +87,13 @@ def volume(release: Path) -> None:
 
 
 def own_table(table: Path, release: Path) -> None:
-    def plan_by(source: Path) -> Measured:
-        return measured(plan_words(table), {}, "plan.csv", source, PATIENCE)
-
-    files = files_beside(table)
-    start, ours = _start(ROOT), plan_by(ROOT)
+    files, words = files_beside(table), plan_words(table)
+    start, ours = _start(ROOT), measured(words, {}, "plan.csv")
     each = 1e3 * (ours.cpu - start) / len(ours.result)
     say(f"{table.parent.name}: each of {len(ours.result):,} items", each, "ms")
     say("  The slowest", 1e3 * _slowest(Sources(table, files.get("settings"), files.get("sales"))), "ms")
-    their_start, theirs = _start(release), plan_by(release)
+    their_start = _start(release)
+    theirs = measured(words, {}, "plan.csv", release, round(PATIENCE * ours.cpu))
     bound = ", which gave no plan" if theirs.result.empty else ""
     show(f"  {SECOND}{bound}, over this version", theirs.cpu - their_start, ours.cpu - start)
 
