@@ -1,6 +1,6 @@
 """Does a one-off buy that is learnt from sales last as often as it promises?
 
-This gives the table in docs/forecast.md, which explains its columns.
+This gives the tables in docs/forecast.md, which explains their columns.
 """
 
 import argparse

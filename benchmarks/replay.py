@@ -63,7 +63,7 @@ def main(arguments: list[str]) -> None:
         before = sales.iloc[:, : -given.periods].iloc[:, -(given.sold_within or 0) :]
         names = sales.index[before.any(axis="columns")] if given.sold_within else sales.index
         items = pd.DataFrame({"item": names[:: given.every]})
-        sales = sales.rename(columns=lambda day: f"{day:%Y-%m-%d}").reset_index(names="item")
+        sales = sales.rename(columns=lambda day: f"{day:%Y-%m-%d}").copy().reset_index(names="item")
         points = curves(items, sales, given.periods, COSTS | {"lifetime": given.lifetime}, given.holding)
     except (OSError, ValueError) as error:
         parser.error(f"cannot replay {given.sales}: {error}")
