@@ -301,7 +301,7 @@ def test_a_target_that_the_stock_meets_costs_nothing():
         ({}, {"budget": "plenty"}, "must be money"),
         ({}, {"budget": "25.000"}, "ambiguous"),
         ({}, {"overall_service": 95}, "such as 95% or 0.95"),
-        ({}, {"overall_service": "100%"}, "Any target below 100%"),
+        ({}, {"overall_service": "100%"}, r"row 1: the overall_service of 100% .* Any target below 100%"),
         (
             {"demand_mean": 40, "demand_sd": 0, "capacity": 10},
             {"overall_service": 0.9},

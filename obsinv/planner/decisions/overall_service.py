@@ -91,7 +91,7 @@ def share_target(target: float, rows: Mapping[int, Row], for_each: ForEach) -> S
 
     highest = FAR * max(map(_size_of_its_costs, sharing.values()), default=1)
     if target == 1:  # Demand's far tail is cut off, so a high cost would seem to reach this.
-        for_each(service_of, {at: row | {"service_target": 1} for at, row in sharing.items()})
+        for_each(_refuse_if_ever_short, sharing)
     if len(sharing) < len(rows) or any(row["capacity"] for row in sharing.values()):
         _refuse_if_short(target, level_at(highest))
 
@@ -185,3 +185,13 @@ def _refuse_if_short(target: float, most: float) -> None:
             "those with a capacity under their demand, or with a low backlog_cost of their own",
             "overall_service",
         )
+
+
+def _refuse_if_ever_short(row: Row) -> None:
+    try:
+        service_of(row | {"service_target": 1})
+    except InputError as error:
+        if error.argument != "service_target":
+            raise
+        # The row's own cell is not at fault.
+        raise InputError(str(error).replace("service_target", "overall_service"), "overall_service") from None
