@@ -165,13 +165,13 @@ def _lowest_cost(level_at: Callable[[float], float], target: float, guess: float
         return max(gap, ROUNDING)
 
     near = far = math.log(guess)
-    leap = 0.0
+    leap, boldness = 0.0, 1
     while (margin(far) > 0) == (margin(near) > 0):
         if far > math.log(highest):
             _refuse_if_short(target, level_at(math.exp(far)))
         if far < math.log(guess / FAR) or (leap > 1 and margin(far) > 0 and level_at(0) >= target - ROUNDING):
             return 0.0 if level_at(0) >= target - ROUNDING else math.exp(far)
-        leap = max(2 * leap, min(1.5 * abs(margin(far)), 3), 0.02)
+        leap, boldness = boldness * min(max(1.5 * abs(margin(far)), 0.02), 3), 2 * boldness
         near, far = far, far - math.copysign(leap, margin(far))
     brentq(margin, near, far, xtol=PRECISION)
     return min(reaching)
