@@ -122,8 +122,8 @@ def _with_doubt(row: Row, given: Row, growth: Floats | None, is_lasting: bool) -
 
 def _doubt_over(periods: float, row: Row) -> float:
     """u² for an order that covers so many periods. Drift after them is seen in time, by the next order."""
-    far = row["learnt_uncertainty"]
-    near = row.get("learnt_next_uncertainty", far)
+    far: float = row["learnt_uncertainty"]
+    near: float = row.get("learnt_next_uncertainty", far)
     return float(np.interp(periods, [1, row["horizon"]], [near**2, far**2]))
 
 
