@@ -30,7 +30,7 @@ bench: .venv/installed .venv-peers/installed
 	$(BIN)/python -m benchmarks $(ONLY)
 
 schema: .venv/installed
-	$(BIN)/python -m obsinv.studies.schema > config/schema.json
+	$(BIN)/python -m obsinv.research.studies.schema > config/schema.json
 
 # Needs uv. The locks hold names and versions alone, for every Python from 3.11 on.
 LOCK := uv pip compile --quiet --universal --python-version 3.11 --no-annotate --no-header

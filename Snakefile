@@ -14,9 +14,9 @@
 
 import re
 
-from obsinv.running import run_script
-from obsinv.running.experiment import Experiment
-from obsinv.running.screen import say_where_results_are
+from obsinv.research.running import run_script
+from obsinv.research.running.experiment import Experiment
+from obsinv.research.running.screen import say_where_results_are
 
 experiment = Experiment(workflow, config)
 STUDIES = list(experiment.studies)

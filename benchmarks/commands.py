@@ -17,10 +17,10 @@ from benchmarks.inputs import STUDIES, catalogue, config, lumpy_catalogue
 from benchmarks.timing import same, say, show
 from obsinv.items.rows import complete_item
 from obsinv.planner.advice import advise
-from obsinv.running import PIPELINE
-from obsinv.studies.config import load
-from obsinv.studies.instances import drawn_instances
-from obsinv.studies.results import solve_chunk
+from obsinv.research.running import PIPELINE
+from obsinv.research.studies.config import load
+from obsinv.research.studies.instances import drawn_instances
+from obsinv.research.studies.results import solve_chunk
 
 ROOT = Path(__file__).resolve().parent.parent
 

@@ -14,9 +14,9 @@ import pandas as pd
 from benchmarks.commands import ROOT, files_beside, measured, own_tables, plan_words, planned, run
 from benchmarks.inputs import catalogue, weekly_catalogue
 from benchmarks.timing import same, say, show
-from obsinv.inputs.item_table import Sources, read_items
 from obsinv.items.rows import complete_item
 from obsinv.planner.advice import advise
+from obsinv.planner.inputs.item_table import Sources, read_items
 
 FIRST, SECOND = "c46137a", "a3a6639"
 PATIENCE = 10  # a release is stopped once it has taken so many times as long as this version

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from obsinv.errors import InputError
-    from obsinv.learning.lifetime_fit import Fit, fit_lifetime
+    from obsinv.forecast.lifetime_fit import Fit, fit_lifetime
     from obsinv.models.distributions.demand import MarkovDemand
     from obsinv.models.distributions.lifetime import Lifetime
     from obsinv.models.periodic.evaluation import Outcome
@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from obsinv.models.periodic.policy import Policy
     from obsinv.models.steady.model import ContinuousModel, Plan
     from obsinv.planner.catalogue import plan
-    from obsinv.planner.replaying.catalogue import replay
+    from obsinv.planner.replay.catalogue import replay
 
 __all__ = [
     "ContinuousModel",
@@ -34,10 +34,10 @@ __all__ = [
 _HOMES = {
     "InputError": "errors",
     "plan": "planner.catalogue",
-    "replay": "planner.replaying.catalogue",
+    "replay": "planner.replay.catalogue",
     "MarkovDemand": "models.distributions.demand",
-    "Fit": "learning.lifetime_fit",
-    "fit_lifetime": "learning.lifetime_fit",
+    "Fit": "forecast.lifetime_fit",
+    "fit_lifetime": "forecast.lifetime_fit",
     "Lifetime": "models.distributions.lifetime",
     "Outcome": "models.periodic.evaluation",
     "PeriodicModel": "models.periodic.model",

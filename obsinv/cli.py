@@ -143,7 +143,7 @@ def plan(
     ] = None,
 ) -> None:
     from obsinv.commands.plan import plan
-    from obsinv.inputs.item_table import Sources
+    from obsinv.planner.inputs.item_table import Sources
 
     with _plain_errors():
         flags = {"exact": exact or None, "budget": budget, "overall_service": overall_service}
@@ -171,7 +171,7 @@ def replay(
     point, and your own where the table has current_reorder_point and current_order_up_to.
     """
     from obsinv.commands.replay import replay
-    from obsinv.inputs.item_table import Sources
+    from obsinv.planner.inputs.item_table import Sources
 
     with _plain_errors():
         replay(Sources(items, settings, sales, as_of.date() if as_of else None), periods, cores, output)

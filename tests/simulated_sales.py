@@ -4,9 +4,9 @@ from datetime import date
 
 import numpy as np
 
-from obsinv.learning.forecast import History, learn
-from obsinv.learning.patterns import Choices
-from obsinv.learning.timeline import Timeline
+from obsinv.forecast.forecast import History, learn
+from obsinv.forecast.patterns import Choices
+from obsinv.forecast.timeline import Timeline
 
 MONTH, WEEK, DAY = 365.25 / 12, 7, 1
 

@@ -13,10 +13,10 @@ import pyarrow as pa
 from typer.testing import CliRunner
 
 from obsinv.cli import app
-from obsinv.inputs.headings import by_words, name_columns
-from obsinv.studies import config, dry_run
-from obsinv.studies.instances import drawn_instances
-from obsinv.studies.results import solve_chunk
+from obsinv.planner.inputs.headings import by_words, name_columns
+from obsinv.research.studies import config, dry_run
+from obsinv.research.studies.instances import drawn_instances
+from obsinv.research.studies.results import solve_chunk
 
 ROOT = Path(__file__).resolve().parents[1]
 BIN = Path(sys.executable).parent

@@ -11,10 +11,10 @@ import pytest
 import yaml
 from support import ROOT, call, load, on_a_terminal, results_of
 
-from obsinv.inputs.settings import read_settings
-from obsinv.reporting.words import in_words
-from obsinv.studies import config
-from obsinv.studies.summary import effects, summarize
+from obsinv.planner.inputs.settings import read_settings
+from obsinv.research.reporting.words import in_words
+from obsinv.research.studies import config
+from obsinv.research.studies.summary import effects, summarize
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FINDINGS = ROOT / "docs/open-questions.md"

@@ -35,11 +35,10 @@ FLOORS = [
     ["__main__"],
     ["cli"],
     ["commands"],
-    ["reporting", "running"],
-    ["studies"],
+    ["running"],
+    ["research"],
     ["planner"],
-    ["inputs"],
-    ["items", "learning"],
+    ["items", "forecast"],
     ["models.steady", "files"],
     ["models.periodic"],
     ["models.distributions"],
@@ -65,11 +64,11 @@ def test_no_import_goes_round_in_a_circle():
     assert len(list(TopologicalSorter(IMPORTS).static_order())) == len(MODULES)
 
 
-def test_planning_needs_nothing_of_the_studies():
+def test_planning_needs_nothing_of_the_research_wing():
     reached = ["obsinv.commands.plan"]
     for module in reached:
         reached += IMPORTS[module] - set(reached)
-    assert len(reached) > 30 and not [module for module in reached if module.startswith("obsinv.studies")]
+    assert len(reached) > 30 and not [module for module in reached if module.startswith("obsinv.research")]
 
 
 def test_no_module_uses_another_s_private_names():

@@ -9,18 +9,18 @@ from pathlib import Path
 
 from obsinv.commands.terminal import check_outputs, print_table
 from obsinv.errors import InputError, gathered, print_notes
-from obsinv.inputs.history import read_history
-from obsinv.inputs.learnt_demand import INSTEAD
-from obsinv.inputs.past_sales import timeline_of
-from obsinv.inputs.sales.periods import DAYS_IN
-from obsinv.inputs.sales.reading import read_sales
-from obsinv.inputs.settings import Settings, read_settings
-from obsinv.learning.bulk_sales import find_outliers
-from obsinv.learning.lifetime_fit import FAMILIES, Fit, misfit, ranked_fits, settles_mean
-from obsinv.learning.past_items import Lives
-from obsinv.learning.patterns import Choices, find_patterns
+from obsinv.files.output import cell_text
+from obsinv.forecast.bulk_sales import find_outliers
+from obsinv.forecast.lifetime_fit import FAMILIES, Fit, misfit, ranked_fits, settles_mean
+from obsinv.forecast.past_items import Lives
+from obsinv.forecast.patterns import Choices, find_patterns
 from obsinv.models.distributions.families import BY_MEAN_ALONE, EVERYDAY
-from obsinv.reporting.tables import cell_text
+from obsinv.planner.inputs.history import read_history
+from obsinv.planner.inputs.learnt_demand import INSTEAD
+from obsinv.planner.inputs.past_sales import timeline_of
+from obsinv.planner.inputs.sales.periods import DAYS_IN
+from obsinv.planner.inputs.sales.reading import read_sales
+from obsinv.planner.inputs.settings import Settings, read_settings
 
 FIGURE_FORMATS = (".png", ".svg", ".pdf", ".jpg")
 FEW_ENDED = 10
@@ -46,8 +46,8 @@ def fit(
     with _about(path, notes):
         fits = ranked_fits(lives)
     if plot is not None:
-        from obsinv.reporting.canvas import canvas
-        from obsinv.reporting.fits import draw_fits
+        from obsinv.files.canvas import canvas
+        from obsinv.planner.pages.fits import draw_fits
 
         with canvas(plot) as figure:
             draw_fits(figure, fits, lives, unit)

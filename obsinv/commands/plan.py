@@ -11,9 +11,9 @@ from obsinv.commands.terminal import check_outputs, print_table, printable, with
 from obsinv.errors import print_notes
 from obsinv.files.atomic import replacing
 from obsinv.files.output import Columns, Rows, rows_as_csv, write_csv, write_parquet
-from obsinv.inputs.item_table import Sources
 from obsinv.planner.catalogue import COLUMNS, SCHEDULE_COLUMNS, Planned, plan_items
-from obsinv.reporting.orders import looks_of, write_orders_page, write_orders_workbook
+from obsinv.planner.inputs.item_table import Sources
+from obsinv.planner.pages.orders import looks_of, write_orders_page, write_orders_workbook
 
 TABLE_WRITERS: dict[str, Callable[[Planned, Rows, Columns, Path], None]] = {
     ".csv": lambda _, rows, columns, path: write_csv(rows, columns, path),

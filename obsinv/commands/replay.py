@@ -9,10 +9,10 @@ from obsinv.commands.terminal import check_outputs, print_table, with_a_bar
 from obsinv.errors import print_notes
 from obsinv.files.atomic import replacing
 from obsinv.files.output import rows_as_csv, write_csv, write_parquet
-from obsinv.inputs.item_table import Sources
-from obsinv.planner.replaying.catalogue import COLUMNS, Replayed, replay_items
-from obsinv.reporting.replay import write_replay_page, write_replay_workbook
-from obsinv.reporting.replay_comparison import HEADINGS, comparisons, promise
+from obsinv.planner.inputs.item_table import Sources
+from obsinv.planner.pages.replay import write_replay_page, write_replay_workbook
+from obsinv.planner.pages.replay_comparison import HEADINGS, comparisons, promise
+from obsinv.planner.replay.catalogue import COLUMNS, Replayed, replay_items
 
 WRITERS: dict[str, Callable[[Replayed, Path], None]] = {
     ".csv": lambda replayed, path: write_csv(replayed.results, COLUMNS, path),

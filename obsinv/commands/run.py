@@ -12,10 +12,10 @@ from pathlib import Path
 from typing import Any
 
 from obsinv.errors import InputError, print_notes
-from obsinv.running import CONFIG_LIST_KEY, PIPELINE, SNAKEFILE, locks
-from obsinv.running.records import Record
-from obsinv.running.rule_names import RENAMED
-from obsinv.running.stopping import stopping_promptly
+from obsinv.research.running import CONFIG_LIST_KEY, PIPELINE, SNAKEFILE, locks
+from obsinv.research.running.records import Record
+from obsinv.research.running.rule_names import RENAMED
+from obsinv.research.running.stopping import stopping_promptly
 
 CONFIG_SUFFIXES = (".yaml", ".yml")
 # A resource that is a name, set to digits with a leading zero, on the command line or in YAML.
@@ -150,7 +150,7 @@ def _keep_leading_zeros(parser: Any, words: list[str], args: Namespace) -> None:
 def _use_our_logger(args: Namespace) -> None:
     from snakemake_interface_logger_plugins.registry import LoggerPluginRegistry
 
-    from obsinv.running import screen
+    from obsinv.research.running import screen
 
     LoggerPluginRegistry().register_plugin("obsinv", screen)
     args.logger = ["obsinv"]

@@ -26,6 +26,14 @@ def _csv_cell(value: Any) -> str:
     return '"' + text.replace('"', '""') + '"' if re.search(r'[",\r\n]', text) else text
 
 
+def cell_text(value: Any) -> str:
+    if is_missing(value):
+        return ""
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e5 <= abs(value) < 1e15 else f"{value:.6g}"
+    return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", str(value))
+
+
 def is_missing(value: Any) -> bool:
     return value is None or type(value).__name__ == "NAType" or value != value
 

@@ -10,11 +10,11 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from obsinv.errors import InputError
-from obsinv.inputs.item_table import Items, Sources, completed, read_items, record_fault
 from obsinv.items.rows import Row, complete_item
 from obsinv.models.checks import COUNT, show
 from obsinv.planner import advice
 from obsinv.planner.decisions.together import Together, advise_together
+from obsinv.planner.inputs.item_table import Items, Sources, completed, read_items, record_fault
 from obsinv.planner.outlook import Outlook
 from obsinv.planner.workers import map_on_cores
 

@@ -10,7 +10,7 @@ from scipy import stats
 from support import invoke, load
 
 from obsinv import InputError, fit_lifetime
-from obsinv.inputs.history import read_history
+from obsinv.planner.inputs.history import read_history
 
 LIVES = [
     (date(2015, 3, 14), date(2017, 9, 1)),

@@ -10,13 +10,13 @@ import pyarrow as pa
 import pytest
 from markdown_it import MarkdownIt
 
+from obsinv.files.canvas import canvas
 from obsinv.files.output import as_csv
-from obsinv.reporting.canvas import canvas
-from obsinv.reporting.figures import FIGURES, Material, order_of_convergence
-from obsinv.reporting.tables import as_html, as_it_is, as_latex, as_markdown
-from obsinv.reporting.words import in_words
-from obsinv.studies import store
-from obsinv.studies.study import Study
+from obsinv.research.reporting.figures import FIGURES, Material, order_of_convergence
+from obsinv.research.reporting.tables import as_html, as_it_is, as_latex, as_markdown
+from obsinv.research.reporting.words import in_words
+from obsinv.research.studies import store
+from obsinv.research.studies.study import Study
 
 NAMES = ["50% <b>R&D_1 $x", r"_a_ $b$ *c* `d` [e](f) \g | ~~h~~ &amp;", "[1] ^#{é}--\"'"]
 FRAME = pd.DataFrame({"range": NAMES, "n": 1, NAMES[0]: 0.5})

@@ -5,7 +5,7 @@ import yaml
 from inputs.shop import ITEMS, SETTINGS
 from pytest import approx
 
-from obsinv.inputs.item_table import Sources, read_items
+from obsinv.planner.inputs.item_table import Sources, read_items
 
 
 @pytest.fixture

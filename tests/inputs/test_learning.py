@@ -13,8 +13,8 @@ from support import invoke, load, results_of
 
 import obsinv
 from obsinv.errors import InputError
-from obsinv.inputs.item_table import Sources, read_items
-from obsinv.inputs.settings import read_settings
+from obsinv.planner.inputs.item_table import Sources, read_items
+from obsinv.planner.inputs.settings import read_settings
 
 COSTS = {"setup_cost": 0, "unit_cost": 1, "holding_cost": 0, "backlog_cost": 20, "horizon": 12}
 ONE_BUY = COSTS | {"lifetime": "deterministic", "last_order": 0, "lost_sales": True}

@@ -199,7 +199,7 @@ def test_a_month_that_is_not_over_is_left_out(read, monkeypatch, form):
             return date(2024, 6, 20)
 
     assert read(REPORTS[form], as_of=date(2024, 6, 20)).past.units.tolist() == SOLD[:, :5].tolist()
-    monkeypatch.setattr("obsinv.inputs.sales.periods.date", Today)
+    monkeypatch.setattr("obsinv.planner.inputs.sales.periods.date", Today)
     assert read(REPORTS[form]).past.units.tolist() == SOLD[:, :5].tolist()
 
 

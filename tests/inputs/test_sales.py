@@ -8,9 +8,9 @@ from support import by_name
 
 from obsinv.errors import InputError
 from obsinv.files.reader import read_table
-from obsinv.inputs.sales import reading as module
-from obsinv.inputs.sales.period_headings import period_columns
-from obsinv.inputs.sales.reading import read_sales, sales_in_columns
+from obsinv.planner.inputs.sales import reading as module
+from obsinv.planner.inputs.sales.period_headings import period_columns
+from obsinv.planner.inputs.sales.reading import read_sales, sales_in_columns
 
 
 @pytest.fixture

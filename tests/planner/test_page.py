@@ -12,9 +12,9 @@ import pytest
 from pytest import approx
 from support import ROOT, invoke, on_a_terminal, plan_of
 
-from obsinv.inputs.account import Account, Entry
-from obsinv.inputs.item_table import Sources, read_items
 from obsinv.planner import catalogue
+from obsinv.planner.inputs.account import Account, Entry
+from obsinv.planner.inputs.item_table import Sources, read_items
 
 SHOP = ROOT / "config/examples/shop"
 SHOP_INPUTS = (SHOP / "export.csv", "--settings", SHOP / "settings.yaml", "--sales", SHOP / "sales.csv")

@@ -13,13 +13,13 @@ from support import ROOT, instances_of, invoke, load, on_a_terminal
 
 import obsinv
 from benchmarks.replay import at_equal_service
-from obsinv.inputs.item_table import Sources
-from obsinv.planner.replaying.catalogue import replay_items
-from obsinv.planner.replaying.rivals import smooth
-from obsinv.planner.replaying.shelf import Shelf
-from obsinv.reporting.replay_comparison import Total, comparisons, verdict
-from obsinv.studies.results import solve_chunk
-from obsinv.studies.summary import summarize
+from obsinv.planner.inputs.item_table import Sources
+from obsinv.planner.pages.replay_comparison import Total, comparisons, verdict
+from obsinv.planner.replay.catalogue import replay_items
+from obsinv.planner.replay.rivals import smooth
+from obsinv.planner.replay.shelf import Shelf
+from obsinv.research.studies.results import solve_chunk
+from obsinv.research.studies.summary import summarize
 
 COSTS = {
     "setup_cost": 10,

@@ -19,8 +19,8 @@ from pytest import approx
 from support import ROOT, call, invoke, results_of
 
 import obsinv
-from obsinv.studies import config
-from obsinv.studies.schema import json_schema
+from obsinv.research.studies import config
+from obsinv.research.studies.schema import json_schema
 
 HERE = Path(__file__).parent
 # The folders of these studies are whole, but for their pictures. The others have only results.parquet.

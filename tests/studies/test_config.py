@@ -6,8 +6,8 @@ import yaml
 from support import ROOT, load, results_of
 
 from obsinv import InputError
-from obsinv.studies import config
-from obsinv.studies.schema import json_schema
+from obsinv.research.studies import config
+from obsinv.research.studies.schema import json_schema
 
 
 def study(*lines, lifetime="uniform"):

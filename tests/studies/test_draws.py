@@ -7,8 +7,8 @@ import pytest
 from scipy import stats
 from support import instances_of, load
 
-from obsinv.studies import instances
-from obsinv.studies.draws import uniforms
+from obsinv.research.studies import instances
+from obsinv.research.studies.draws import uniforms
 
 
 def drawn(study):

@@ -10,7 +10,7 @@ from scipy import stats
 from support import ITEMS, load, results_of
 
 from obsinv import InputError, Lifetime, Plan
-from obsinv.studies.summary import summarize
+from obsinv.research.studies.summary import summarize
 
 
 @pytest.fixture

@@ -5,7 +5,7 @@ import pytest
 from reference import LONG_RUN
 from support import load, results_of
 
-from obsinv.studies import paper, published
+from obsinv.research.studies import paper, published
 
 
 @pytest.fixture(scope="module")

@@ -12,10 +12,10 @@ from support import ITEMS, ROOT, instances_of, load, results_of
 
 from obsinv import InputError, Lifetime, MarkovDemand
 from obsinv.items import user_code
-from obsinv.studies import config, dry_run
-from obsinv.studies.policies import cost_of
-from obsinv.studies.results import solve_chunk
-from obsinv.studies.summary import effects, summarize
+from obsinv.research.studies import config, dry_run
+from obsinv.research.studies.policies import cost_of
+from obsinv.research.studies.results import solve_chunk
+from obsinv.research.studies.summary import effects, summarize
 
 PERIODIC = "model: periodic, ranges: [I1, I3], samples: 5, demand: {family: poisson, params: {mean: 4}}"
 RISKS = {

@@ -88,7 +88,7 @@ def test_a_change_to_one_study_reruns_that_study_alone(installed):
     [
         ("cli.py", set(), set()),
         ("commands/run.py", set(), set()),
-        ("reporting/page.html", DRAWING, {"one", "two"}),
+        ("research/reporting/page.html", DRAWING, {"one", "two"}),
         ("pipeline/workflow/scripts/figures.py", DRAWING, {"one", "two"}),
         ("pipeline/workflow/scripts/optimum.py", COMPUTING | DRAWING, {"one", "two"}),
         ("models/steady/kernels.py", COMPUTING | DRAWING, {"one", "two"}),

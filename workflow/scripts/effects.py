@@ -1,10 +1,10 @@
 """Work out what each level of a sweep changes."""
 
-from obsinv.reporting.tables import write_table
-from obsinv.reporting.words import in_words
-from obsinv.studies import store
-from obsinv.studies.study import Study
-from obsinv.studies.summary import columns_needed, effects
+from obsinv.research.reporting.tables import write_table
+from obsinv.research.reporting.words import in_words
+from obsinv.research.studies import store
+from obsinv.research.studies.study import Study
+from obsinv.research.studies.summary import columns_needed, effects
 
 
 def main(config: str, results: str, output: list[str]) -> None:

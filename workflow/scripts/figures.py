@@ -4,12 +4,12 @@ from pathlib import Path
 
 import pandas as pd
 
-from obsinv.reporting.canvas import canvas
-from obsinv.reporting.figures import FIGURES, Material
-from obsinv.reporting.words import level_words
-from obsinv.studies import store
-from obsinv.studies.kinds import figures_of, kind_named
-from obsinv.studies.study import Study
+from obsinv.files.canvas import canvas
+from obsinv.research.reporting.figures import FIGURES, Material
+from obsinv.research.reporting.words import level_words
+from obsinv.research.studies import store
+from obsinv.research.studies.kinds import figures_of, kind_named
+from obsinv.research.studies.study import Study
 
 
 def main(config: str, results: str, summary: str, effects: list[str], output: list[str]) -> None:

@@ -2,8 +2,8 @@
 
 import sys
 
-from obsinv.studies import store
-from obsinv.studies.study import Study
+from obsinv.research.studies import store
+from obsinv.research.studies.study import Study
 
 
 def main(config: str, instances: int, output: str) -> None:

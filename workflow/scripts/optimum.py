@@ -1,8 +1,8 @@
 """Solve one chunk of a study's instances."""
 
-from obsinv.studies import store
-from obsinv.studies.results import solve_chunk
-from obsinv.studies.study import Study
+from obsinv.research.studies import store
+from obsinv.research.studies.results import solve_chunk
+from obsinv.research.studies.study import Study
 
 
 def main(config: str, instances: str, start: int, stop: int, output: str) -> None:

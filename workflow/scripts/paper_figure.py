@@ -2,8 +2,8 @@
 
 import pandas as pd
 
-from obsinv.reporting.agreement import draw_agreement
-from obsinv.reporting.canvas import canvas
+from obsinv.files.canvas import canvas
+from obsinv.research.reporting.agreement import draw_agreement
 
 
 def main(comparison: str, output: list[str]) -> None:

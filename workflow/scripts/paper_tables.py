@@ -2,9 +2,9 @@
 
 from pathlib import Path
 
-from obsinv.reporting.tables import as_it_is, write_table
-from obsinv.studies import paper, store
-from obsinv.studies.study import Study
+from obsinv.research.reporting.tables import as_it_is, write_table
+from obsinv.research.studies import paper, store
+from obsinv.research.studies.study import Study
 
 
 def main(configs: list[str], results: list[str], output: list[str]) -> None:

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from obsinv.running.records import replace_record
+from obsinv.research.running.records import replace_record
 
 
 def main(draft: str, output: str) -> None:

@@ -5,7 +5,7 @@ from collections import defaultdict
 from pathlib import Path
 
 from obsinv.files.atomic import write_text
-from obsinv.reporting.page import report
+from obsinv.research.reporting.page import report
 
 
 def main(contents: str, tables: list[str], figures: list[str], output: str) -> None:

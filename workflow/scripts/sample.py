@@ -1,8 +1,8 @@
 """Draw a study's instances, or take those that were read from its item table."""
 
-from obsinv.studies import store
-from obsinv.studies.instances import drawn_instances
-from obsinv.studies.study import Study
+from obsinv.research.studies import store
+from obsinv.research.studies.instances import drawn_instances
+from obsinv.research.studies.study import Study
 
 
 def main(config: str, item_table: list[str], output: str) -> None:

@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from obsinv.reporting.tables import write_table
-from obsinv.reporting.words import in_words
-from obsinv.studies import store
-from obsinv.studies.kinds import outdated_files
-from obsinv.studies.study import Study
-from obsinv.studies.summary import columns_needed, summarize
+from obsinv.research.reporting.tables import write_table
+from obsinv.research.reporting.words import in_words
+from obsinv.research.studies import store
+from obsinv.research.studies.kinds import outdated_files
+from obsinv.research.studies.study import Study
+from obsinv.research.studies.summary import columns_needed, summarize
 
 
 def main(config: str, results: str, output: list[str]) -> None:

@@ -1,0 +1,306 @@
+"""From a planner's files to a row of parameters for each item. `read_items` takes the steps in order."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from datetime import date
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from obsinv.errors import InputError, each_fault
+from obsinv.files.cells import Unreadable, as_text
+from obsinv.files.table import Table, as_name
+from obsinv.items.rows import (
+    CURRENT_LEVELS,
+    ROLES,
+    USUAL_COLUMNS,
+    Row,
+    complete_for,
+    is_stepped,
+    overridden,
+    takes_of,
+)
+from obsinv.models.parameters import REQUIRED
+from obsinv.planner.inputs import first_release, locations, plan_settings, stock
+from obsinv.planner.inputs.account import Account
+from obsinv.planner.inputs.defaults import with_defaults
+from obsinv.planner.inputs.item_columns import DEMAND_COLUMNS, check_columns, read_item_table
+from obsinv.planner.inputs.item_rows import parse_rows
+from obsinv.planner.inputs.learnt_demand import LEARNT_LIFETIME, learn_rows, learns_lifetime
+from obsinv.planner.inputs.past_sales import PastSales, past_sales
+from obsinv.planner.inputs.sales.factors import as_value
+from obsinv.planner.inputs.sales.own_totals import check_total_rows
+from obsinv.planner.inputs.sales.period_headings import PREFIX
+from obsinv.planner.inputs.sales.reading import read_sales, sales_in_columns
+from obsinv.planner.inputs.sales.series import Sales
+from obsinv.planner.inputs.settings import Settings, read_settings
+from obsinv.planner.inputs.time_units import (
+    convert_to_periods,
+    join_unit_columns,
+    periods_per_unit,
+    round_to_whole_periods,
+)
+
+
+@dataclass(frozen=True)
+class Sources:
+    """Each is a path, or what Python gives in its place: a table, or a mapping of settings."""
+
+    items: Any
+    settings: Any = None
+    sales: Any = None
+    as_of: date | None = None
+    flags: Mapping[str, Any] | None = None  # the command's, in place of the settings for the whole plan
+
+
+@dataclass
+class Items:
+    """`rows` have every value that could be read, with times in periods.
+
+    Faults, warnings and notes gather on the `table`, which has the same rows in the same order.
+    """
+
+    table: Table
+    names: list[str | None]
+    rows: list[Row]
+    period: str | None
+    descriptions: list[str | None]
+    locations: list[str | None]
+    past: PastSales | None  # if any row learns from them
+    accounts: list[Account]  # one for each file
+
+    @property
+    def notes(self) -> list[str]:
+        return [*self.table.notes, *(account.summary() for account in self.accounts)]
+
+
+def read_items(
+    sources: Sources,
+    kind: str = "plan",
+    given: Mapping[str, Any] | None = None,
+    keep_going: bool = False,
+    for_replay: bool = False,
+) -> Items:
+    """For a plan, or another `kind` of study. What a study has `given` for all rows need not be a column.
+
+    `for_replay`, every row needs its sales, and learns nothing yet.
+    """
+    notes: list[str] = []
+    settings, takes, given = read_settings(sources.settings, notes), takes_of(kind), given or {}
+    if for_replay:  # the history's end is the horizon
+        takes = {**takes, **dict.fromkeys((*CURRENT_LEVELS, "horizon"))}
+    settings = replace(settings, as_of=sources.as_of or settings.as_of)
+    for_all_rows = plan_settings.chosen(vars(settings), sources.flags or {}) if kind == "plan" else {}
+    defaults = plan_settings.defaults_beside(for_all_rows, settings.defaults)
+    if for_replay:
+        for_all_rows, defaults = plan_settings.in_a_replay(for_all_rows, defaults, notes)
+    settings = replace(settings, defaults=defaults)
+    table = read_item_table(sources.items, settings, takes)
+    table.notes[:0] = notes
+
+    # The sales come early, since their columns may be all that shows the period.
+    can_learn = "demand" in takes and not DEMAND_COLUMNS & given.keys() and _has_a_row_without_demand(table)
+    needs_sales = for_replay or can_learn or _has_a_learnt_lifetime(table, settings)
+    sales = _read_sales(table, sources, settings, keep_going) if needs_sales else None
+    if for_replay and not sales:
+        raise InputError(
+            f"a replay needs past sales, and {table.path} has none. Pass them as --sales", "sales"
+        )
+    _note_unused_sales(table, sources, settings, sales)
+    period = settings.period or (sales.period if sales else None)
+
+    elsewhere = [*given, *(["demand"] if sales else []), *plan_settings.replaced_by(for_all_rows)]
+    lengths = _settle_columns(table, settings, period, takes, elsewhere)
+    table.pass_over([name for name in CURRENT_LEVELS if name in table.columns and not for_replay])
+    if not sources.settings and not sales:
+        first_release.pass_over_unfit_cells(table, given, partial(_check_alone, kind, given))
+    rows = parse_rows(table, period, lengths)
+    account = _open_account(table, rows)
+    rows = _one_row_for_each_plan(table, rows, sales, account)
+    names, places = _names(table), _texts(table, "location")
+
+    learners = [at for at, row in enumerate(rows) if sales and can_learn and not DEMAND_COLUMNS & row.keys()]
+    learning = set(learners)
+    rows = [with_defaults(row, settings.defaults, kind, given, at in learning) for at, row in enumerate(rows)]
+    rows = [convert_to_periods(row, lengths) for row in rows]
+    rows = _as_their_models_count(table, rows, kind, period, account)
+
+    past = None
+    if sales:
+        selling = list(range(len(rows))) if for_replay else learners
+        past = past_sales(table, names, places, rows, selling, sales, settings.forecast)
+        if not sales.is_by_row and "location" not in table.columns:
+            locations.warn_of_shared_sales(table, settings, names, selling)
+    rows = rows if for_replay else learn_rows(table, rows, learners, past, given)
+    rows = [row | for_all_rows for row in rows]
+    accounts = [account, *([sales.account] if sales else [])]
+    return Items(table, names, rows, period, _texts(table, "description"), places, past, accounts)
+
+
+def _has_a_row_without_demand(table: Table) -> bool:
+    columns = [table.columns[name] for name in DEMAND_COLUMNS & table.columns.keys()]
+    return any(all(cells[at] is None for cells in columns) for at in range(len(table.lines)))
+
+
+def _has_a_learnt_lifetime(table: Table, settings: Settings) -> bool:
+    cells = {as_name(text) for text in set(_texts(table, "lifetime")) if text}
+    return LEARNT_LIFETIME in cells or learns_lifetime(settings.defaults)
+
+
+def _read_sales(table: Table, sources: Sources, settings: Settings, keep_going: bool) -> Sales | None:
+    period, as_of, factors = settings.period, settings.as_of, settings.sales_factors
+    if sources.sales is None:
+        return sales_in_columns(table, period, as_of, settings.sales_columns.get("quantity"), factors)
+    # The sales most likely name their items and locations under the item table's headings.
+    likely = {name: table.headings[name] for name in ("item", "location") if name in table.headings}
+    sales = read_sales(sources.sales, likely | settings.sales_columns, period, as_of, keep_going, factors)
+    if (heading := settings.sales_columns.get("location")) and sales.locations is None:
+        raise InputError(
+            f"{sales.account.file} has no heading {heading!r}, which the settings give for its location"
+        )
+    return sales
+
+
+def _note_unused_sales(table: Table, sources: Sources, settings: Settings, sales: Sales | None) -> None:
+    if sales is None or sources.sales is not None:
+        table.pass_over([name for name in table.columns if name.startswith(PREFIX)])
+    if sales:
+        table.notes += sales.notes
+        return
+    if sources.sales is not None:
+        table.notes.append("the sales play no part, since every row gives its demand")
+    if settings.as_of:
+        table.notes.append("--as-of plays no part, since no row learns its demand from sales")
+
+
+def _settle_columns(
+    table: Table, settings: Settings, period: str | None, takes: Mapping[str, Any], given: list[str]
+) -> dict[str, float]:
+    """Refuse a header that is not enough. Returns the periods in each column's unit of time."""
+    join_unit_columns(table)
+    guessed = [name for name in first_release.later_columns(table) if name not in settings.columns]
+    first_release.pass_over_unfit_columns(table, guessed, has_period=bool(period))
+    table.note_understood(guessed)
+    lengths = periods_per_unit(table, settings.units, settings.defaults, period)
+    needs = ["item", *(name for name, default in takes.items() if default is REQUIRED)]
+    check_columns(table, settings, period, needs, given)
+    stock.warn_of_reserved_stock(table, settings)
+    return lengths
+
+
+def _check_alone(kind: str, given: Mapping[str, Any], row: Row) -> None:
+    """Raise the faults of a row that has no settings."""
+    complete_for(kind, overridden(stock.in_whole_units(row), given))
+
+
+def _stock_of(rows: list[Row]) -> list[float]:
+    return [units if isinstance(units := row.get("stock"), int | float) else 0 for row in rows]
+
+
+def _open_account(table: Table, rows: list[Row]) -> Account:
+    account = Account.of(table, sum(_stock_of(rows)), "units of stock")
+    if "stock" in table.columns:
+        check_total_rows(account, table, ["stock"], np.array([_stock_of(rows)]))
+    return account
+
+
+def _one_row_for_each_plan(table: Table, rows: list[Row], sales: Sales | None, account: Account) -> list[Row]:
+    """An item has several rows where it has several locations, or several measures of its sales."""
+    has_measures = (
+        sales is not None and not sales.is_by_row and any(name.startswith(PREFIX) for name in table.columns)
+    )
+    if not has_measures and ("location" not in table.columns or (sales and sales.is_by_row)):
+        return rows
+    is_by_location = sales is not None and sales.locations is not None
+    places = map(as_value, _texts(table, "location")) if is_by_location else [""] * len(rows)
+    groups = locations.groups_of(
+        [
+            (name or at, place)
+            for at, (name, place) in enumerate(zip(_texts(table, "item"), places, strict=True))
+        ]
+    )
+    kept = [rows[group[0]] if has_measures else locations.merged(table, rows, group) for group in groups]
+    why = "further measures of an item" if has_measures else "summed into their item's first row"
+    account.leave_out(why, len(rows) - len(kept), sum(_stock_of(rows)) - sum(_stock_of(kept)))
+    for group in groups if "location" in table.columns and not is_by_location else ():
+        if len(group) > 1:
+            table.columns["location"][group[0]] = None
+    table.keep([group[0] for group in groups])
+    return kept
+
+
+def _texts(table: Table, name: str) -> list[str | None]:
+    cells = table.columns.get(name) or [None] * len(table.lines)
+    return [None if cell is None or isinstance(cell, Unreadable) else as_text(cell) for cell in cells]
+
+
+def _names(table: Table) -> list[str | None]:
+    for at, cell in enumerate(table.columns["item"]):
+        if cell is None:
+            table.fault(at, "item", "the item has no name")
+    names = table.parse("item", as_text)
+    repeated = [name for name, count in Counter(names).items() if name and count > 1]
+    if repeated and "location" not in table.columns:
+        table.notes.append(
+            f"{table.path}: {len(repeated)} of the names, such as {repeated[0]!r}, are on several rows"
+        )
+    return names
+
+
+def _as_their_models_count(
+    table: Table, rows: list[Row], kind: str, period: str | None, account: Account
+) -> list[Row]:
+    """Without what is reserved. A row that is planned period by period counts in whole units and periods."""
+    free, whole, done = [], [], []
+    for at, row in enumerate(rows):
+        is_periodic = "demand" in takes_of(kind) and (
+            kind != "plan" or "demand_rate" not in row or is_stepped(row)
+        )
+        row, lacking = stock.less_reserved(row, can_owe=is_periodic and not row.get("lost_sales"))
+        if lacking:
+            table.warn(
+                at, f"{lacking:g} more units are reserved than it has or has on order. Order those besides."
+            )
+        free.append(row)
+        whole.append(stock.in_whole_units(row) if is_periodic else row)
+        done.append(round_to_whole_periods(whole[-1]) if period and is_periodic else whole[-1])
+
+    rounded = [line for line, before, after in zip(table.lines, free, whole, strict=True) if before != after]
+    table.note_lines(rounded, "rounded the fractions of stock down to whole units")
+    read = account.read.units - sum(entry.units for entry in account.left_out)
+    account.change("by the default stock", sum(_stock_of(rows)) - read)
+    account.change("that are reserved", sum(_stock_of(free)) - sum(_stock_of(rows)))
+    account.change("by rounding down", sum(_stock_of(whole)) - sum(_stock_of(free)))
+    account.reach_the_plan(len(done), sum(_stock_of(done)))
+    return done
+
+
+def completed(
+    items: Items, complete: Callable[[Row], Row], given: Mapping[str, Any], scope: str = ""
+) -> list[Row]:
+    """Each row with what is `given` in place of its own values, checked and filled in by `complete`.
+
+    A row that fails stays as it was, and leaves a fault on the table, whose text ends in `scope`.
+    """
+    rows = []
+    for at, row in enumerate(items.rows):
+        try:
+            for role in ROLES:
+                if role in row and role in given:
+                    raise InputError(f"the study gives a {role} too; keep one of them", role)
+            row = complete(overridden(row, given) if given else row)
+        except InputError as error:
+            record_fault(items.table, at, error, scope)
+        rows.append(row)
+    return rows
+
+
+def record_fault(table: Table, row: int, error: InputError, scope: str = "") -> None:
+    """Put what a row's model raised on the table: each fault once, under the column that it came from."""
+    for fault in each_fault(error):
+        column = fault.argument.lower()
+        if not any(str(fault) in said for said in table.faults.get(row, ())):
+            is_known = column in table.columns or column in USUAL_COLUMNS
+            table.fault(row, column if is_known else None, f"{fault}{scope}")

@@ -1,0 +1,223 @@
+"""The figures of a sales file are summed by item and period, with an account of those that were not."""
+
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from obsinv.errors import InputError
+from obsinv.files.cells import as_text
+from obsinv.files.table import Table
+from obsinv.models.checks import Floats, Ints
+from obsinv.planner.inputs.account import Account
+from obsinv.planner.inputs.sales.factors import RowFactors, SalesFactors, as_value, refuse_unlisted
+from obsinv.planner.inputs.sales.own_totals import check_total_column, check_total_rows
+from obsinv.planner.inputs.sales.periods import Period
+from obsinv.planner.inputs.sales.quantities import Figures, Mask
+from obsinv.planner.inputs.sales.unlike_lines import (
+    Sign,
+    refuse_mostly_negative,
+    signs_of_missing_items,
+    signs_of_money,
+    signs_of_unlike_lines,
+)
+
+MAX_CELLS = 5 * 10**7  # items times periods
+
+
+@dataclass
+class Sales:
+    """A series is the sales of one item, or of one item at one location. Lists and arrays are by series."""
+
+    period: str
+    periods: list[str]  # the names of the whole periods, oldest first
+    items: list[str]
+    locations: list[str] | None  # None if the sales do not tell locations apart
+    net: Floats  # by series and period: the sales less the returns
+    in_packs: Floats | None  # the part of `net` that is still counted in the item's packs
+    lines: Ints  # how many each series has
+    is_by_row: bool  # each series is a row of the item table itself
+    account: Account
+    notes: list[str] = field(default_factory=list)
+    faults: dict[int, list[str]] = field(default_factory=dict)  # those that were not refused
+    warnings: dict[int, list[str]] = field(default_factory=dict)
+
+    @property
+    def units(self) -> Floats:
+        return without_returns(self.net)
+
+    @property
+    def first(self) -> str:
+        return self.periods[0]
+
+    @property
+    def last(self) -> str:
+        return self.periods[-1]
+
+
+def without_returns(net: Floats) -> Floats:
+    """A period in which more came back than was sold counts as 0."""
+    return np.where(net > 1e-9, net, 0.0)  # 0.1 + 0.2 - 0.3 is no sale
+
+
+class Keys(NamedTuple):
+    """What each row of the table is of."""
+
+    names: list[str | None]
+    items: Ints  # a number for each name
+    is_nameless: Mask
+    locations: list[str] | None
+
+
+def summed(
+    table: Table,
+    figures: Figures,
+    factors: SalesFactors,
+    by_row: RowFactors,
+    notes: list[str],
+    is_by_row: bool,
+) -> Sales:
+    """`by_row` is what the `factors` come to. `notes` are those on the file so far, without its name."""
+    keys = _keys(table, is_by_row)
+    account, used = _open_account(table, figures, by_row, keys.is_nameless)
+    refuse_unlisted(table, factors, used & np.isnan(by_row.numbers))
+    figures = _with_factors(figures, used, by_row, account)
+    signs = _signs(table, figures, factors, used, keys)
+
+    series, first_rows = _series(keys, figures.is_past & ~keys.is_nameless, is_by_row)
+    shape = _checked_shape(table, len(first_rows), figures.periods)
+    cells = series[figures.rows] * shape[1] + figures.columns
+
+    def by_period(units: Floats) -> Floats:
+        return np.bincount(cells, units, shape[0] * shape[1]).reshape(shape).astype(float)
+
+    sales = Sales(
+        period=figures.periods[0].kind,
+        periods=list(map(str, figures.periods)),
+        items=[keys.names[row] or "" for row in first_rows],
+        locations=[keys.locations[row] for row in first_rows] if keys.locations else None,
+        net=by_period(figures.units),
+        in_packs=by_period(figures.units * by_row.in_packs[figures.rows]) if by_row.in_packs.any() else None,
+        lines=np.bincount(series[used], minlength=shape[0]),
+        is_by_row=is_by_row,
+        account=account,
+    )
+    if not is_by_row:  # the item table keeps its own faults
+        for row, faults in table.faults.items():
+            sales.faults.setdefault(int(series[row]), []).extend(faults)
+    for sign in signs:
+        for one in np.unique(series[sign.rows & used]).tolist():
+            sales.warnings.setdefault(one, []).append(sign.message)
+    remarks = "; ".join([_span(sales), *notes, *_remarks(sales, figures.units, figures.what)])
+    sales.notes = [f"{table.path}: {remarks}", *(sign.message for sign in signs)]
+    return sales
+
+
+def _keys(table: Table, is_by_row: bool) -> Keys:
+    names = table.parse("item", as_text)
+    items = _numbered(names)
+    # A row of the item table that has no name is a fault there, and keeps its series.
+    nameless = -1 if is_by_row or all(names) else items[names.index(None)]
+    has_locations = "location" in table.columns
+    locations = [place or "" for place in table.parse("location", as_text)] if has_locations else None
+    return Keys(names, items, items == nameless, locations)
+
+
+def _with_factors(figures: Figures, used: Mask, by_row: RowFactors, account: Account) -> Figures:
+    """The figures of the `used` rows, each times its factor."""
+    kept = used[figures.rows]
+    rows, as_read = figures.rows[kept], figures.units[kept]
+    units = as_read * by_row.numbers[rows]
+    account.leave_out("in periods that are not used", 0, round(figures.by_row[used].sum() - as_read.sum(), 6))
+    account.change("by the sales_factors", units.sum() - as_read.sum())
+    return figures._replace(rows=rows, columns=figures.columns[kept], units=units)
+
+
+def _signs(table: Table, figures: Figures, factors: SalesFactors, used: Mask, keys: Keys) -> list[Sign]:
+    """The signs that the sums may not be the demand. Where they surely are not, this refuses the file."""
+    units_by_row = np.bincount(figures.rows, figures.units, len(used)).astype(float)
+    unlike = list(signs_of_unlike_lines(table, factors, used, keys.items, units_by_row))
+    refuse_mostly_negative(table, figures.units, figures.what, unlike, bool(factors))
+    return [
+        *unlike,
+        *signs_of_money(table, figures, used, keys.items),
+        *signs_of_missing_items(table, figures, used, keys.is_nameless),
+    ]
+
+
+def _series(keys: Keys, rows: Mask, is_by_row: bool) -> tuple[Ints, list[int]]:
+    """The series that each of these rows is in, with -1 for other rows; and the first row of each series."""
+    count = len(rows)
+    codes = np.arange(count) if is_by_row else keys.items
+    if keys.locations:
+        spelt_alike = {place: as_value(place) for place in set(keys.locations)}
+        places = _numbered(list(map(spelt_alike.__getitem__, keys.locations)))
+        codes = np.unique(codes * count + places, return_inverse=True)[1]
+
+    first_by_code = np.full(count, count)
+    np.minimum.at(first_by_code, codes[rows], np.flatnonzero(rows))
+    first_rows = np.sort(first_by_code[first_by_code < count])
+    series_by_code = np.full(count, -1)
+    series_by_code[codes[first_rows]] = np.arange(len(first_rows))
+    return np.where(rows, series_by_code[codes], -1), first_rows.tolist()
+
+
+def _checked_shape(table: Table, series: int, periods: list[Period]) -> tuple[int, int]:
+    if series * len(periods) > MAX_CELLS:
+        raise InputError(
+            f"{table.path}: {series:,} items by {len(periods):,} {periods[0].kind}s is past the limit of "
+            f"{MAX_CELLS:,}; choose a longer `period:`"
+        )
+    return series, len(periods)
+
+
+def _numbered(values: list[Any]) -> Ints:
+    """Equal values get the same number, in the order in which they first come."""
+    numbers = {value: number for number, value in enumerate(dict.fromkeys(values))}
+    return np.fromiter(map(numbers.__getitem__, values), np.int64, len(values))
+
+
+def _open_account(
+    table: Table, figures: Figures, factors: RowFactors, is_nameless: Mask
+) -> tuple[Account, Mask]:
+    """The account so far, and the rows that are still used. A row is left out for its first reason."""
+    left_out = {
+        "their factor is 0": factors.numbers == 0,
+        **figures.left_out,
+        "they name no item": is_nameless,
+    }
+    account = Account.of(table, figures.by_row.sum())
+    used = np.ones(len(table.lines), bool)
+    for why, rows in left_out.items():
+        account.leave_out(why, int((rows & used).sum()), figures.by_row[rows & used].sum())
+        used &= ~rows
+
+    if table.totals:
+        # A file's own total may be of all lines, of its sales, of its other lines, or of its net sales.
+        weights = 1, factors.numbers != 0, factors.numbers == 0, np.nan_to_num(factors.numbers)
+        check_total_rows(account, table, figures.names, np.array([figures.by_row * one for one in weights]))
+    if figures.what == "cells":
+        check_total_column(account, table, figures.by_row)
+    return account, used
+
+
+def _span(sales: Sales) -> str:
+    count = len(sales.periods)
+    return (
+        f"read the sales of {count:,} {sales.period}{'s' * (count > 1)}, from {sales.first} to {sales.last}"
+    )
+
+
+def _remarks(sales: Sales, units: Floats, what: str) -> list[str]:
+    remarks = []
+    if returns := np.count_nonzero(units < 0):
+        remarks.append(f"{returns:,} of the {what} are returns, which are set against their period's sales")
+    if negative := np.count_nonzero(sales.net < -1e-9):
+        remarks.append(
+            f"returns exceed sales in {negative:,} of the items' {sales.period}s, which count as 0"
+        )
+    if what == "cells" and (repeated := np.flatnonzero(sales.lines > 1).tolist()):
+        remarks.append(
+            f"summed the rows of {len(repeated):,} of the items, such as {sales.items[repeated[0]]!r}"
+        )
+    return remarks

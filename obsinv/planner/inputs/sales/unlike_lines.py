@@ -1,0 +1,169 @@
+"""Signs that a file's lines are not all alike, so that their sum is not the demand.
+
+Nothing is guessed. Each sign names a column that was passed over, and the setting that would settle it.
+"""
+
+import re
+from collections.abc import Iterator
+from itertools import compress
+from typing import NamedTuple
+
+import numpy as np
+
+from obsinv.errors import InputError
+from obsinv.files.table import Table, as_letters
+from obsinv.models.checks import Floats, Ints
+from obsinv.planner.inputs.sales import telling_words as words
+from obsinv.planner.inputs.sales.factors import (
+    OTHER,
+    SalesFactors,
+    as_value,
+    setting,
+    value_counts,
+    with_counts,
+)
+from obsinv.planner.inputs.sales.quantities import Figures, Mask, rows_of_money
+
+FEW_VALUES = 20
+MANY_NAMELESS = 0.2  # as a share of the lines. Freight and the like are fewer.
+
+
+class Sign(NamedTuple):
+    message: str
+    rows: Mask  # those of the items that it touches
+
+
+class Column(NamedTuple):
+    """A column of a few values, on the lines that count. Its words are in lower case."""
+
+    heading: str
+    values: list[str]  # the commonest first
+    numbers: Ints  # which of them each line has
+    items: Ints
+    units: Floats
+
+    def items_with_several(self, meanings: list[str]) -> Ints:
+        """`meanings` has one for each value. Values that mean the same count as one."""
+        same = np.array(list(map(meanings.index, meanings)))
+        pairs = np.unique(self.items * len(same) + same[self.numbers])
+        return np.flatnonzero(np.bincount(pairs // len(same)) > 1)
+
+
+def signs_of_unlike_lines(
+    table: Table, factors: SalesFactors, used: Mask, items: Ints, units: Floats
+) -> Iterator[Sign]:
+    """`items` numbers each row's item, and `units` is what the row counts for."""
+    settled = set(map(as_letters, factors))
+    counting = used & (units != 0)
+    for heading, cells in table.unnamed.items():
+        if as_letters(heading) in settled or len(set(cells[:1000])) > 3 * FEW_VALUES:
+            continue
+        counts = value_counts(compress(cells, used.tolist()))
+        values = list(map(as_value, counts))
+        if not 1 < len(counts) <= FEW_VALUES or _is_of_parties(_spaced(heading), values):
+            continue
+        by_cell = {cell: values.index(as_value(cell)) for cell in set(cells) if as_value(cell) in values}
+        numbers = np.fromiter(map(by_cell.__getitem__, compress(cells, counting.tolist())), np.int64)
+        column = Column(_spaced(heading), values, numbers, items[counting], units[counting])
+
+        if _is_of_units(column):
+            meanings = ["" if words.SINGLE_UNIT.fullmatch(value) else value for value in values]
+            touched = column.items_with_several(meanings)
+            advice = "Give the units that each stands for, or pack_size"
+        elif _is_of_kinds(column):
+            # The commonest value is taken for the ordinary one, unless it is plainly no sale.
+            touched = column.items if words.NO_SALE.search(values[0]) else column.items[numbers > 0]
+            advice = "Give each a factor: 1 counts it, 0 leaves it out, and -1 turns its sign"
+        else:
+            continue
+        if len(touched):
+            yield Sign(
+                f"The column {heading!r} of {table.path} has {with_counts(counts)}, and all were summed as "
+                f"demand. {advice}. In the settings: {setting(heading, dict.fromkeys(counts))}",
+                np.isin(items, touched),
+            )
+
+
+def _spaced(heading: str) -> str:
+    """`DocType` and `doc_type` as `doc type`."""
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", heading).casefold()
+
+
+def _is_of_parties(heading: str, values: list[str]) -> bool:
+    """Of customers, shops, document numbers and the like, whose lines are all alike."""
+    if any(map(words.NO_SALE.fullmatch, values)) or words.STATUS_ENDING.search(heading):
+        return False
+    if words.PACK_HEADING.search(heading) or any(map(words.SINGLE_UNIT.fullmatch, values)):
+        return False
+    is_number = words.NUMBER_ENDING.search(heading) and "" not in values  # a `Cancel date` is mostly blank
+    return bool(is_number or words.PARTY_HEADING.search(heading) or all(map(words.CHANNEL.search, values)))
+
+
+def _is_of_units(column: Column) -> bool:
+    has_words = any(re.search(r"[^\W\d]", value) for value in column.values)
+    known = sum(bool(words.SINGLE_UNIT.search(one) or words.OTHER_UNIT.search(one)) for one in column.values)
+    return bool(
+        words.PACK_HEADING.search(column.heading)
+        or (has_words and words.UNIT_HEADING.search(column.heading))
+        or (known > 1 and 2 * known > len(column.values))
+    )
+
+
+def _is_of_kinds(column: Column) -> bool:
+    """By its heading, by its values, or because its values part the positive lines from the negative."""
+    if _parts_the_signs(column):
+        return True
+    short = [value for value in column.values if len(value.split()) < 4]
+    has_no_sale = any(words.NO_SALE.search(value) or words.MAYBE_NO_SALE.search(value) for value in short)
+    # `Invoice` beside other words is a kind of line. In `Sales North` and `Sales South` it is not.
+    has_a_sale = any(map(words.SALE.fullmatch, short))
+    has_the_heading = bool(words.KIND_HEADING.search(column.heading))
+    if len(column.items_with_several(column.values)):
+        return has_the_heading or has_no_sale or has_a_sale
+    return has_the_heading and has_no_sale  # a column with one value for each item may only describe it
+
+
+def _parts_the_signs(column: Column) -> bool:
+    """An amount of money does so too, as does any column whose values seldom recur. Those do not count."""
+    if any(value.startswith(("-", "(")) for value in column.values) or 2 * len(column.values) > len(
+        column.units
+    ):
+        return False
+    positive, negative = (set(np.unique(column.numbers[sign * column.units > 0])) for sign in (1, -1))
+    return bool(positive and negative) and not positive & negative
+
+
+def signs_of_money(table: Table, figures: Figures, used: Mask, items: Ints) -> Iterator[Sign]:
+    if (money := rows_of_money(table, figures.names) & used).any():
+        message = f"Its sales in {table.path} have a currency sign, so they may be money, and not units."
+        yield Sign(message, np.isin(items, items[money]))
+
+
+def signs_of_missing_items(table: Table, figures: Figures, used: Mask, is_nameless: Mask) -> Iterator[Sign]:
+    nameless = np.count_nonzero(is_nameless & (figures.by_row != 0))
+    if nameless > max(MANY_NAMELESS * len(used), 3):
+        message = (
+            f"{nameless:,} of the {len(used):,} lines of {table.path} name no item, and were left out. If "
+            "each belongs to the item above it, repeat the item on every line."
+        )
+        yield Sign(message, used)
+
+
+def refuse_mostly_negative(
+    table: Table, units: Floats, what: str, signs: list[Sign], has_factors: bool
+) -> None:
+    """As in a stock ledger. The sales would be taken for returns, and the purchases for sales."""
+    negative, positive = np.count_nonzero(units < 0), np.count_nonzero(units > 0)
+    if negative <= positive:
+        return
+    if signs:
+        advice = "\n".join(sign.message.replace("all were summed", "all would be summed") for sign in signs)
+    elif has_factors:
+        advice = "That is with the sales_factors. Check their signs: a sale must come out positive"
+    else:
+        turning = setting(table.headings["item"], {OTHER: -1})
+        advice = f"If sales are negative here, turn them in the settings: {turning}"
+    raise InputError(
+        f"{table.path}: {negative:,} of the {negative + positive:,} {what} with a quantity are negative, and "
+        f"would count as returns.\n{advice}"
+    )

@@ -1,0 +1,1 @@
+"""The pages and figures that a planner reads. Nothing is solved here."""

@@ -1,0 +1,88 @@
+"""An item's row as it stood in a past period, and what obsinv would have ordered for it."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from obsinv.errors import InputError
+from obsinv.items.row_demand import holding_cost_of
+from obsinv.items.row_model import stock_of
+from obsinv.items.rows import CURRENT_LEVELS, UNREADABLE, Row, complete
+from obsinv.models.periodic.model import COSTS
+from obsinv.planner.inputs.item_columns import DEMAND_COLUMNS
+from obsinv.planner.inputs.learnt_demand import learns_lifetime
+from obsinv.planner.policies.best import best_policy
+from obsinv.planner.replay.shelf import Shelf
+
+# These speak of today or of the future.
+LEFT_OUT = ("last_order", "drops", "stock", "on_order", "resale_value")
+DEAR_SHORTAGE = 1000  # times what a unit costs to buy and hold
+
+
+class Decision(NamedTuple):
+    order: int
+    expected_demand: float = 0  # from the order's arrival to the end. Only a first decision has these two.
+    expected_served: float = 0
+
+
+def learns_demand(row: Row) -> bool:
+    return not DEMAND_COLUMNS & row.keys()
+
+
+def periods_before(row: Row, periods: int) -> Row:
+    """The row so many periods before the history ends, which is its horizon. It has learnt nothing yet."""
+    row = {name: value for name, value in row.items() if name not in LEFT_OUT} | {"horizon": periods}
+    if isinstance(row.get("age"), int | float):
+        row["age"] = max(row["age"] - periods, 0)
+    return row
+
+
+def plannable(row: Row) -> Row:
+    """Checked and completed. Demand is real in a replay, so a steady one is planned period by period too.
+
+    A demand or a lifetime that could not be learnt is none at all, or one that lasts to the horizon.
+    """
+    levels = {name: row[name] for name in CURRENT_LEVELS if name in row}
+    _check_levels(levels)
+    row = {name: value for name, value in row.items() if name not in levels}
+    row |= {"demand_mean": 0, "demand_sd": 0} if learns_demand(row) else {}
+    row |= {"lifetime": "deterministic"} if learns_lifetime(row) else {}
+    return complete(row, "stepped item" if "demand_rate" in row else "random item") | levels
+
+
+def _check_levels(levels: Row) -> None:
+    low, high = CURRENT_LEVELS
+    if len(levels) == 1:
+        missing = high if low in levels else low
+        raise InputError(f"{missing} is missing; give both {low} and {high}, or neither", missing)
+    if levels and UNREADABLE not in levels.values() and levels[high] < levels[low]:
+        raise InputError(f"{high} is {levels[high]:g}, which is below the {low} of {levels[low]:g}", high)
+
+
+def on_shelf(row: Row, shelf: Shelf) -> Row:
+    """With the stock that the shelf has now, and with costs by period moved on to now."""
+    row = row | {"stock": math.floor(shelf.net), "on_order": sum(shelf.due.values())}
+    if row["lost_sales"] and row["lead_time"]:
+        row["arriving"] = shelf.arriving
+    for name in COSTS:
+        if isinstance(row[name], list):
+            row[name] = np.roll(row[name], -shelf.period).tolist()
+    return row
+
+
+def decide(is_first: bool, row: Row) -> Decision | InputError:
+    """An error is returned, so that the caller can name its row."""
+    try:
+        policy = best_policy(row)
+    except InputError as error:
+        if is_first or row["service_target"] is None:
+            return error
+        # The target has come out of reach, as when a backlog takes up the capacity. So come near it.
+        dear = DEAR_SHORTAGE * (np.max(row["unit_cost"]) + np.max(holding_cost_of(row)) or 1)
+        return decide(is_first, row | {"backlog_cost": float(dear), "service_target": None})
+    order = policy.order(stock_of(row))
+    if not is_first:
+        return Decision(order)
+    totals = policy.totals(stock_of(row), order)
+    return Decision(order, totals.demanded, totals.served)

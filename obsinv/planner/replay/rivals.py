@@ -1,0 +1,77 @@
+"""The policies that obsinv is compared with: the textbook's rule, and the levels that are in use."""
+
+import math
+from statistics import NormalDist
+from typing import NamedTuple
+
+import numpy as np
+
+from obsinv.items.row_demand import holding_cost_of
+from obsinv.items.rows import CURRENT_LEVELS, Row
+from obsinv.models.checks import Floats
+from obsinv.planner.replay.shelf import Shelf, cost_in, within_terms
+
+LEVEL_WEIGHT = 0.15
+ERROR_WEIGHT = LEVEL_WEIGHT / 2
+LARGEST_Z = 6  # stands in for the infinite one of a row that may never be short
+
+
+class Smoothed(NamedTuple):
+    """A period's demand, at a seasonal factor of 1."""
+
+    mean: float
+    variance: float
+
+
+def smooth(sales: Floats, seasons: Floats) -> list[Smoothed]:
+    """Exponential smoothing of each item's sales and squared errors, from its first sale on.
+
+    The seasonal factors are smoothed alike and divided out, so a period with a factor near 0 weighs little.
+    """
+    level, squares = np.zeros((2, len(sales)))
+    level_season, error_season = np.ones((2, len(sales)))
+    has_sold = np.zeros(len(sales), bool)
+    for sold, season in zip(sales.T, seasons, strict=True):
+        error = sold - season * level / level_season
+        squares += ERROR_WEIGHT * (error**2 - squares)
+        error_season += ERROR_WEIGHT * (season - error_season)
+        level += LEVEL_WEIGHT * (sold - level)
+        level_season += LEVEL_WEIGHT * (season - level_season)
+
+        # With one sale there is no error yet, so the variance starts as a Poisson demand's.
+        is_first = (sold > 0) & ~has_sold
+        level[is_first] = squares[is_first] = sold[is_first]
+        level_season[is_first] = error_season[is_first] = season
+        has_sold |= is_first
+    return list(map(Smoothed, (level / level_season).tolist(), (squares / error_season).tolist()))
+
+
+def textbook_order(shelf: Shelf, demand: Smoothed, seasons: Floats) -> int:
+    """`seasons` has the factor of each period that is left."""
+    row, position = shelf.row, shelf.position
+    setup, holding, backlog = (
+        cost_in(shelf.period, cost) for cost in (row["setup_cost"], holding_cost_of(row), row["backlog_cost"])
+    )
+    covered = float(seasons[: int(row["lead_time"]) + 1].sum())
+    sd = math.sqrt(demand.variance * covered)
+    reorder_point = demand.mean * covered + _z(row["service_target"], backlog, holding) * sd
+    if position > reorder_point:
+        return 0
+    lot = math.sqrt(2 * setup * demand.mean * seasons[0] / holding) if holding else math.inf
+    most = demand.mean * float(seasons.sum()) + sd
+    return within_terms(row, round(min(reorder_point + lot, most) - position))
+
+
+def _z(target: float | None, backlog: float, holding: float) -> float:
+    share = target or (1 / (1 + holding / backlog) if backlog else 0)
+    least = NormalDist().cdf(-LARGEST_Z)
+    return NormalDist().inv_cdf(min(max(share, least), 1 - least))
+
+
+def has_current_levels(row: Row) -> bool:
+    return all(name in row for name in CURRENT_LEVELS)
+
+
+def current_order(shelf: Shelf) -> int:
+    reorder_point, order_up_to = (shelf.row[name] for name in CURRENT_LEVELS)
+    return within_terms(shelf.row, order_up_to - shelf.position) if shelf.position <= reorder_point else 0

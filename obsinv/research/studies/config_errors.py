@@ -1,0 +1,39 @@
+"""Finds the file, line and key of a config at which a fault was written."""
+
+from pathlib import Path
+from typing import Any
+
+from obsinv.errors import InputError, each_fault
+from obsinv.files.yaml_document import Document, Keys
+from obsinv.research.studies.study import describe_levels
+
+
+def placed(
+    document: Document, name: str, range_name: str | None, levels: dict[str, Any], error: InputError
+) -> InputError:
+    """The error's faults, each with the place where its argument was written."""
+    study: Keys = ("studies", name)
+    scope = [f"range {range_name!r}"] if range_name is not None else []
+    scope += [f"at {describe_levels(levels)}"] if levels else []
+    lines = []
+    for fault in each_fault(error):
+        role, _, parameter = fault.argument.partition("_")
+        variants = [
+            (*study, "sweep", factor, level) for factor, level in levels.items() if isinstance(level, str)
+        ]
+        candidates: list[Keys] = [(*study, "sweep", fault.argument)]
+        for block in (*variants, study):
+            candidates += [(*block, "parameters", fault.argument), (*block, role, "params", parameter)]
+            candidates += [("ranges", range_name or "", fault.argument)] if block is study else []
+            candidates += [(*block, fault.argument), (*block, "lifetime", fault.argument)]
+        keys = next((keys for keys in candidates if keys in document.sources), study)
+        lines.append(
+            f"{document.place(keys)}: {fault}"
+            + (f" (in the study {name}, {', '.join(scope)})" if scope else "")
+        )
+    return InputError("\n".join(lines))
+
+
+def shortened(path: Path) -> Path:
+    """The path as the user would write it."""
+    return path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path

@@ -1,0 +1,185 @@
+"""The kinds of study. Each is a module here that defines `KIND`; the workflow treats them alike."""
+
+import importlib
+import logging
+import time
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from itertools import islice, zip_longest
+from typing import TYPE_CHECKING, Any, Literal, cast
+
+import numpy as np
+from numpy.typing import NDArray
+
+from obsinv.errors import InputError
+from obsinv.items import rows, user_code
+from obsinv.items.rows import Row, ends
+from obsinv.models.checks import MAX_SCHEME_PERIODS, Floats, show
+from obsinv.models.steady.model import scheme_periods
+from obsinv.research.studies.study import Study
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+ModelName = Literal["continuous", "periodic", "poisson", "plan", "replay"]
+# A summary column: how it is aggregated, and from which values of a frame of results.
+Measure = tuple[Literal["mean", "max", "sum"], Callable[[Any], Any]]
+Columns = Mapping[str, str]  # each one's type, by Arrow's name for it, or "levels" for a list of integers
+Series = dict[str, Floats]
+Solve = Callable[[Row], Iterable[Row | None]]
+
+PROGRESS_SECONDS = 30
+QUICK_SECONDS, MOST_TOGETHER = 0.005, 32
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class Kind:
+    """What the workflow needs to know about one kind of study."""
+
+    name: str
+    about: str
+    # Raises InputError if an instance makes no model. It solves nothing.
+    build: Callable[[Row, Sequence[int]], object]
+    seconds: Callable[[Row, Study], float]  # to solve one instance, roughly
+    # The results of one combination's instances: a row for each, or for each and n, or each and policy.
+    solve: Callable[["pa.Table", Study], "pa.Table"]
+    columns: Sequence[str]  # of the results, after the instance's own and before the policies'
+    summary: Mapping[str, Measure]  # "excess" stands for the mean of each policy's
+    figures: Sequence[str]
+    cost: str | None = "optimal_cost"  # the column whose changes are a sweep's effects, if it has any
+    last_columns: Sequence[str] = ()  # these follow even the parameters that the first release lacked
+    later_columns: Sequence[str] = ()
+    later_summary: Mapping[str, Measure] = field(default_factory=dict)
+    ratios: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # of two of the summary's columns
+    model: Callable[[Row], Any] | None = None  # what a policy is given
+    example: Callable[[Sequence[Row]], tuple[Row, Series]] | None = None  # picks and solves a typical one
+    max_periods: int = MAX_SCHEME_PERIODS
+
+    @property
+    def has_n(self) -> bool:
+        return "n" in self.columns
+
+    @property
+    def has_policies(self) -> bool:
+        return self.model is not None
+
+    @property
+    def all_columns(self) -> list[str]:
+        return [*self.columns, *self.later_columns]
+
+    def begins_instance(self, results: Any, study: Study) -> NDArray[np.bool_]:
+        """Which rows of a table or frame of results are the first of their instance."""
+        return np.asarray(results["n"]) == study.n[0] if self.has_n else np.ones(len(results), bool)
+
+    def takes(self, row: Row) -> Mapping[str, Any]:
+        """The parameters that a row's model can use."""
+        return rows.TAKERS[rows.item_taker(row) if self.name == "plan" else self.name].takes
+
+    def complete(self, row: Row, n: Sequence[int]) -> Row:
+        completed = rows.complete_item(row) if self.name == "plan" else rows.complete(row, self.name)
+        if self.has_n and completed["horizon"] is not rows.UNREADABLE:
+            longest = max(ends(completed["horizon"]))
+            if longest * max(n) > self.max_periods:
+                scheme_periods(longest, max(n), self.max_periods)
+        return completed
+
+
+def kind_named(model: str) -> Kind:
+    return cast(Kind, importlib.import_module(f"{__name__}.{model}").KIND)
+
+
+def figures_of(study: Study) -> tuple[str, ...]:
+    kind = kind_named(study.model)
+    return (*kind.figures, *(["effects"] if study.factors and kind.cost else []))
+
+
+def outdated_files(study: Study) -> list[str]:
+    """Files that the study may have had under an earlier config, and that it no longer makes."""
+    gone = {"convergence", "shortcuts", "stock", "levels", "tradeoff", "effects"} - set(figures_of(study))
+    tables = ["effects.csv", "effects.md", "effects.tex"] if "effects" in gone else []
+    return [*(f"{figure}.{kind}" for figure in gone for kind in ("png", "pdf")), *tables]
+
+
+def excess(cost: Any, optimum: Any) -> Floats:
+    """How much a cost lies over the optimum, as a share of it. A mere rounding error gives 0."""
+    cost, optimum = np.asarray(cost, dtype=float), np.asarray(optimum, dtype=float)
+    with np.errstate(all="ignore"):
+        share = (cost - optimum) / np.abs(optimum)
+    return np.where(((cost == 0) & (optimum == 0)) | (np.abs(share) < 1e-13), 0.0, share)
+
+
+SCHEME_MEASURES: dict[str, Measure] = {
+    "mean_cost": ("mean", lambda results: results.approx_cost),
+    "mean_deviation": ("mean", lambda results: results.deviation),
+    "max_deviation": ("max", lambda results: results.deviation),
+}
+EXCESS: dict[str, Measure] = {"excess": ("mean", lambda results: results.optimal_cost)}
+
+
+def describe(row: Row) -> str:
+    place = f"range {row['range']!r}, replicate {row['replicate']}, sample {row['sample']}"
+    given = (
+        f"{name}={show(value)}"
+        for name, value in row.items()
+        if name not in ("range", "replicate", "sample")
+        and value is not None
+        and not rows.is_default(name, value)
+    )
+    return f"{place} ({', '.join(given)})"
+
+
+@contextmanager
+def naming(row: Row) -> Iterator[None]:
+    """Add the instance's description to any error that is raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"cannot solve {describe(row)}: {error}", error.argument) from None
+    except Exception as error:
+        if theirs := user_code.blamed(error):
+            raise InputError(f"cannot solve {describe(row)}: {theirs}") from None
+        error.add_note(f"while solving {describe(row)}")
+        raise
+
+
+def reporting(count: int, study: Study) -> Iterator[int]:
+    """Like range(count), but logs now and then how far the job is."""
+    reported = time.monotonic()
+    for done in range(count):
+        if time.monotonic() > reported + PROGRESS_SECONDS:
+            reported = time.monotonic()
+            log.info("%s: this job is %d%% done", study.name, 100 * done // count)
+        yield done
+
+
+def each(instances: "pa.Table", study: Study, solve: Solve, columns: Columns) -> "pa.Table":
+    """Solve instances, each to one or more rows of `columns`.
+
+    `solve` may yield None between its steps. A few instances then take each step together, which keeps
+    its code in the processor's cache.
+    """
+    import pyarrow as pa
+
+    def steps(row: Row) -> Iterator[Row | None]:
+        with naming(row):
+            yield from solve(row | study.shared)
+
+    schema = pa.schema(
+        {name: pa.list_(pa.int64()) if kind == "levels" else kind for name, kind in columns.items()}
+    )
+    progress, tables = reporting(len(instances), study), [schema.empty_table()]
+    for batch in instances.to_batches(1000):
+        rows = (row for row, _ in zip(batch.to_pylist(), progress, strict=False))
+        results, together = [], 1
+        while some := list(islice(rows, together)):
+            began = time.monotonic()
+            by_step = zip_longest(*map(steps, some))
+            results += [found for own in zip(*by_step, strict=True) for found in own if found]
+            # Slow instances are large ones, of which few may be in memory at once.
+            is_quick = time.monotonic() - began < QUICK_SECONDS * len(some)
+            together = min(2 * together, MOST_TOGETHER) if is_quick else 1
+        tables.append(pa.Table.from_pylist(results, schema))
+    return pa.concat_tables(tables)

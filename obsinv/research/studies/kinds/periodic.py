@@ -1,0 +1,101 @@
+"""Random demand: the optimal policy, and what other policies add to its cost."""
+
+from collections.abc import Iterator, Sequence
+from operator import itemgetter
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from obsinv.items.row_lifetime import lifetime_of
+from obsinv.items.row_model import periodic_model, served_model
+from obsinv.items.rows import Row
+from obsinv.research.studies.kinds import EXCESS, Kind, Series, each
+from obsinv.research.studies.policies import cost_of
+from obsinv.research.studies.study import Study
+
+if TYPE_CHECKING:
+    import pyarrow as pa
+
+OPTIMUM = {
+    "optimal_cost": "float64",
+    "reorder_points": "levels",
+    "order_up_to": "levels",
+    "is_min_max": "bool",
+    "write_off": "float64",
+    "fill_rate": "float64",
+}
+
+
+def solve(instances: "pa.Table", study: Study) -> "pa.Table":
+    policies = {
+        f"{name}_cost": policy for name, policy in zip(study.policy_names, study.policies, strict=True)
+    }
+
+    def results(row: Row) -> Iterator[Row | None]:
+        model, stock = served_model(row), row["stock"]
+        yield None
+        best = model.solve()
+        yield None
+        outcome = model.evaluate(best, stock)
+        found = {
+            "optimal_cost": outcome.cost,
+            "reorder_points": best.reorder_points,
+            "order_up_to": best.order_up_to,
+            "is_min_max": best.is_min_max,
+            "write_off": outcome.write_off,
+            "fill_rate": outcome.fill_rate,
+            "service_level": outcome.service_level,
+            "implied_backlog_cost": None if row["service_target"] is None else model.backlog_cost,
+        }
+        for column, policy in policies.items():
+            yield None
+            found[column] = cost_of(policy, model, stock)
+        yield found
+
+    numbers = dict.fromkeys([*policies, "service_level", "implied_backlog_cost"], "float64")
+    return each(instances, study, results, OPTIMUM | numbers)
+
+
+def solves_seconds(row: Row, solves: int) -> float:
+    """A rough time for so many solves and evaluations, from the periods and the spread of demand."""
+    mean = row.get("demand_mean") or row.get("demand_rate") or 5
+    band = 30 + 3 * (1 + (row.get("lead_time") or 0)) * mean + 10 * (row.get("demand_sd") or 0)
+    band *= 3 if row.get("capacity") or row.get("last_order") is not None else 1
+    states = (5 if row.get("demand_uncertainty") else 1) * (3 if row.get("demand") == "states" else 1)
+    solves += 10 if row.get("service_target") else 0
+    return float(2e-4 + solves * (1e-4 + row["horizon"] * states * (1e-6 + 5e-8 * band)))
+
+
+def example(rows: Sequence[Row]) -> tuple[Row, Series]:
+    """The optimal levels by period, and the chance of reaching each, of the median instance that orders."""
+    ordering = [row for row in rows if any(point is not None for point in row["reorder_points"])] or rows
+    row = sorted(ordering, key=itemgetter("optimal_cost"))[len(ordering) // 2]
+    periods = np.arange(int(row["horizon"]))
+    levels = {
+        "s": np.array(row["reorder_points"], dtype=float),
+        "S": np.array(row["order_up_to"], dtype=float),
+    }
+    return row, levels | {"period": periods + 1.0, "survival": lifetime_of(row).survival(periods)}
+
+
+KIND = Kind(
+    name="periodic",
+    about="Random demand, reviewed each period. The cost is that of the optimal policy. "
+    "A policy's excess is the share that it adds to that.",
+    build=lambda row, n: periodic_model(row),
+    seconds=lambda row, study: solves_seconds(row, 1 + len(study.policies)),
+    solve=solve,
+    columns=tuple(OPTIMUM),
+    later_columns=("service_level",),
+    summary={
+        "mean_cost": ("mean", lambda results: results.optimal_cost),
+        **EXCESS,
+        "mean_write_off": ("mean", lambda results: results.write_off),
+        "mean_fill_rate": ("mean", lambda results: results.fill_rate),
+        "min_max_instances": ("sum", lambda results: results.is_min_max),
+    },
+    later_summary={"mean_service_level": ("mean", lambda results: results.service_level)},
+    figures=("shortcuts", "levels"),
+    model=served_model,
+    example=example,
+)
