@@ -3,7 +3,7 @@
 Numba's `cache=True` is not safe by itself. It misses an edit to any file but the function's own, it can crash
 on a damaged file, and two processes can mix up their files. So numba only sees a temporary folder of one
 process. Between runs, that folder is kept as a zip archive, which has checksums and is replaced in one step,
-in a folder named for the digest of the source.
+in a folder named for the digest of the source that kernels can depend on.
 """
 
 import gc
@@ -29,7 +29,7 @@ import numpy as np
 from numba.core import event
 from numba.extending import overload
 
-from obsinv.models import SOURCE_AT_IMPORT, read_source
+from obsinv.models import SOURCE_AT_IMPORT
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -119,7 +119,7 @@ def _compiled(function: Callable[..., object], signature: tuple[Any, ...]) -> An
 
 def _cache_folder() -> Path:
     """The first that can be written: under NUMBA_CACHE_DIR, beside the package, or in the user's cache."""
-    if read_source() != SOURCE_AT_IMPORT:
+    if not SOURCE_AT_IMPORT.is_current():
         raise OSError("the source was edited while this process ran, so no digest describes what it imported")
     roots = [numba.config.CACHE_DIR, Path(__file__).with_name("__pycache__"), os.getenv("XDG_CACHE_HOME")]
     with suppress(RuntimeError):  # the user has no home
@@ -134,6 +134,8 @@ def _cache_folder() -> Path:
 
 
 def _archive_name(function: Callable[..., object], signature: tuple[Any, ...]) -> str:
+    if function.__module__ not in SOURCE_AT_IMPORT.compiled_modules:
+        raise OSError("the digest does not cover this function")
     variant = repr((function.__module__, signature, numba.__version__, sys.version_info[:2]))
     return f"{function.__name__}-{hashlib.sha256(variant.encode()).hexdigest()[:16]}.zip"
 

@@ -9,6 +9,8 @@ import sys
 import pytest
 from support import ROOT
 
+from obsinv.models import SOURCE_AT_IMPORT
+
 pytestmark = pytest.mark.slow
 
 KERNELS = """
@@ -72,6 +74,42 @@ def test_one_process_compiles_for_all_until_the_cache_is_damaged_or_a_constant_c
     assert answer(start(package)) == (6, False)
     (package / "models/constant.py").write_text("FACTOR = 5\n")
     assert answer(start(package)) == (15, True)
+
+
+def test_the_digest_covers_what_kernels_import_in_any_way_and_nothing_else(package):
+    def digest():
+        return answer(start(package, "from obsinv.models import Source", "int(Source().digest, 16)"))[0]
+
+    models = package / "models"
+    (models / "constant.py").write_text(
+        "import obsinv.models.first\nfrom obsinv.models import second\n"
+        "def later():\n    from obsinv.models.third import X\nFACTOR = 2\n"
+    )
+    for name in "first", "second", "third":
+        (models / f"{name}.py").write_text("X = 1\n")
+    seen = [digest()]
+    for name in "parameters", "periodic/model", "periodic/stages", "steady/model", "distributions/lifetime":
+        with (models / f"{name}.py").open("a") as file:
+            file.write("# a comment\n")
+    assert digest() == seen[0]
+    for name in "first", "second", "third":
+        (models / f"{name}.py").write_text("X = 2\n")
+        seen.append(digest())
+    assert len(set(seen)) == 4
+
+
+def test_the_digest_covers_every_module_that_the_kernels_load():
+    code = """
+import importlib, sys
+from obsinv.models import SOURCE_AT_IMPORT as source
+for module, text in source.texts.items():
+    if b"@kernel" in text:
+        importlib.import_module(module)
+print(*[name for name, module in sys.modules.items()
+        if name.startswith("obsinv.models.") and not hasattr(module, "__path__")])
+"""
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert len(loaded) > 10 and set(loaded) <= set(SOURCE_AT_IMPORT.compiled_modules)
 
 
 def test_a_moved_package_keeps_its_cache(package, tmp_path):

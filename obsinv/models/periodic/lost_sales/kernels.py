@@ -6,8 +6,7 @@ import numpy as np
 
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.jit import kernel
-from obsinv.models.periodic.lost_sales.pipelines import Moves
-from obsinv.models.periodic.lost_sales.sales import Sales
+from obsinv.models.periodic.lost_sales.records import Moves, Sales
 from obsinv.models.periodic.records import TIE
 
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from obsinv.models.checks import Floats, Ints
+from obsinv.models.periodic.lost_sales.records import Moves
 
 # What is due in each of some consecutive periods: a known quantity, or None for any order that is allowed.
 Slots = tuple[int | None, ...]
@@ -16,16 +17,6 @@ class Bounds(NamedTuple):
     top: int  # no order raises the position above this
     height: int  # the position starts at or below this, which may be above the top
     pack: int = 1
-
-
-class Moves(NamedTuple):
-    """Each order from each pipeline. They are sorted by the next pipeline, and then by falling arrival."""
-
-    source: Ints  # where this period's row begins
-    stocks: Ints  # at so many stocks, from 0 up, the order is within the top
-    choice: Ints  # the order, as an index of the allowed ones
-    arrival: Ints  # what is added to next period's stock
-    target: Ints  # the next pipeline's row
 
 
 class Pipelines:

@@ -1,23 +1,13 @@
 """What a period's demand does to the stock."""
 
-from typing import NamedTuple
-
 import numpy as np
 
 from obsinv.models.checks import Floats
+from obsinv.models.periodic.lost_sales.records import Sales
 from obsinv.models.periodic.stages import Stages
 
 # An infinite backlog cost is counted as this, so that a chance of 0 times it is 0.
 FORBIDDEN = 1e250
-
-
-class Sales(NamedTuple):
-    """A period's demand D, as it meets each stock x up to some height."""
-
-    mass: Floats  # P(D = d). The last entry holds all larger demands too.
-    at_least: Floats  # P(D ≥ d)
-    left: Floats  # E(x − D)⁺
-    lost: Floats  # E(D − x)⁺
 
 
 class SalesTables:
