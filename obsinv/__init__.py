@@ -15,6 +15,8 @@ if TYPE_CHECKING:
     from obsinv.planner.catalogue import plan
     from obsinv.planner.replay.catalogue import replay
 
+__version__ = "0.4.0"
+
 __all__ = [
     "ContinuousModel",
     "Fit",
