@@ -14,6 +14,10 @@ def study(*lines, lifetime="uniform"):
     return "\n    ".join(["studies:\n  mine:", f"lifetime: {lifetime}", "ranges: [I1]", *lines]) + "\n"
 
 
+def table(keys, name="errors"):
+    return study("tables:", f"  {name}: {{{keys}}}")
+
+
 PERIODIC = ("model: periodic", "demand: {pmf: {1: 1}}")
 BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
     f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 9)
@@ -81,6 +85,17 @@ BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
             study("model: periodic", "demand: {states: {a: {pmf: {1: 1}}}, transitions: {a: {b: 0.1}}}"),
             ["demand.transitions", "unknown state 'b'"],
         ),
+        ("style: journal.mplstyle", ["line 1", "style", "no 'journal.mplstyle'"]),
+        (study("needs: [mine.yaml, lives.csv]"), ["line 5", "needs.1", "no 'lives.csv'"]),
+        (study("needs: [~nobody_at_all/x]"), ["needs.0", "there is no"]),
+        (study("needs: lives.csv"), ["needs", "must be a list"]),
+        (table("rows: [n], value: mean_deviaton"), ["line 6", "errors.value", "mean 'mean_deviation'"]),
+        (table("rows: [n], columns: [rnge], value: instances"), ["columns.0", "Did you mean 'range'"]),
+        (table("rows: [n], columns: [n], value: instances"), ["columns.0", "among the rows"]),
+        (table("rows: [], value: instances"), ["errors.rows", "cannot be empty"]),
+        (table("rows: n"), ["line 6", "value is missing"]),
+        (table("rows: n, value: instances", name="../up"), ["line 6", "a file's"]),
+        (table("rows: n, value: instances", name="Summary"), ["line 6", "already writes summary"]),
         ("a: [1", ["not valid YAML"]),
         ("- 1", ["keys with values"]),
         (BOMB, ["limit of 1 MB"]),
@@ -130,6 +145,27 @@ def test_the_command_line_overrides_the_files():
         [ROOT / "config/config.yaml"], {"run": ["example2"], "studies": {"example2": {"samples": "3"}}}
     )
     assert [(name, study.samples) for name, study in settings.studies.items()] == [("example2", 3)]
+
+
+def test_files_are_found_beside_the_config_and_tables_stay_out_of_the_study(tmp_path):
+    for name in ("journal.mplstyle", "lives.csv"):
+        (tmp_path / name).touch()
+    plain = load(tmp_path, study("needs: [lives.csv]"))["mine"]
+    pivot = "tables: {errors: {rows: n, columns: [range], value: mean_ignore_excess_high}}"
+    load(tmp_path, "style: journal.mplstyle\n" + study("needs: [lives.csv]", pivot))
+    loaded = config.load([ROOT / "config/config.yaml", tmp_path / "mine.yaml"])
+    assert loaded.style == str(tmp_path / "journal.mplstyle")
+    assert loaded.studies["mine"] == plain and plain.needs == [str(tmp_path / "lives.csv")]
+    assert loaded.tables["mine"]["errors"].rows == ["n"] and loaded.tables["example1"] == {}
+
+
+def test_an_outer_workflow_may_have_keys_of_its_own():
+    files, outer = [ROOT / "config/config.yaml"], {"genome": {"build": 38}, "sead": 1, "run": ["example2"]}
+    loaded = config.load(files, outer, foreign_keys=True)
+    assert list(loaded.studies) == ["example2"] and "genome" in outer
+    assert loaded.document.notes == ["--config: obsinv ignores the key 'sead'. Its own is 'seed'"]
+    with pytest.raises(InputError, match="unknown key 'genome'"):
+        config.load(files, outer)
 
 
 def test_the_shipped_schema_is_current_and_fits_the_shipped_configs():

@@ -1,5 +1,6 @@
 """Finds the file, line and key of a config at which a fault was written."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -32,6 +33,17 @@ def placed(
             + (f" (in the study {name}, {', '.join(scope)})" if scope else "")
         )
     return InputError("\n".join(lines))
+
+
+def named_file(document: Document, keys: Keys, written: str) -> str:
+    """Find a file beside the config that names it under these keys, or else in the working folder."""
+    source = document.source(keys)
+    assert source, "someone wrote the keys"
+    with suppress(OSError, RuntimeError, ValueError):  # These come of text that is no path.
+        beside = source[1].parent / Path(written).expanduser()
+        if (path := (beside if beside.exists() else Path(written)).resolve()).is_file():
+            return str(shortened(path))
+    raise InputError(f"{document.place(keys)}: there is no {written!r} beside the config or in this folder")
 
 
 def shortened(path: Path) -> Path:

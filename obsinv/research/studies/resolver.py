@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from itertools import product
-from pathlib import Path
 from typing import Any, NamedTuple
 
 from obsinv.errors import InputError, unknown
@@ -15,7 +14,7 @@ from obsinv.items import user_code
 from obsinv.items.rows import ROLES, Row, overridden
 from obsinv.models.checks import within_limit
 from obsinv.models.parameters import PARAMETERS
-from obsinv.research.studies.config_errors import placed, shortened
+from obsinv.research.studies.config_errors import named_file, placed
 from obsinv.research.studies.config_values import read_value
 from obsinv.research.studies.family_columns import Flat, check_families, flattened
 from obsinv.research.studies.kinds import kind_named
@@ -80,6 +79,7 @@ class Resolver:
             settings=block.settings and self.found(block.settings, "settings"),
             periods=block.periods,
             sales=block.sales and self.found(block.sales, "sales"),
+            needs=[self.found(path, "needs", at) for at, path in enumerate(block.needs)],
         )
         own = self.change(block)
         own = own._replace(
@@ -222,14 +222,7 @@ class Resolver:
         return f"{self.found(user_code.file_of(written), *keys)}:{user_code.name_of(written)}"
 
     def found(self, written: str, *keys: str | int) -> str:
-        """A file beside the config that names it, or else in the working folder."""
-        source = self.document.source(("studies", self.name, *keys))
-        assert source, "someone wrote the study"
-        beside = source[1].parent / Path(written).expanduser()
-        path = (beside if beside.exists() else Path(written)).resolve()
-        if not path.is_file():
-            raise self.error(f"there is no {written!r} beside the config or in this folder", *keys)
-        return str(shortened(path))
+        return named_file(self.document, ("studies", self.name, *keys), written)
 
     def error(self, message: str, *keys: str | int) -> InputError:
         return InputError(f"{self.document.place(('studies', self.name, *keys))}: {message}")

@@ -86,6 +86,12 @@ def _study_name(name: str) -> str:
     return name
 
 
+def _table_name(name: str) -> str:
+    if not re.fullmatch(r"\w[\w-]{0,59}", name):
+        raise InputError(f"a table's name is a file's: up to 60 letters, digits, _ and -; got {name!r}")
+    return name
+
+
 def _part_name(name: str) -> str:
     if not re.fullmatch(r"\w[\w -]{0,99}", name):
         raise InputError(
@@ -105,6 +111,13 @@ Flag = Annotated[
     bool, BeforeValidator(lambda given: flag("this", given == "yes" if given in ("yes", "no") else given))
 ]
 Names = Annotated[list[str], Field(min_length=1), AfterValidator(_distinct)]
+SummaryKeys = Annotated[
+    list[str],
+    BeforeValidator(
+        lambda given: [given] if isinstance(given, str) else given, json_schema_input_type=list[str] | str
+    ),
+    AfterValidator(_distinct),
+]
 PartName = Annotated[str, AfterValidator(_part_name)]
 FamilyValue: Any = _value_type("this")
 Drops: Any = _value_type("drops")
@@ -291,6 +304,14 @@ Factor = Annotated[
 ]
 
 
+class Pivot(Block):
+    """A table of one column of the summary."""
+
+    rows: Annotated[SummaryKeys, Field(min_length=1)] = Field(description="Among range, n and the factors.")
+    columns: SummaryKeys = Field([], description="Each of their levels is a heading.")
+    value: str = Field(description="A column of the summary, such as mean_deviation.")
+
+
 class StudyBlock(Variant):
     model: Annotated[ModelName, _one_of("model", ModelName)] = "continuous"
     ranges: Names | None = Field(None, description="The ranges to draw instances from.")
@@ -304,6 +325,12 @@ class StudyBlock(Variant):
     policies: Annotated[list[str], AfterValidator(_distinct)] = Field(
         list(SHORTCUTS),
         description="What is costed against the optimum: ignore, surcharge or FILE.py:FUNCTION.",
+    )
+    needs: Annotated[list[str], AfterValidator(_distinct)] = Field(
+        [], description="Files that your code reads. An edit to one redoes the study."
+    )
+    tables: dict[Annotated[str, AfterValidator(_table_name)], Pivot | None] = Field(
+        {}, description="Pivots of the summary, by the names of their files."
     )
     samples: Count = Field(20, description="Instances in each range and replicate.")
     replicates: Count = Field(1, description="Repeats of the whole experiment on new draws.")
@@ -331,6 +358,7 @@ class Config(Block):
 
     seed: int = Field(0, ge=0)
     run: Names | None = Field(None, description="The studies to run. By default, all.")
+    style: str | None = Field(None, description="A Matplotlib style file for all figures.")
     ranges: dict[str, Parameters] = {}
     studies: dict[Annotated[str, AfterValidator(_study_name)], StudyBlock] = {}
 

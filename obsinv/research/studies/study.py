@@ -42,6 +42,7 @@ class Study:
     named_factors: list[str] = field(default_factory=list)  # those whose levels are variants
     combinations: list[dict[str, Any]] = field(default_factory=list)
     periods: int | None = None  # to replay
+    needs: list[str] = field(default_factory=list)  # the files that the user's code reads
 
     @classmethod
     def read(cls, path: str) -> "Study":

@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
+from functools import partial
 from itertools import islice, zip_longest
 from typing import TYPE_CHECKING, Any, Literal, cast
 
@@ -91,6 +92,26 @@ def kind_named(model: str) -> Kind:
     return cast(Kind, importlib.import_module(f"{__name__}.{model}").KIND)
 
 
+def summary_keys(study: Study) -> list[str]:
+    """The columns that tell one row of a study's summary from another."""
+    kind = kind_named(study.model)
+    return ["range", *study.factors, *(name for name in ("n", "policy") if name in kind.columns)]
+
+
+def summary_measures(study: Study) -> dict[str, Measure]:
+    """What a study's summary aggregates, in the order of its columns."""
+    measures: dict[str, Measure] = {}
+    kind = kind_named(study.model)
+    for name, (statistic, values) in {**kind.summary, **WORST_EXCESS, **kind.later_summary}.items():
+        name = "mean_{policy}_excess" if name == "excess" else name
+        if "{policy}" not in name:
+            measures[name] = statistic, values
+            continue
+        for policy in study.policy_names:
+            measures[name.format(policy=policy)] = statistic, partial(excess_of, policy)
+    return measures
+
+
 def figures_of(study: Study) -> tuple[str, ...]:
     kind = kind_named(study.model)
     return (*kind.figures, *(["effects"] if study.factors and kind.cost else []))
@@ -111,12 +132,17 @@ def excess(cost: Any, optimum: Any) -> Floats:
     return np.where(((cost == 0) & (optimum == 0)) | (np.abs(share) < 1e-13), 0.0, share)
 
 
+def excess_of(policy: str, results: Any) -> Floats:
+    return excess(results[f"{policy}_cost"], results["optimal_cost"])
+
+
 SCHEME_MEASURES: dict[str, Measure] = {
     "mean_cost": ("mean", lambda results: results.approx_cost),
     "mean_deviation": ("mean", lambda results: results.deviation),
     "max_deviation": ("max", lambda results: results.deviation),
 }
 EXCESS: dict[str, Measure] = {"excess": ("mean", lambda results: results.optimal_cost)}
+WORST_EXCESS: dict[str, Measure] = {"max_{policy}_excess": ("max", lambda results: results.optimal_cost)}
 
 
 def describe(row: Row) -> str:
