@@ -94,9 +94,31 @@ def test_other_cells_are_not_periods():
     assert len(set(period_columns([datetime(2024, 1, 1), date(2024, 1, 1)]))) == 2
 
 
+def as_booked(sales):
+    return sales.as_booked().net.clip(min=0).tolist()
+
+
+@pytest.mark.parametrize(
+    ("by_month", "expected"),
+    [
+        ([[30], [30, 400], [30, -400], [30]], [30, 30, 30, 30]),
+        ([[30, 400], [30], [30], [30, -390]], [40, 30, 30, 30]),
+        ([[90, 90, 90, 200], [90, 90, 90, -200]], [270, 270]),
+        ([[400], [400], [5, -400, -400]], [0, 0, 5]),
+        ([[9], [9, -2]], [9, 7]),
+        ([[7], [200], [200], [-402]], [5, 0, 0, 0]),
+        ([[3], [-50], [8]], [3, 0, 8]),
+    ],
+)
+def test_a_return_is_set_against_the_sale_that_it_reverses(read, by_month, expected):
+    lines = [f"a,2024-{month:02},{units}" for month, own in enumerate(by_month, 1) for units in own]
+    assert read("\n".join(["item,date,quantity", *lines]), "month").units.tolist() == [expected]
+
+
 def test_returns_blanks_and_fractions_have_a_meaning_and_a_count(read):
     sales = read("SKU,2023-12,2024-01,2024-02,2024-04,2024-05,2024\na,,1.5,-2,,,9\nb,,3,4,5,,9\na,,1,1,-,,9")
-    assert (sales.items, sales.units.tolist()) == (["a", "b"], [[2.5, 0, 0], [3, 4, 5]])
+    assert (sales.items, as_booked(sales)) == (["a", "b"], [[2.5, 0, 0], [3, 4, 5]])
+    assert sales.units[0].tolist() == [1.5, 0, 0]
     assert (sales.first, sales.last) == ("2024-01", "2024-04")
     for words in (
         "2 of the cells have a blank",
@@ -147,7 +169,7 @@ def test_lines_are_summed_as_pandas_sums_them_without_the_part_periods(read, inv
     expected = invoices.pivot_table("Qty", "StockCode", by_period, "sum", 0).clip(lower=0).iloc[:, 1:-1]
     european = "Sales\n\n" + invoices.to_csv(sep=";", index=False, date_format="%d.%m.%Y %H:%M", quoting=1)
     for sales in (read(european, period), read_sales(invoices, {}, period, None)):
-        assert sales.units.tolist() == expected.loc[sales.items].to_numpy().tolist()
+        assert as_booked(sales) == expected.loc[sales.items].to_numpy().tolist()
         assert noted(sales, f"in part {period}s") and noted(sales, "are returns")
     assert read_sales(expected, {}, None, None).units.tolist() == expected.to_numpy().tolist()
 

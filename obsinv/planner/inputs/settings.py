@@ -17,6 +17,7 @@ from obsinv.items.values import fixed_value, number
 from obsinv.models.checks import ANY, NON_NEGATIVE, as_float, show
 from obsinv.planner.inputs import plan_settings
 from obsinv.planner.inputs.sales.factors import PACK_SIZE, as_value
+from obsinv.planner.inputs.skips import Skip, read_skip
 from obsinv.planner.inputs.time_units import (
     WHOLE_PERIODS,
     is_a_time,
@@ -39,6 +40,7 @@ class Settings:
     sales_columns: dict[str, str] = field(default_factory=dict)
     sales_factors: dict[str, dict[str, float | str]] = field(default_factory=dict)  # by heading and by value
     as_of: date | None = None
+    skip: tuple[Skip, ...] = ()
     forecast: dict[str, bool] = field(default_factory=dict)  # the parts that are not left to `auto`
     exact: bool | None = None
     budget: float | None = None
@@ -46,8 +48,8 @@ class Settings:
 
 
 def read_settings(source: Path | Mapping[str, Any] | None, notes: list[str]) -> Settings:
-    """All its faults come together, each with its line."""
-    document = Document(name_lists=(), text_mappings=("columns", "sales_columns"))
+    """Read and check the settings. All their faults are raised together, each with its line."""
+    document = Document(name_lists=("items",), text_mappings=("columns", "sales_columns"))
     if isinstance(source, Path):
         document.read(source, "a settings file must be keys with values, such as `period: month`")
     elif isinstance(source, Mapping):
@@ -58,7 +60,7 @@ def read_settings(source: Path | Mapping[str, Any] | None, notes: list[str]) -> 
     problems: list[str] = []
 
     @contextmanager
-    def at(*keys: str) -> Iterator[None]:
+    def at(*keys: str | int) -> Iterator[None]:
         try:
             yield
         except InputError as error:
@@ -71,6 +73,13 @@ def read_settings(source: Path | Mapping[str, Any] | None, notes: list[str]) -> 
                 raise InputError(unknown("key", key, names))
             if key in VALUES:
                 read |= {} if given is None else {key: VALUES[key](given)}
+            elif key == "skip":
+                read[key] = ()
+                for index, entry in enumerate(given if isinstance(given, list | tuple) else [given]):
+                    with at(key, index):
+                        read[key] += (
+                            () if entry is None else (read_skip(entry, document.place((key, index))),)
+                        )
             elif isinstance(given or {}, Mapping) and given is not False:
                 read[key] = {}
                 for name, value in (given or {}).items():

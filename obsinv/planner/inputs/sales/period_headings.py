@@ -159,6 +159,17 @@ def _monday(year: int, week: int) -> date:
     return date.fromisocalendar(year, 1, 1) + timedelta(weeks=week - 1)
 
 
+def period_or_day(heading: str) -> Period | None:
+    """Return what a text names when it stands alone, or None if that is nothing or is ambiguous."""
+    text = _split(heading)[0]
+    days = set(readings(text).values())
+    if _split(heading)[1] or len(days) > 1:
+        return None
+    # No month has a number above 12, so 2025-14 is a week.
+    as_week = re.sub(r"^(\d{4})[-/. ]?(1[4-9]|[2-5]\d)$", r"\1-w\2", text)
+    return named_period(as_week) or (Period("day", days.pop()) if days else None)
+
+
 @lru_cache(maxsize=4096)
 def named_period(text: str) -> Period | None:
     """The week, month, quarter or year that a text in lower case names."""

@@ -1,6 +1,6 @@
 """The figures of a sales file are summed by item and period, with an account of those that were not."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,6 +14,8 @@ from obsinv.planner.inputs.sales.factors import RowFactors, SalesFactors, as_val
 from obsinv.planner.inputs.sales.own_totals import check_total_column, check_total_rows
 from obsinv.planner.inputs.sales.periods import Period
 from obsinv.planner.inputs.sales.quantities import Figures, Mask
+from obsinv.planner.inputs.sales.returns import periods_of_the_sales
+from obsinv.planner.inputs.sales.returns import without_returns as without_returns
 from obsinv.planner.inputs.sales.unlike_lines import (
     Sign,
     refuse_mostly_negative,
@@ -30,17 +32,26 @@ class Sales:
     """A series is the sales of one item, or of one item at one location. Lists and arrays are by series."""
 
     period: str
-    periods: list[str]  # the names of the whole periods, oldest first
+    calendar: list[Period]  # the whole periods, oldest first
     items: list[str]
     locations: list[str] | None  # None if the sales do not tell locations apart
-    net: Floats  # by series and period: the sales less the returns
+    net: Floats  # by series and period: the sales, less the returns that reverse them
     in_packs: Floats | None  # the part of `net` that is still counted in the item's packs
+    booked: tuple[Floats, Floats | None]  # those two, with each return in the period that it came back in
     lines: Ints  # how many each series has
     is_by_row: bool  # each series is a row of the item table itself
     account: Account
     notes: list[str] = field(default_factory=list)
     faults: dict[int, list[str]] = field(default_factory=dict)  # those that were not refused
     warnings: dict[int, list[str]] = field(default_factory=dict)
+
+    def as_booked(self) -> "Sales":
+        """Return the sales as they were known at the time: no return has changed an earlier period."""
+        return replace(self, net=self.booked[0], in_packs=self.booked[1])
+
+    @property
+    def periods(self) -> list[str]:
+        return list(map(str, self.calendar))
 
     @property
     def units(self) -> Floats:
@@ -53,11 +64,6 @@ class Sales:
     @property
     def last(self) -> str:
         return self.periods[-1]
-
-
-def without_returns(net: Floats) -> Floats:
-    """A period in which more came back than was sold counts as 0."""
-    return np.where(net > 1e-9, net, 0.0)  # 0.1 + 0.2 - 0.3 is no sale
 
 
 class Keys(NamedTuple):
@@ -86,18 +92,26 @@ def summed(
 
     series, first_rows = _series(keys, figures.is_past & ~keys.is_nameless, is_by_row)
     shape = _checked_shape(table, len(first_rows), figures.periods)
-    cells = series[figures.rows] * shape[1] + figures.columns
+    of_figure, is_in_packs = series[figures.rows], by_row.in_packs[figures.rows]
 
-    def by_period(units: Floats) -> Floats:
-        return np.bincount(cells, units, shape[0] * shape[1]).reshape(shape).astype(float)
+    def by_period(periods: Ints) -> tuple[Floats, Floats | None]:
+        def sums(units: Floats) -> Floats:
+            cells = of_figure * shape[1] + periods
+            return np.bincount(cells, units, shape[0] * shape[1]).reshape(shape).astype(float)
 
+        return sums(figures.units), sums(figures.units * is_in_packs) if is_in_packs.any() else None
+
+    booked = by_period(figures.columns)
+    sold_in = periods_of_the_sales(of_figure, figures.columns, figures.units, shape)
+    net, in_packs = booked if sold_in is figures.columns else by_period(sold_in)
     sales = Sales(
         period=figures.periods[0].kind,
-        periods=list(map(str, figures.periods)),
+        calendar=figures.periods,
         items=[keys.names[row] or "" for row in first_rows],
         locations=[keys.locations[row] for row in first_rows] if keys.locations else None,
-        net=by_period(figures.units),
-        in_packs=by_period(figures.units * by_row.in_packs[figures.rows]) if by_row.in_packs.any() else None,
+        net=net,
+        in_packs=in_packs,
+        booked=booked,
         lines=np.bincount(series[used], minlength=shape[0]),
         is_by_row=is_by_row,
         account=account,
@@ -211,11 +225,9 @@ def _span(sales: Sales) -> str:
 def _remarks(sales: Sales, units: Floats, what: str) -> list[str]:
     remarks = []
     if returns := np.count_nonzero(units < 0):
-        remarks.append(f"{returns:,} of the {what} are returns, which are set against their period's sales")
-    if negative := np.count_nonzero(sales.net < -1e-9):
-        remarks.append(
-            f"returns exceed sales in {negative:,} of the items' {sales.period}s, which count as 0"
-        )
+        remarks.append(f"{returns:,} of the {what} are returns, which are set against the sales they reverse")
+    if negative := np.count_nonzero(sales.booked[0] < -1e-9):
+        remarks.append(f"returns exceed sales in {negative:,} of the items' {sales.period}s")
     if what == "cells" and (repeated := np.flatnonzero(sales.lines > 1).tolist()):
         remarks.append(
             f"summed the rows of {len(repeated):,} of the items, such as {sales.items[repeated[0]]!r}"
