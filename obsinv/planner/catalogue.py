@@ -14,7 +14,7 @@ from obsinv.items.rows import Row, complete_item
 from obsinv.models.checks import COUNT, show
 from obsinv.planner import advice
 from obsinv.planner.decisions.together import Together, advise_together
-from obsinv.planner.inputs.item_table import Items, Sources, completed, read_items, record_fault
+from obsinv.planner.inputs.item_table import ItemRows, Sources, completed, read_items, record_fault
 from obsinv.planner.outlook import Outlook
 from obsinv.planner.workers import map_on_cores
 
@@ -52,7 +52,7 @@ class Planned:
     schedule: list[Row]
     notes: list[str]
     failed: int
-    items: Items
+    items: ItemRows
     rows: list[Row]  # each item's parameters, as it was planned
     outlooks: dict[int, Outlook]  # by row, if they were asked for
     together: Together  # what came of a budget and of an overall service target

@@ -56,7 +56,7 @@ class Sources:
 
 
 @dataclass
-class Items:
+class ItemRows:
     """`rows` have every value that could be read, with times in periods.
 
     Faults, warnings and notes gather on the `table`, which has the same rows in the same order.
@@ -72,8 +72,15 @@ class Items:
     accounts: list[Account]  # one for each file
 
     @property
+    def suppliers(self) -> list[str | None]:
+        return _texts(self.table, "supplier")
+
+    @property
     def notes(self) -> list[str]:
         return [*self.table.notes, *(account.summary() for account in self.accounts)]
+
+
+Items = ItemRows
 
 
 def read_items(
@@ -82,7 +89,7 @@ def read_items(
     given: Mapping[str, Any] | None = None,
     keep_going: bool = False,
     for_replay: bool = False,
-) -> Items:
+) -> ItemRows:
     """For a plan, or another `kind` of study. What a study has `given` for all rows need not be a column.
 
     `for_replay`, every row needs its sales, and learns nothing yet.
@@ -136,7 +143,7 @@ def read_items(
     rows = rows if for_replay else learn_rows(table, rows, learners, past, given)
     rows = [row | for_all_rows for row in rows]
     accounts = [account, *([sales.account] if sales else [])]
-    return Items(table, names, rows, period, _texts(table, "description"), places, past, accounts)
+    return ItemRows(table, names, rows, period, _texts(table, "description"), places, past, accounts)
 
 
 def _has_a_row_without_demand(table: Table) -> bool:
@@ -278,7 +285,7 @@ def _as_their_models_count(
 
 
 def completed(
-    items: Items, complete: Callable[[Row], Row], given: Mapping[str, Any], scope: str = ""
+    items: ItemRows, complete: Callable[[Row], Row], given: Mapping[str, Any], scope: str = ""
 ) -> list[Row]:
     """Each row with what is `given` in place of its own values, checked and filled in by `complete`.
 

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from obsinv.items.rows import Row
 from obsinv.models.checks import COUNT
 from obsinv.planner.catalogue import Progress, sources_of
-from obsinv.planner.inputs.item_table import Items, Sources, completed, read_items, record_fault
+from obsinv.planner.inputs.item_table import ItemRows, Sources, completed, read_items, record_fault
 from obsinv.planner.replay.past_rows import periods_before, plannable
 from obsinv.planner.replay.periods import FIGURES, Replay
 
@@ -24,7 +24,7 @@ WORTH_ALL_CORES = 2000  # plans, which take some seconds
 class Replayed:
     results: list[Row]  # the COLUMNS for each item and policy, with the item's place in the table as `at`
     replay: Replay
-    items: Items
+    items: ItemRows
     notes: list[str]
 
 
@@ -90,7 +90,7 @@ def replay_items(
     return Replayed(results, replay, items, [*items.notes, *_remarks(replay, items)])
 
 
-def _remarks(replay: Replay, items: Items) -> list[str]:
+def _remarks(replay: Replay, items: ItemRows) -> list[str]:
     names, unit = replay.past.periods, replay.past.period
     notes = [
         f"replayed {replay.periods} of the {len(names)} {unit}s, from {names[replay.start]} to {names[-1]}"

@@ -14,7 +14,7 @@ from obsinv.planner.advice import build
 from obsinv.planner.inputs.past_sales import MOST_REPLAYED, PastSales
 from obsinv.planner.replay.past_rows import periods_before, plannable
 from obsinv.planner.replay.periods import FIGURES, OURS, Replay
-from obsinv.research.studies.instances import read_table_of
+from obsinv.research.studies.item_table import read_table_of
 from obsinv.research.studies.kinds import Kind, naming, reporting
 from obsinv.research.studies.study import TABLE_ROW, Study
 
