@@ -16,6 +16,7 @@ PLAIN = re.compile(r"-?[0-9]+(?:\.[0-9]+)?")  # most cells, and `float` can read
 
 SPACERS = " '’\u00a0\u202f\u2009"
 CURRENCIES = "$€£¥₹"
+DASHES = ("-", "–", "—")  # an accountant writes one for nothing
 AROUND = CURRENCIES + SPACERS
 # Signs that come before the currency, after the number, or as the brackets of accountants.
 NEGATIVE = re.compile(r"-(.+)|(.+)-|\((.+)\)")
@@ -45,6 +46,13 @@ def readings(text: str) -> dict[str, float]:
         for decimal, (pattern, group) in PATTERNS.items()
         if pattern.fullmatch(bare)
     }
+
+
+def possible_numbers(cell: Any) -> set[float]:
+    """Return the numbers that a cell may be, under either decimal mark."""
+    if isinstance(cell, str):
+        return set(readings(cell).values())
+    return {float(cell)} if isinstance(cell, int | float | Decimal) and not isinstance(cell, bool) else set()
 
 
 class NumberParser(Protocol):

@@ -163,3 +163,18 @@ def test_an_undated_line_that_is_no_sum_is_refused(read):
 def test_a_row_with_no_customer_that_is_no_sum_is_summed(read):
     rows = by_customer(lambda code, sold, one, two: [[code, None, *one], [code, "Bo", *two]])
     assert read(csv(*rows)).past.units.tolist() == SOLD.tolist()
+
+
+@pytest.mark.parametrize("label", ["{} Total", "Summe {}"])
+@pytest.mark.parametrize("has_groups", [False, True])
+def test_a_pivot_s_totals_are_no_items_however_little_they_sum(read, label, has_groups):
+    sold = SOLD * [[0], [0], [1]]
+    sold[1, 3] = 1
+    rows = []
+    for group, members in (("Seals", [0, 1]), ("Valves", [2])):
+        for at in members:
+            rows += [[group * (at == members[0]), CODES[at], "North", *[0] * 6], ["", "", "South", *sold[at]]]
+            rows.append(["", label.format(CODES[at]), "", *sold[at]])
+        rows += [[label.format(group), "", "", *sold[members].sum(axis=0)]] * has_groups
+    items = read(csv(*(row[not has_groups :] for row in [["Group", "Item", "Depot", *NAMED], *rows])))
+    assert items.past.series.tolist() == sold.tolist() and items.accounts[1].ties_out

@@ -47,9 +47,8 @@ def _remove_subtotals(table: Table, labels: Labels) -> None:
 
 def _keep_totals(table: Table, rows: list[int]) -> None:
     for at in rows:
-        table.totals.append(
-            Total(table.lines[at], {name: table.columns[name][at] for name in table.headings})
-        )
+        cells = {name: table.columns[name][at] for name in table.headings}
+        table.totals.append(Total(table.lines[at], cells))
     table.totals.sort(key=lambda total: total.line)
 
 

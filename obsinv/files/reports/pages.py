@@ -14,9 +14,8 @@ def repeated_headers(table: Table, header: Header, positions: dict[str, int]) ->
     """The rows that have a line of the header again, in at least two named columns."""
     found = []
     for _, line in header.lines:
-        headings = {
-            name: line[at] for name, at in positions.items() if at < len(line) and line[at] is not None
-        }
+        filled = {at: cell for at, cell in enumerate(line) if cell is not None}
+        headings = {name: filled[at] for name, at in positions.items() if at in filled}
         first = next(iter(headings), None)
         if first is None or headings[first] not in table.columns[first]:
             continue

@@ -51,9 +51,7 @@ def section_headings(
     rows = sorted(texts.keys() - ends) if labels.subject else []
     subjects, dates = (table.columns.get(name or "") for name in (labels.subject, labels.date))
     if dates is not None:
-        return [
-            at for at in rows if subjects is None or dates[at] is None or len(filled_cells(table, at)) == 1
-        ]
+        return [at for at in rows if not subjects or dates[at] is None or len(filled_cells(table, at)) == 1]
 
     rows = [at for at in rows if len(filled_cells(table, at)) == 1]
     if subjects is None or _part_lists_of_the_same_items(subjects, rows, first_heading):

@@ -2,20 +2,12 @@
 
 import math
 from collections.abc import Iterable
-from decimal import Decimal
 from typing import Any
 
 import numpy as np
 
 from obsinv.files.cells import Unreadable
-from obsinv.files.numbers import readings
-
-
-def possible_numbers(cell: Any) -> set[float]:
-    """What it is under either decimal mark."""
-    if isinstance(cell, str):
-        return set(readings(cell).values())
-    return {float(cell)} if isinstance(cell, int | float | Decimal) and not isinstance(cell, bool) else set()
+from obsinv.files.numbers import possible_numbers, readings
 
 
 def is_figure(cell: Any) -> bool:

@@ -4,9 +4,10 @@ import re
 from collections.abc import Iterable, Set
 from typing import Any
 
-from obsinv.files.cells import Unreadable
+from obsinv.files.cells import Unreadable, as_text
+from obsinv.files.numbers import DASHES, possible_numbers
 from obsinv.files.reports.rows import figure_columns, rows_with, text_of, words_in
-from obsinv.files.reports.sums import Sums, is_figure, possible_numbers
+from obsinv.files.reports.sums import Sums, is_figure
 from obsinv.files.table import Labels, Table
 
 WORDS = words_in(
@@ -16,7 +17,6 @@ WORDS = words_in(
 )
 FILLERS = words_in("grand overall sub sous of for all items rows lines stock value general général")
 STARS = {"*", "**", "***"}  # how a printed list marks its totals
-DASHES = ("-", "–", "—")
 
 
 def total_labels(cells: Iterable[Any]) -> set[str]:
@@ -97,10 +97,11 @@ def _among_items(
         label, since = labelled.get(at), range(found[-1] + 1 if found else 0, at)
         own = {name: one for name, one in sums.items() if label is None or one.cells[at] != label}
         named = [one for name, one in own.items() if name in table.headings]
-        spans = since, range(len(table.lines))
+        group = _group_named_by(table, at, label) if label and not _is_bare(label) else range(0)
+        spans = since, group, range(len(table.lines))
         terms = [one.terms(at, *spans) for one in named if is_figure(one.cells[at])]
-        if label is None:
-            is_total = min(terms, default=0) > 1
+        if label is None or (group and all(terms)):
+            is_total = bool(group) or min(terms, default=0) > 1
         elif labels.date and _is_bare(label, heading_words):
             # Among sales it need not add up, since the account is to say so.
             is_total = _looks_like_a_total(named, at, terms) or not _is_small(named, at, since)
@@ -112,6 +113,16 @@ def _among_items(
         if is_total:
             found.append(at)
     return found
+
+
+def _group_named_by(table: Table, row: int, label: str) -> range:
+    """Return the rows above a label such as `K101 Total` that are under the label `K101`."""
+    cells, start = next(cells for cells in table.columns.values() if cells[row] == label), row
+    for at in (at for at in reversed(range(row)) if cells[at] is not None):
+        if not _is_bare(label, words_in(as_text(cells[at]))):
+            break
+        start = at
+    return range(start, row)
 
 
 def _rows_of_only_numbers(table: Table, labels: Labels, labelled: dict[int, str]) -> list[int]:

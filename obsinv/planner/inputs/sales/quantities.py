@@ -9,8 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from obsinv.errors import InputError
-from obsinv.files.numbers import CURRENCIES, number_parser
-from obsinv.files.reports.totals import DASHES
+from obsinv.files.numbers import CURRENCIES, DASHES, number_parser
 from obsinv.files.table import Table
 from obsinv.models.checks import Floats, Ints
 from obsinv.planner.inputs.sales.periods import Period
@@ -43,7 +42,7 @@ def units_in(table: Table, names: list[str], used: Mask, unused_names: list[str]
     number = number_parser(replace(table, columns=deciding), names)
 
     def parse(cell: Any) -> float:
-        if cell in DASHES:  # an accountant's nothing
+        if cell in DASHES:
             return math.nan
         units = number(cell)
         if not abs(units) <= MOST_UNITS:
