@@ -18,6 +18,10 @@ def replacing(path: str | Path) -> Iterator[Path]:
         if target.exists():
             draft.chmod(target.stat().st_mode)
         draft.replace(target)
+    except OSError as error:
+        if error.errno and str(error.filename or draft) == str(draft):  # a full disk names no file
+            raise OSError(error.errno, os.strerror(error.errno), str(path)) from None
+        raise
     finally:
         draft.unlink(missing_ok=True)
 

@@ -1,6 +1,7 @@
 """A cell's value, whatever file it came from: text, a number, a date, or None where it is empty."""
 
 import math
+import operator
 import re
 from dataclasses import dataclass
 from datetime import datetime
@@ -11,6 +12,12 @@ from typing import Any
 INVISIBLE = "\u200b\ufeff"
 # In a number format: quoted and escaped text, padding, and colours or conditions.
 LITERALS = re.compile(r'"[^"]*"|[\\_*].|\[[^\]]*\]')
+SECTION = re.compile(rf"(?:^|;)((?:{LITERALS.pattern}|[^;])*)")
+CONDITION = re.compile(r"\[(<=|>=|<>|<|>|=) *(-?\d*\.?\d+)\]")
+COMPARISONS = {
+    **{"<": operator.lt, "<=": operator.le, "=": operator.eq},
+    **{">": operator.gt, ">=": operator.ge, "<>": operator.ne},
+}
 
 Line = tuple[int, list[Any]]  # its number, and its cells
 
@@ -34,6 +41,14 @@ def uncomputed(line: int, position: int) -> Unreadable:
 
 def failed(line: int, position: int, error: str) -> Unreadable:
     return Unreadable(f"{_address(line, position)} holds the error {error}; mend it, or leave it empty")
+
+
+def saved_date(text: str, line: int, position: int) -> datetime | Unreadable:
+    """Read a date that a workbook saved in ISO's form, which may end in a time zone."""
+    try:
+        return datetime.fromisoformat(re.sub(r"(Z|[+-]\d\d:\d\d)$", "", text))
+    except ValueError:
+        return Unreadable(f"{_address(line, position)} holds {text}, which is no date of the years 1 to 9999")
 
 
 def _address(line: int, position: int) -> str:
@@ -66,15 +81,45 @@ def as_percentage(number: float) -> str:
 
 def as_shown(number: float, number_format: str) -> float | str:
     """A percentage or a zero-padded code as the text that a CSV file would have. Other numbers stay."""
+    number_format = _section_for(number, number_format)
     code = _without_literals(number_format)
     if "%" in code:
         return as_percentage(number)
     if "%" in re.sub(r"[_*].|\[[^\]]*\]", "", number_format):  # the sign is shown, and nothing is scaled
         return f"{as_text(number)}%"
-    digits = code.partition(";")[0]
-    if len(digits) > 1 and not digits.strip("0") and number % 1 == 0:
-        return as_text(number).zfill(len(digits))
+    if len(code) > 1 and not code.strip("0") and number % 1 == 0:
+        return as_text(number).zfill(len(code))
     return number
+
+
+def shows_a_date(number: float, number_format: str) -> bool:
+    """Return whether the format shows the number as a date or a time. `0.00 USD` has a D, and does not."""
+    return _is_of_dates(_section_for(number, number_format))
+
+
+@lru_cache(maxsize=256)
+def _is_of_dates(section: str) -> bool:
+    code = _without_literals(re.sub(r"\[(h+|m+|s+)\]", r"\1", section.casefold()))
+    has_digits = re.search(r"[0#?]|general|standard", re.sub(r"s[.,]0+", "s", code))
+    return bool(re.search("[dmyhs]", code)) and not has_digits
+
+
+def _section_for(number: float, number_format: str) -> str:
+    """Return the part of a format that shows this number. Semicolons part them, by condition or by sign."""
+    if ";" not in number_format:
+        return number_format
+    sections = _sections(number_format)
+    if not any(condition for _, condition in sections):
+        return sections[number < 0 and len(sections) > 1][0]
+    for section, condition in sections:
+        if not condition or COMPARISONS[condition[1]](number, float(condition[2])):
+            return section
+    return ""
+
+
+@lru_cache(maxsize=256)
+def _sections(number_format: str) -> list[tuple[str, re.Match[str] | None]]:
+    return [(section, CONDITION.search(section)) for section in SECTION.findall(number_format)]
 
 
 @lru_cache(maxsize=256)

@@ -20,6 +20,8 @@ from obsinv.files.text import decode, read_bytes
 
 MAX_MEGABYTES = 500
 MAX_ROWS = 10**6
+# The oldest .xls files have no OLE wrapper, and start with this record.
+BARE_XLS = re.compile(rb"\x09[\0\2\4\x08][\4\6\x08\x10]\0")
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ def grids(path: Path, notes: list[str], max_rows: int) -> list[Grid]:
     content = read_bytes(path, MAX_MEGABYTES)
     if content.startswith(b"PAR1"):
         return [Grid(lambda: frames.blocks(_parquet_batches(path, content, max_rows)), line_word="row")]
-    if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
+    if content.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")) or BARE_XLS.match(content):
         return [Grid(partial(_sheet_blocks, path, one), sheet=one) for one in _sheets(path, content, notes)]
     text = decode(path, content, notes)
     if re.match(r"\s*<(\?xml|!doctype|html|table)\b", text, re.IGNORECASE):
@@ -107,15 +109,17 @@ def _parquet_batches(path: Path, content: bytes, max_rows: int) -> Iterator[Any]
         check_rows(path, file.metadata.num_rows, max_rows)
         groups = range(file.metadata.num_row_groups)
         _check_unpacked(path, sum(file.metadata.row_group(group).total_byte_size for group in groups))
-        yield frames.as_frame(file.schema_arrow.empty_table())  # so that a file without rows has a header
-        unpacked = 0
+        # An empty table comes first, so that a file without rows has a header.
+        yield frames.as_frame(file.schema_arrow.empty_table(), 0, file.metadata.num_rows)
+        unpacked = rows = 0
         for batch in file.iter_batches(frames.BATCH):
             unpacked += batch.nbytes
             _check_unpacked(path, unpacked)
-            yield frames.as_frame(batch)
+            yield frames.as_frame(batch, rows, file.metadata.num_rows)
+            rows += len(batch)
     except InputError:
         raise
-    except (pa.ArrowException, OSError, ValueError, OverflowError) as error:
+    except (pa.ArrowException, OSError, ValueError, OverflowError, SyntaxError) as error:
         raise InputError(f"{path} cannot be read as Parquet ({error})") from None
 
 

@@ -77,9 +77,9 @@ def _is_foreign(run: re.Match[str]) -> bool:
 
 def _some_accented_words(text: str) -> str:
     first = next(re.finditer(r"[^\0-\x7f]", text)).start()
-    words = (
-        word for word in re.split(r'[\s,;|"]', text[max(first - 30, 0) : first + 5000]) if not word.isascii()
-    )
+    # A no-break space may be all that is not ASCII, so it must not part the words.
+    pieces = re.split(r'[ \t\r\n,;|"]', text[max(first - 30, 0) : first + 5000])
+    words = (word for word in pieces if not word.isascii())
     return ", ".join(map(repr, list(dict.fromkeys(words))[:3]))
 
 

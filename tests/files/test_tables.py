@@ -1,4 +1,5 @@
 import csv
+import errno
 import io
 import random
 from datetime import date
@@ -9,6 +10,7 @@ import pytest
 from support import by_name
 
 from obsinv.errors import InputError
+from obsinv.files.atomic import replacing
 from obsinv.files.cells import as_text
 from obsinv.files.dates import date_parser
 from obsinv.files.numbers import number_parser
@@ -170,3 +172,42 @@ def test_a_data_frame_is_read_like_a_file():
     assert table.parse("kind", as_text) == ["2024-01-01", None, None]
     assert table.parse("stock", number_parser(table, ["stock"])) == [1, None, None]
     assert table.faults[1][0].startswith("the DataFrame, row 2, column stock: 'True' is not a number")
+
+
+SIZES = pd.DataFrame({"size": range(5000), "cost": 2})  # more rows than a batch has
+MONTHS = pd.period_range("2026-01", periods=5000, freq="M")
+
+
+@pytest.mark.parametrize(
+    "frame",
+    [
+        SIZES.set_index(pd.RangeIndex(7, 10_007, 2, name="name")),
+        SIZES.set_index(pd.RangeIndex(1, 5001, name="id")),
+        SIZES.set_index(MONTHS.rename("kind")),
+        SIZES.assign(kind=MONTHS, name="a").set_index(["name", "kind"]),
+        SIZES.iloc[[3, 1, 2]],
+        SIZES.set_axis(pd.CategoricalIndex(SIZES.columns), axis=1),
+        SIZES.set_axis(MONTHS[:2], axis=1).rename_axis("name"),
+        SIZES.set_axis(pd.MultiIndex.from_product([["sum"], SIZES.columns]), axis=1),
+    ],
+)
+def test_a_parquet_file_is_read_as_the_data_frame_that_it_was_saved_from(read, frame):
+    def as_headed(cells):
+        return [cell if cell in ("name", "kind", "size", "cost", "2026-01") else None for cell in cells]
+
+    saved, direct = read(frame.to_parquet(), as_headed), read_table(frame, as_headed, "a name")
+    assert (saved.columns, saved.others) == (direct.columns, direct.others)
+    assert (saved.columns.get("size") or saved.columns["2026-01"]) == frame.iloc[:, 0].tolist()
+
+
+def test_the_note_on_windows_1252_has_an_example_where_only_a_space_shows_it(read):
+    assert "such as '1\\xa0200'." in read("name;size\na;1\xa0200\n".encode("cp1252")).notes[0]
+
+
+def test_a_failed_write_names_the_file_and_leaves_it_as_it_was(tmp_path):
+    (first := tmp_path / "first.csv").write_text("old")
+    with pytest.raises(OSError, match=r"No space.*second\.csv'"), replacing(first) as draft:
+        draft.write_text("new")
+        with replacing(tmp_path / "second.csv"):
+            raise OSError(errno.ENOSPC, "full")
+    assert list(tmp_path.iterdir()) == [first] and first.read_text() == "old"

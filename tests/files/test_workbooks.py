@@ -5,8 +5,9 @@
 
 import io
 import re
+import struct
 import zipfile
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 
 import openpyxl
@@ -230,3 +231,42 @@ def test_a_percentage_style_may_be_reached_by_way_of_another(read):
         ('"percentage" o:value="0.07"', '"float" o:value="0.07" t:style-name="c"'),
     )
     assert read(book).columns["share"][2] == "7%"
+
+
+@pytest.mark.parametrize(
+    ("code", "number", "cell"),
+    [
+        *((code, 417, 417) for code in ("#,##0.00 USD", "0 days", "Standard", "[>=1]0;0%", '0" d"')),
+        ("[>=1]0;0%", 0.5, "50%"),
+        ("0%;0", -2, -2),
+        *((code, 45352, datetime(2024, 3, 1)) for code in ("d.m.yy;@", "[$-409]mmm\\-yy", "d/m/y h:m:s.0")),
+    ],
+)
+def test_the_part_of_a_format_that_shows_a_number_says_what_it_is(read, code, number, cell):
+    assert read(saved([HEADER, ["a", 1, number]], formats={"C2": code})).columns["share"] == [cell]
+
+
+def test_a_date_may_have_a_zone_and_one_past_the_calendar_is_a_fault_only_where_it_is_used(read):
+    assert read(edited(ods(), ("2024-03-01", "2024-03-01+02:00"))).columns["day"][0] == datetime(2024, 3, 1)
+    table = read(edited(ods(), ("2024-03-01", "10000-01-01")))
+    assert not table.faults and table.parse("day", date_parser(table, ["day"], None))[0] is None
+    assert "D3 holds 10000-01-01" in table.faults[0][0]
+
+
+def test_a_value_under_an_empty_merged_cell_is_not_read(read):
+    hidden = '<t:covered-table-cell o:value-type="float" o:value="9"/>'
+    book = edited(ods(), ('o:value-type="float" o:value="2" ', ""), ("<x:p>2</x:p>", ""))
+    assert read(edited(book, ("<t:covered-table-cell/>", hidden))).columns["lead"] == [None] * 3
+
+
+def test_an_xls_of_the_first_kind_has_no_wrapper(read):
+    def record(kind, body):
+        return struct.pack("<HH", kind, len(body)) + body
+
+    def text(row, column, word):
+        return record(4, struct.pack("<HH3xB", row, column, len(word)) + word)
+
+    cells = text(0, 0, b"code") + text(0, 1, b"stock") + text(1, 0, b"a")
+    cells += record(3, struct.pack("<HH3xd", 1, 1, 7))
+    book = record(9, struct.pack("<HH", 2, 16)) + cells + record(10, b"")
+    assert read(book).columns == {"code": ["a"], "stock": [7]}

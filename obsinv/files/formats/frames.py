@@ -1,6 +1,7 @@
 """The cells of a DataFrame. Arrow tables and Parquet files are read by way of one."""
 
 import json
+from ast import literal_eval
 from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -16,22 +17,37 @@ if TYPE_CHECKING:
 BATCH = 4096  # rows
 
 
-def as_frame(table: Any) -> "pd.DataFrame":
-    """Only pandas knows its own types, such as periods, which Arrow holds as bare numbers."""
+def as_frame(table: Any, first_row: int = 0, all_rows: int | None = None) -> "pd.DataFrame":
+    """Return an Arrow table as a DataFrame. It may be a batch of a file's rows, from `first_row` on.
+
+    What pandas noted in it is applied here. Arrow would apply it only to a whole table, and fails on periods.
+    """
     import pandas as pd
     import pyarrow as pa
 
     if isinstance(table, pd.DataFrame):
         return table
     table = pa.table(table)
-    frame = table.to_pandas(integer_object_nulls=True)
-    for field in table.schema:
+    frame = table.to_pandas(integer_object_nulls=True, ignore_metadata=True)
+    for at, field in enumerate(table.schema):
         about = field.metadata or {}
-        if about.get(b"ARROW:extension:name") == b"pandas.period" and field.name in frame.columns:
+        if about.get(b"ARROW:extension:name") == b"pandas.period":  # Arrow holds them as bare numbers
             frequency = json.loads(about[b"ARROW:extension:metadata"])["freq"]
-            ordinals = table[field.name].fill_null(pd.NaT.value)
-            frame[field.name] = pd.PeriodIndex.from_ordinals(ordinals.to_numpy(), freq=frequency)
-    return frame
+            ordinals = table[at].fill_null(pd.NaT.value)
+            frame.isetitem(at, pd.PeriodIndex.from_ordinals(ordinals.to_numpy(), freq=frequency))
+
+    noted = table.schema.pandas_metadata or {}
+    names = {column.get("field_name"): column["name"] for column in noted.get("columns", ())}
+    levels = []
+    for level in noted.get("index_columns", ()):
+        if isinstance(level, dict):  # an evenly spaced index is noted, and not stored
+            index = pd.RangeIndex(level["start"], level["stop"], level["step"], name=level["name"])
+            levels += [index[first_row:][: len(frame)]] if len(index) == (all_rows or len(frame)) else []
+        elif level in frame.columns:
+            levels.append(pd.Index(frame.pop(level)).rename(names.get(level)))
+    if len(noted.get("column_indexes", ())) > 1:
+        frame.columns = pd.MultiIndex.from_tuples(map(literal_eval, frame.columns))
+    return frame.set_index(levels) if levels else frame
 
 
 def blocks(frames: Iterable["pd.DataFrame"]) -> Iterator[Block]:

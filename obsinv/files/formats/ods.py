@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterator
-from datetime import datetime
 from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 
-from obsinv.files.cells import Line, Unreadable, as_percentage, as_text, clean, failed, uncomputed
+from obsinv.files.cells import Line, Unreadable, as_percentage, as_text, clean, failed, saved_date, uncomputed
 from obsinv.files.formats.sheets import MAX_COLUMNS, MAX_LINES, Area, Parts, Sheet, attributes, tag
 
 
@@ -89,7 +88,8 @@ class _SheetReader:
         for cell in row:
             about = attributes(cell)
             stop = min(start + int(about.get("number-columns-repeated", 1)), MAX_COLUMNS)
-            if (value := self._value(cell, about, start)) is not None:
+            is_covered = tag(cell) == "covered-table-cell"  # a merged cell hides it
+            if not is_covered and (value := self._value(cell, about, start)) is not None:
                 cells += [None] * (start - len(cells)) + [value] * (stop - start)
                 down, across = (int(about.get(f"number-{way}-spanned", 1)) for way in ("rows", "columns"))
                 if down * across > 1:
@@ -114,13 +114,15 @@ class _SheetReader:
             )
         self.has_results |= "formula" in about
         if "date" in kinds:
-            return datetime.fromisoformat(about["date-value"])
+            return saved_date(about["date-value"], self.line, position)
         if "boolean" in kinds:
             return about["boolean-value"].lower() == "true"
         if not kinds & {"float", "percentage", "currency"}:
             return clean(about.get("string-value") or shown)
         number = float(about["value"])
-        if "percentage" in kinds or about.get("style-name") in self.percentages:
+        # A style may show only some numbers as percentages.
+        is_shown_plain = "%" not in shown and re.search(r"\d", shown)
+        if not is_shown_plain and ("percentage" in kinds or about.get("style-name") in self.percentages):
             return as_percentage(number)
         if shown.endswith("%"):  # a sign that the format adds, without scaling
             return f"{as_text(number)}%"

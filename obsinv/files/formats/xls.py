@@ -9,7 +9,7 @@ from typing import Any
 
 import xlrd  # type: ignore[import-untyped, unused-ignore]
 
-from obsinv.files.cells import Line, as_shown, clean, failed, uncomputed
+from obsinv.files.cells import Line, as_shown, clean, failed, shows_a_date, uncomputed
 from obsinv.files.formats.sheets import EPOCH_1900, EPOCH_1904, Area, Sheet
 
 FORMULA, SHARED_FORMULA, ARRAY_FORMULA, BEGINNING = 0x0006, 0x04BC, 0x0221, 0x0809  # kinds of record
@@ -31,11 +31,12 @@ def xls_sheets(content: bytes) -> list[Sheet]:
             if not saved and (row, position) in placeholders().get(sheet.number, ()):
                 return uncomputed(row + 1, position)
             return clean(saved)
-        if kind == xlrd.XL_CELL_DATE and saved >= 1:
-            with suppress(OverflowError):
-                return xlrd.xldate_as_datetime(saved, book.datemode)
         if kind in (xlrd.XL_CELL_NUMBER, xlrd.XL_CELL_DATE):
-            return as_shown(saved, formats[sheet.cell_xf_index(row, position)])
+            code = formats[sheet.cell_xf_index(row, position)]
+            if saved >= 1 and (shows_a_date(saved, code) if code else kind == xlrd.XL_CELL_DATE):
+                with suppress(OverflowError):
+                    return xlrd.xldate_as_datetime(saved, book.datemode)
+            return as_shown(saved, code)
         if kind == xlrd.XL_CELL_ERROR:
             return failed(row + 1, position, xlrd.error_text_from_code.get(saved, "#N/A"))
         return bool(saved) if kind == xlrd.XL_CELL_BOOLEAN else None
@@ -55,7 +56,9 @@ def xls_sheets(content: bytes) -> list[Sheet]:
 
 def _placeholders(content: bytes) -> dict[int, set[tuple[int, int]]]:
     """Each sheet's formulas, if a program saved them all with empty text for a result. xlrd cannot tell."""
-    stream = xlrd.compdoc.CompDoc(content, logfile=io.StringIO()).get_named_stream("Workbook") or b""
+    stream = content
+    if content.startswith(xlrd.compdoc.SIGNATURE):
+        stream = xlrd.compdoc.CompDoc(content, logfile=io.StringIO()).get_named_stream("Workbook") or b""
     places: dict[int, set[tuple[int, int]]] = {}
     at, sheet = 0, -2  # the workbook's own records begin first
     while at + 4 <= len(stream):

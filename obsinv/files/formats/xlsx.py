@@ -11,22 +11,19 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date, datetime, time
-from functools import cache
 from typing import Any
 from xml.etree.ElementTree import Element, ParseError, fromstring, iterparse
 
-from openpyxl.styles.numbers import BUILTIN_FORMATS, is_date_format, is_timedelta_format
+from openpyxl.styles.numbers import BUILTIN_FORMATS, is_timedelta_format
 from openpyxl.utils import column_index_from_string, range_boundaries
-from openpyxl.utils.datetime import from_excel, from_ISO8601
+from openpyxl.utils.datetime import from_excel
 
-from obsinv.files.cells import Line, as_shown, clean, failed, uncomputed
+from obsinv.files.cells import Line, as_shown, clean, failed, saved_date, shows_a_date, uncomputed
 from obsinv.files.formats.sheets import EPOCH_1900, EPOCH_1904, Area, Parts, Sheet, attributes, tag
 
 TRUE = ("1", "true")
 NONZERO_RESULT = re.compile(rb"(</(\w+:)?f>|<(\w+:)?f\b[^>]*/>)\s*<(\w+:)?v>[0.]*[^0.<]")
 ASIAN_DATE_FORMATS = dict.fromkeys([*range(27, 32), 36, *range(50, 59)], "yyyy-mm-dd")
-
-_is_date_format = cache(is_date_format)
 
 
 @dataclass(frozen=True)
@@ -192,11 +189,11 @@ def _value(book: Book, cell: Element, space: str, line: int, position: int) -> A
         return saved in TRUE
     if kind == "e":
         return failed(line, position, saved)
-    return from_ISO8601(saved) if kind == "d" else _unescaped(saved)
+    return saved_date(saved, line, position) if kind == "d" else _unescaped(saved)
 
 
 def _number(number: float, number_format: str, epoch: date) -> Any:
-    if _is_date_format(number_format):
+    if shows_a_date(number, number_format):
         with suppress(OverflowError, ValueError):
             return from_excel(number, datetime.combine(epoch, time()), is_timedelta_format(number_format))
     return as_shown(number, number_format)
