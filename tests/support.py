@@ -14,8 +14,9 @@ from typer.testing import CliRunner
 
 from obsinv.cli import app
 from obsinv.planner.inputs.headings import by_words, name_columns
-from obsinv.research.studies import config, dry_run
+from obsinv.research.studies import config
 from obsinv.research.studies.instances import drawn_instances
+from obsinv.research.studies.item_table import tried_table
 from obsinv.research.studies.results import solve_chunk
 
 ROOT = Path(__file__).resolve().parents[1]
@@ -72,7 +73,7 @@ def load(folder, text):
 
 
 def instances_of(study):
-    return pa.concat_tables(drawn_instances(study)) if study.ranges else dry_run.tried_table(study)[0]
+    return pa.concat_tables(drawn_instances(study)) if study.ranges else tried_table(study)[0]
 
 
 def results_of(study):

@@ -170,7 +170,8 @@ class Experiment:
 
     def _read_item_table(self, name: str) -> Any:
         """The table's size and notes. A large one is slow to check, so its instances are cached."""
-        from obsinv.research.studies import dry_run, store
+        from obsinv.research.studies import store
+        from obsinv.research.studies.item_table import tried_table
         from obsinv.research.studies.kinds.plan import is_one_problem
 
         study, path = self.studies[name], self._item_table_path(name)
@@ -179,7 +180,7 @@ class Experiment:
             about and about["last_period"] and about["read_on"] != today and self.workflow.is_main_process
         )
         if not about or is_old:
-            instances, items = dry_run.tried_table(study)
+            instances, items = tried_table(study)
             typical = instances.take(list(range(0, len(instances), 1 + len(instances) // 200))).to_pylist()
             about = {"size": chunks.size_of(study, len(instances), typical), "notes": items.notes}
             about["is_one_problem"] = is_one_problem(instances)

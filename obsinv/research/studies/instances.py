@@ -1,21 +1,16 @@
-"""A study's instances, drawn from its ranges or read from its item table."""
+"""A study's instances, drawn from its ranges."""
 
-from collections import Counter
 from collections.abc import Iterator, Sequence
-from itertools import chain, repeat
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
-from obsinv.files.cells import as_text
 from obsinv.items.rows import Row, ends, is_pattern, is_whole
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.parameters import PARAMETERS, Pairs
-from obsinv.planner.inputs.item_table import Items, Sources, read_items
 from obsinv.research.studies.draws import uniforms
-from obsinv.research.studies.study import TABLE_ROW, Study
+from obsinv.research.studies.study import Study
 
 BATCH = 2**16
 WHOLE, NUMBER, PATTERN, FLAG, TEXT = pa.int64(), pa.float64(), pa.list_(pa.float64()), pa.bool_(), pa.string()
@@ -25,7 +20,7 @@ WIDENING = [WHOLE, NUMBER, PATTERN, FLAG, TEXT]
 def drawn_instances(study: Study) -> Iterator[pa.Table]:
     """All of them in their fixed order, in batches."""
     size, step = study.replicates * study.samples, max(BATCH // len(study.cases), 1)
-    types = _types([row for case in study.cases for row in case.ranges.values()])
+    types = column_types([row for case in study.cases for row in case.ranges.values()])
     for name in study.ranges:
         for start in range(0, size, step):
             yield drawn(study, name, np.arange(start, min(start + step, size)), types)
@@ -36,7 +31,7 @@ def drawn(
 ) -> pa.Table:
     """Some of a range's draws, numbered through its replicates, in every combination."""
     replicate, sample = np.divmod(positions, study.samples)
-    types = types or _types([case.ranges[range_name] for case in study.cases])
+    types = types or column_types([case.ranges[range_name] for case in study.cases])
     shares: dict[str, Floats] = {}
     tables = []
     for case in study.cases:
@@ -44,77 +39,18 @@ def drawn(
         columns = {"range": pa.repeat(range_name, len(sample)), "replicate": replicate, "sample": sample}
         for name, kind in types.items():
             value = values.get(name)
-            if not _is_drawn(value):
-                columns[name] = pa.repeat(pa.scalar(_cell(value, kind), kind), len(sample))
+            if not is_drawn(value):
+                columns[name] = pa.repeat(pa.scalar(as_cell(value, kind), kind), len(sample))
                 continue
             if name not in shares:
                 shares[name] = uniforms(study.seed, range_name, name, replicate, sample)
-            numbers = _draw(name, values, shares[name])
+            numbers = draw(name, values, shares[name])
             columns[name] = pa.array(numbers[:, None].tolist() if kind == PATTERN else numbers).cast(kind)
         tables.append(pa.table(columns))
-    return _interleaved(study, tables)
+    return interleaved(study, tables)
 
 
-def read_table_of(study: Study) -> Items:
-    items, settings, sales = (path and Path(path) for path in (study.instances, study.settings, study.sales))
-    # The table need not have what every combination gives.
-    given = {
-        name: value
-        for name, value in study.parameters.items()
-        if all(case.parameters.get(name) is not None for case in study.cases)
-    }
-    is_replay = study.model == "replay"
-    return read_items(
-        Sources(items, settings, sales), "plan" if is_replay else study.model, given, for_replay=is_replay
-    )
-
-
-def listed(study: Study, items: Items, rows_by_case: Sequence[Sequence[Row]]) -> pa.Table:
-    """Instances from the first rows of an item table. An item's sample is its place in its range."""
-    count = len(rows_by_case[0])
-    seen: Counter[str] = Counter()
-    ranges = [name or items.table.path.stem for name in items.table.parse("range", as_text)[:count]]
-    samples = []
-    for name in ranges:
-        samples.append(seen[name])
-        seen[name] += 1
-    labels: dict[str, Any] = {
-        "range": ranges,
-        "replicate": np.zeros(count, int),
-        "sample": samples,
-        "item": items.names[:count],
-    }
-    if study.model == "plan":  # its results repeat these
-        warnings = [" ".join(items.table.warnings.get(at, ())) or None for at in range(count)]
-        texts = {"warning": warnings, "description": items.descriptions, "location": items.locations}
-        labels |= {name: pa.array(cells[:count], TEXT) for name, cells in texts.items() if any(cells)}
-    if study.model == "replay":
-        labels[TABLE_ROW] = np.arange(count)
-        labels |= {"location": pa.array(items.locations[:count], TEXT)} if any(items.locations) else {}
-    types = _types(list(chain.from_iterable(rows_by_case)))
-
-    tables = []
-    for case, rows in zip(study.cases, rows_by_case, strict=True):
-        columns = dict(labels)
-        for name, kind in types.items():
-            cells = list(map(dict.get, rows, repeat(name)))
-            if _is_drawn(case.parameters.get(name)):
-                shares = {
-                    key: uniforms(study.seed, key, name, np.zeros(size, int), np.arange(size))
-                    for key, size in seen.items()
-                }
-                cells = [
-                    _draw(name, row, shares[key][sample : sample + 1])[0] if name in row else None
-                    for row, key, sample in zip(rows, ranges, samples, strict=True)
-                ]
-            if kind == PATTERN:
-                cells = [_cell(cell, kind) for cell in cells]
-            columns[name] = pa.array(cells, NUMBER).cast(kind) if kind == WHOLE else pa.array(cells, kind)
-        tables.append(pa.table(columns))
-    return _interleaved(study, tables)
-
-
-def _interleaved(study: Study, tables: list[pa.Table]) -> pa.Table:
+def interleaved(study: Study, tables: list[pa.Table]) -> pa.Table:
     if not study.factors:
         return tables[0]
     for case, table in enumerate(tables):
@@ -127,11 +63,11 @@ def _interleaved(study: Study, tables: list[pa.Table]) -> pa.Table:
     )
 
 
-def _is_drawn(value: Any) -> bool:
+def is_drawn(value: Any) -> bool:
     return isinstance(value, list | dict) and not is_pattern(value)
 
 
-def _draw(name: str, row: Row, shares: Floats) -> Floats:
+def draw(name: str, row: Row, shares: Floats) -> Floats:
     value, whole = row[name], is_whole(name, row)
     if isinstance(value, dict) and "choice" in value:
         choices: Floats = np.array(value["choice"], dtype=float)
@@ -143,7 +79,7 @@ def _draw(name: str, row: Row, shares: Floats) -> Floats:
     return np.asarray(low + np.floor(shares * (high - low + 1)) if whole else low + shares * (high - low))
 
 
-def _types(rows: Sequence[Row]) -> dict[str, pa.DataType]:
+def column_types(rows: Sequence[Row]) -> dict[str, pa.DataType]:
     """Each column's type: the narrowest that holds it in every row."""
     # In a large table, one row stands for all with the same names and types. Fractions are looked for below.
     unlike = (
@@ -170,7 +106,7 @@ def _type(name: str, row: Row) -> pa.DataType:
     return PATTERN if is_pattern(value) else WHOLE if is_whole(name, row) else NUMBER
 
 
-def _cell(value: Any, kind: pa.DataType) -> Any:
+def as_cell(value: Any, kind: pa.DataType) -> Any:
     if value is not None and kind == PATTERN:
         return ends(value)
     return int(value) if value is not None and kind == WHOLE else value

@@ -1,9 +1,37 @@
-"""A study's item table, read as the planner reads it."""
+"""A study's item table, read as the planner reads it. A study of ranges never imports this."""
 
+from collections import Counter
+from collections.abc import Sequence
+from functools import partial
+from itertools import chain, repeat
 from pathlib import Path
+from typing import Any
 
-from obsinv.planner.inputs.item_table import ItemRows, Sources, read_items
-from obsinv.research.studies.study import Study
+import numpy as np
+import pyarrow as pa
+
+from obsinv.errors import InputError
+from obsinv.files.cells import as_text
+from obsinv.items.rows import Row
+from obsinv.models.checks import within_limit
+from obsinv.planner.inputs.item_table import ItemRows, Sources, completed, read_items, record_fault
+from obsinv.research.studies.draws import uniforms
+from obsinv.research.studies.dry_run import try_policies
+from obsinv.research.studies.instances import (
+    NUMBER,
+    PATTERN,
+    TEXT,
+    WHOLE,
+    as_cell,
+    column_types,
+    draw,
+    interleaved,
+    is_drawn,
+)
+from obsinv.research.studies.kinds import kind_named, naming
+from obsinv.research.studies.study import MAX_INSTANCES, TABLE_ROW, Study, describe_levels
+
+ROWS_BUILT = 2000
 
 
 def read_table_of(study: Study) -> ItemRows:
@@ -18,3 +46,77 @@ def read_table_of(study: Study) -> ItemRows:
     return read_items(
         Sources(items, settings, sales), "plan" if is_replay else study.model, given, for_replay=is_replay
     )
+
+
+def tried_table(study: Study) -> tuple[pa.Table, ItemRows]:
+    """The instances of an item table, once every cell is checked and the first rows' models are built."""
+    kind, items = kind_named(study.model), read_table_of(study)
+    table, cases = items.table, study.cases
+    if study.model == "replay" and items.past:
+        items.past.periods_to_replay(study.periods)
+    within_limit(len(items.rows) * len(cases), MAX_INSTANCES // 50, "instances from an item table")
+    scopes = [
+        f" (at {describe_levels(study.levels(case))})" if study.factors else "" for case in range(len(cases))
+    ]
+    rows = [
+        completed(items, partial(kind.complete, n=study.n), case.parameters, scope)
+        for case, scope in zip(cases, scopes, strict=True)
+    ]
+    sound = [at for at in range(min(len(items.rows), 1 + ROWS_BUILT // len(cases))) if at not in table.faults]
+    if sound:
+        first = _listed(study, items, [[own[at] for at in sound] for own in rows]).to_pylist()
+        for position, row in enumerate(first):
+            at, case = divmod(position, len(cases))
+            try:
+                kind.build(row | cases[case].shared, study.n)
+            except InputError as error:
+                record_fault(table, sound[at], error, scopes[case])
+    table.refuse_faults()
+    with naming(first[0]):
+        try_policies(study, first[0])
+    return _listed(study, items, rows), items
+
+
+def _listed(study: Study, items: ItemRows, rows_by_case: Sequence[Sequence[Row]]) -> pa.Table:
+    """Instances from the first rows of an item table. An item's sample is its place in its range."""
+    count = len(rows_by_case[0])
+    seen: Counter[str] = Counter()
+    ranges = [name or items.table.path.stem for name in items.table.parse("range", as_text)[:count]]
+    samples = []
+    for name in ranges:
+        samples.append(seen[name])
+        seen[name] += 1
+    labels: dict[str, Any] = {
+        "range": ranges,
+        "replicate": np.zeros(count, int),
+        "sample": samples,
+        "item": items.names[:count],
+    }
+    if study.model == "plan":  # its results repeat these
+        warnings = [" ".join(items.table.warnings.get(at, ())) or None for at in range(count)]
+        texts = {"warning": warnings, "description": items.descriptions, "location": items.locations}
+        labels |= {name: pa.array(cells[:count], TEXT) for name, cells in texts.items() if any(cells)}
+    if study.model == "replay":
+        labels[TABLE_ROW] = np.arange(count)
+        labels |= {"location": pa.array(items.locations[:count], TEXT)} if any(items.locations) else {}
+    types = column_types(list(chain.from_iterable(rows_by_case)))
+
+    tables = []
+    for case, rows in zip(study.cases, rows_by_case, strict=True):
+        columns = dict(labels)
+        for name, kind in types.items():
+            cells = list(map(dict.get, rows, repeat(name)))
+            if is_drawn(case.parameters.get(name)):
+                shares = {
+                    key: uniforms(study.seed, key, name, np.zeros(size, int), np.arange(size))
+                    for key, size in seen.items()
+                }
+                cells = [
+                    draw(name, row, shares[key][sample : sample + 1])[0] if name in row else None
+                    for row, key, sample in zip(rows, ranges, samples, strict=True)
+                ]
+            if kind == PATTERN:
+                cells = [as_cell(cell, kind) for cell in cells]
+            columns[name] = pa.array(cells, NUMBER).cast(kind) if kind == WHOLE else pa.array(cells, kind)
+        tables.append(pa.table(columns))
+    return interleaved(study, tables)

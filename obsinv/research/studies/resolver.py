@@ -19,9 +19,8 @@ from obsinv.research.studies.config_values import read_value
 from obsinv.research.studies.family_columns import Flat, check_families, flattened
 from obsinv.research.studies.kinds import kind_named
 from obsinv.research.studies.schema import Config, StudyBlock, Variant, is_family_column
-from obsinv.research.studies.study import SHORTCUTS, Study
+from obsinv.research.studies.study import MAX_INSTANCES, SHORTCUTS, Study
 
-MAX_INSTANCES = 10**8
 MAX_COMBINATIONS = 10**4
 # What a factor of named variants cannot be called, since it would take a column's place.
 RESERVED = re.compile(

@@ -9,6 +9,7 @@ from typing import Any
 from obsinv.items.rows import Row
 from obsinv.items.user_code import name_of
 
+MAX_INSTANCES = 10**8
 SHORTCUTS = ("ignore", "surcharge")
 TABLE_ROW = "table_row"  # a replay's instances have their place in the item table, to find their sales
 
