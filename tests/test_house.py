@@ -118,3 +118,12 @@ def test_the_examples_in_help_print_what_is_shown(name):
     example, *_ = doctest.DocTestFinder(recurse=False).find(getattr(obsinv, name))
     outcome = doctest.DocTestRunner().run(example)
     assert outcome.attempted and not outcome.failed
+
+
+@pytest.mark.parametrize("kind", ["continuous", "periodic", "poisson"])
+def test_a_study_of_ranges_needs_nothing_of_the_planner(kind):
+    steps = ["config", "dry_run", "instances", "results", "store", "summary", f"kinds.{kind}"]
+    reached = [f"obsinv.research.studies.{step}" for step in steps]
+    for module in reached:
+        reached += IMPORTS[module] - set(reached)
+    assert not [module for module in reached if module.startswith(("obsinv.planner", "obsinv.forecast"))]

@@ -52,7 +52,7 @@ class Parameter:
     share: bool = False  # it may be written as a percentage
     time: Timing | None = None  # how a unit of time bears on it
     headings: tuple[str, ...] = ()  # everyday headings that can mean nothing else
-    appended: bool = False  # the first release lacked it, so its column comes after that release's
+    release: int = 1  # the first release that had it. Its column comes after those of earlier releases.
 
     def domain(self, model: str | None = None) -> Domain:
         """The numbers that it may be, in a model or else anywhere."""
@@ -157,7 +157,7 @@ _RECORDS = [
             *("moq", "minimum order", "min order qty", "min order quantity"),
             *("minimum order qty", "minimum order quantity"),
         ),
-        appended=True,
+        release=2,
     ),
     Parameter(
         "pack_size",
@@ -166,7 +166,7 @@ _RECORDS = [
         COUNT,
         default=1,
         headings=("order multiple", "pack qty", "pack quantity", "units per pack"),
-        appended=True,
+        release=2,
     ),
     Parameter(
         "price_breaks",
@@ -174,7 +174,7 @@ _RECORDS = [
         (PERIODIC,),
         Pairs("quantity: price", COUNT, NON_NEGATIVE),
         default=None,
-        appended=True,
+        release=2,
     ),
     Parameter(
         "last_order",
@@ -183,7 +183,7 @@ _RECORDS = [
         NATURAL,
         default=None,
         time="deadline",
-        appended=True,
+        release=2,
     ),
     Parameter(
         "service_target",
@@ -194,7 +194,7 @@ _RECORDS = [
         instead_of="backlog_cost",
         share=True,
         headings=("target service level", "service level target", "target fill rate"),
-        appended=True,
+        release=2,
     ),
     Parameter(
         "demand_trend",
@@ -204,7 +204,7 @@ _RECORDS = [
         default=0,
         share=True,
         time="growth",
-        appended=True,
+        release=2,
     ),
     Parameter(
         "demand_uncertainty",
@@ -213,7 +213,7 @@ _RECORDS = [
         Domain(0, 10),
         default=0,
         share=True,
-        appended=True,
+        release=2,
     ),
     Parameter(
         "holding_rate",
@@ -224,7 +224,7 @@ _RECORDS = [
         instead_of="holding_cost",
         share=True,
         time="rate",
-        appended=True,
+        release=2,
     ),
     Parameter(
         "on_order",
@@ -234,7 +234,7 @@ _RECORDS = [
         default=0,
         stricter={PERIODIC: NATURAL},
         headings=("qty on order", "quantity on order", "on order qty", "on order quantity", "units on order"),
-        appended=True,
+        release=2,
     ),
     Parameter(
         "drops",
@@ -244,7 +244,7 @@ _RECORDS = [
         default=None,
         share=True,
         time="age",
-        appended=True,
+        release=2,
     ),
     Parameter(
         "resale_value",
@@ -252,7 +252,7 @@ _RECORDS = [
         (STEADY_PLAN, PERIODIC_PLAN),
         ANY,
         default=None,
-        appended=True,
+        release=3,
     ),
 ]
 PARAMETERS = {record.name: record for record in _RECORDS}

@@ -18,7 +18,7 @@ from obsinv.models.parameters import PARAMETERS, Pairs
 from obsinv.planner.inputs.item_rows import parse_rows
 from obsinv.planner.inputs.time_units import split_time, split_unit
 
-LATER_PARAMETERS = {name for name, record in PARAMETERS.items() if record.appended}
+LATER_PARAMETERS = {name for name, record in PARAMETERS.items() if record.release > 1}
 QUANTITIES = ("stock", "on_order", "min_order", "pack_size")
 
 

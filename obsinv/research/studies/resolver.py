@@ -107,7 +107,7 @@ class Resolver:
             if (
                 is_parameter
                 or RESERVED.fullmatch(factor)
-                or factor in kind_named(self.block.model).all_columns
+                or factor in (output.name for output in kind_named(self.block.model).outputs)
             ):
                 cause = (
                     "its levels go in a list, such as [1, 2]"

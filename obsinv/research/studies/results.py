@@ -6,10 +6,8 @@ import pyarrow.compute as pc
 
 from obsinv.items.rows import LEARNT, PLAN_SETTINGS
 from obsinv.models.parameters import PARAMETERS
-from obsinv.research.studies.kinds import kind_named
+from obsinv.research.studies.kinds import kind_named, result_columns
 from obsinv.research.studies.study import TABLE_ROW, Study
-
-NEWEST = ("resale_value", *LEARNT)  # No release had these, so they follow every column that one had.
 
 
 def solve_chunk(study: Study, instances: pa.Table, start: int) -> pa.Table:
@@ -28,13 +26,18 @@ def solve_chunk(study: Study, instances: pa.Table, start: int) -> pa.Table:
     given = columns.get("backlog_cost")
     if "implied_backlog_cost" in columns and given is not None and pa.types.is_floating(given.type):
         columns["backlog_cost"] = pc.coalesce(given, columns["implied_backlog_cost"])
-    appended = [
-        name
-        for name in own.column_names
-        if name in PARAMETERS and PARAMETERS[name].appended and name not in NEWEST
-    ]
-    costs = [f"{name}_cost" for name in study.policy_names]
-    newest = [name for name in NEWEST if name in own.column_names]
-    later = [*kind.later_columns, *appended, *kind.last_columns, *newest]
-    first_columns = [name for name in own.column_names if name not in (*later, *PLAN_SETTINGS, TABLE_ROW)]
-    return pa.table({name: columns[name] for name in (*first_columns, *kind.columns, *costs, *later)})
+    return pa.table({name: columns[name] for name in _in_order(study, own.column_names)})
+
+
+def _in_order(study: Study, inputs: list[str]) -> list[str]:
+    """Order the columns so that each release's follow those of the releases before it.
+
+    The first release has its inputs, its outputs and the policies' costs. A later one has its outputs first.
+    """
+    releases = {name: record.release for name, record in PARAMETERS.items()} | dict.fromkeys(LEARNT, 3)
+    releases |= {output.name: output.release for output in kind_named(study.model).outputs}
+    outputs = result_columns(study)
+    inputs = [name for name in inputs if name not in (*outputs, *PLAN_SETTINGS, TABLE_ROW)]
+    first = [name for name in inputs if releases.get(name, 1) == 1]
+    later = [name for name in inputs if name not in first]
+    return sorted([*first, *outputs, *later], key=lambda name: releases.get(name, 1))

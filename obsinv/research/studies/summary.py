@@ -1,31 +1,25 @@
 """A study's results in a few rows, gathered one batch at a time: its summary, and a sweep's effects."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from obsinv.research.studies.kinds import Measure, excess, kind_named
+from obsinv.research.studies.kinds import excess, kind_named, result_columns, summary_measures
 from obsinv.research.studies.study import Study, level_text
 
 
 def columns_needed(study: Study) -> list[str]:
-    kind = kind_named(study.model)
     bulky = ("reorder_points", "order_up_to", "optimum_source", "warning")
-    return [
-        "range",
-        *(name for name in kind.all_columns if name not in bulky),
-        *(f"{name}_cost" for name in study.policy_names),
-    ]
+    return ["range", *(name for name in result_columns(study) if name not in bulky)]
 
 
 def summarize(study: Study, batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
     """A row for each range, combination, and n or policy. `<name>_low` and `_high` bound a mean at 95%."""
-    kind, measures = kind_named(study.model), _measures(study)
-    keys = ["range", "case", *(name for name in ("n", "policy") if name in kind.columns)]
+    kind, measures = kind_named(study.model), summary_measures(study)
+    keys = ["range", "case", *(name for name in ("n", "policy") if name in result_columns(study))]
 
     def measured() -> Iterator[pd.DataFrame]:
         last = -1
@@ -81,25 +75,6 @@ def effects(study: Study, batches: Iterable[pd.DataFrame]) -> pd.DataFrame:
         2, "level", pd.Series([None if level is None else level_text(level) for _, level in own], dtype="str")
     )
     return table
-
-
-def _measures(study: Study) -> dict[str, Measure]:
-    kind = kind_named(study.model)
-
-    def of_policies(statistic: Any) -> dict[str, Measure]:
-        return {
-            f"{statistic}_{name}_excess": (statistic, partial(_excess_of, name))
-            for name in study.policy_names
-        }
-
-    measures: dict[str, Measure] = {}
-    for name, measure in kind.summary.items():
-        measures |= of_policies("mean") if name == "excess" else {name: measure}
-    return measures | of_policies("max") | dict(kind.later_summary)
-
-
-def _excess_of(policy: str, results: pd.DataFrame) -> Any:
-    return excess(results[f"{policy}_cost"], results.optimal_cost)
 
 
 def _level_column(levels: list[Any]) -> pd.Series:

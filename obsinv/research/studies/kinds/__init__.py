@@ -7,7 +7,6 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import islice, zip_longest
 from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
@@ -15,6 +14,7 @@ from numpy.typing import NDArray
 
 from obsinv.errors import InputError
 from obsinv.items import rows, user_code
+from obsinv.items.outputs import Output
 from obsinv.items.rows import Row, ends
 from obsinv.models.checks import MAX_SCHEME_PERIODS, Floats, show
 from obsinv.models.steady.model import scheme_periods
@@ -25,13 +25,11 @@ if TYPE_CHECKING:
 
 ModelName = Literal["continuous", "periodic", "poisson", "plan", "replay"]
 # A summary column: how it is aggregated, and from which values of a frame of results.
-Measure = tuple[Literal["mean", "max", "sum"], Callable[[Any], Any]]
+Measure = tuple[Literal["mean", "max", "sum"], Callable[..., Any]]
 Columns = Mapping[str, str]  # each one's type, by Arrow's name for it, or "levels" for a list of integers
 Series = dict[str, Floats]
-Solve = Callable[[Row], Iterable[Row | None]]
 
 PROGRESS_SECONDS = 30
-QUICK_SECONDS, MOST_TOGETHER = 0.005, 32
 
 log = logging.getLogger(__name__)
 
@@ -47,13 +45,10 @@ class Kind:
     seconds: Callable[[Row, Study], float]  # to solve one instance, roughly
     # The results of one combination's instances: a row for each, or for each and n, or each and policy.
     solve: Callable[["pa.Table", Study], "pa.Table"]
-    columns: Sequence[str]  # of the results, after the instance's own and before the policies'
-    summary: Mapping[str, Measure]  # "excess" stands for the mean of each policy's
+    outputs: Sequence[Output]  # the columns of the results, beside the instance's own and the policies' costs
+    summary: Mapping[str, Measure]  # by column, in order. A name with {policy} is one for each policy.
     figures: Sequence[str]
     cost: str | None = "optimal_cost"  # the column whose changes are a sweep's effects, if it has any
-    last_columns: Sequence[str] = ()  # these follow even the parameters that the first release lacked
-    later_columns: Sequence[str] = ()
-    later_summary: Mapping[str, Measure] = field(default_factory=dict)
     ratios: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # of two of the summary's columns
     model: Callable[[Row], Any] | None = None  # what a policy is given
     example: Callable[[Sequence[Row]], tuple[Row, Series]] | None = None  # picks and solves a typical one
@@ -61,15 +56,11 @@ class Kind:
 
     @property
     def has_n(self) -> bool:
-        return "n" in self.columns
+        return any(output.name == "n" for output in self.outputs)
 
     @property
     def has_policies(self) -> bool:
         return self.model is not None
-
-    @property
-    def all_columns(self) -> list[str]:
-        return [*self.columns, *self.later_columns]
 
     def begins_instance(self, results: Any, study: Study) -> NDArray[np.bool_]:
         """Which rows of a table or frame of results are the first of their instance."""
@@ -92,23 +83,26 @@ def kind_named(model: str) -> Kind:
     return cast(Kind, importlib.import_module(f"{__name__}.{model}").KIND)
 
 
+def result_columns(study: Study) -> list[str]:
+    """The columns that solving adds to a study's instances."""
+    outputs = kind_named(study.model).outputs
+    return [*(output.name for output in outputs), *(f"{name}_cost" for name in study.policy_names)]
+
+
 def summary_keys(study: Study) -> list[str]:
     """The columns that tell one row of a study's summary from another."""
-    kind = kind_named(study.model)
-    return ["range", *study.factors, *(name for name in ("n", "policy") if name in kind.columns)]
+    return ["range", *study.factors, *(name for name in ("n", "policy") if name in result_columns(study))]
 
 
 def summary_measures(study: Study) -> dict[str, Measure]:
     """What a study's summary aggregates, in the order of its columns."""
     measures: dict[str, Measure] = {}
-    kind = kind_named(study.model)
-    for name, (statistic, values) in {**kind.summary, **WORST_EXCESS, **kind.later_summary}.items():
-        name = "mean_{policy}_excess" if name == "excess" else name
+    for name, (statistic, values) in kind_named(study.model).summary.items():
         if "{policy}" not in name:
             measures[name] = statistic, values
             continue
         for policy in study.policy_names:
-            measures[name.format(policy=policy)] = statistic, partial(excess_of, policy)
+            measures[name.format(policy=policy)] = statistic, partial(values, policy)
     return measures
 
 
@@ -141,8 +135,8 @@ SCHEME_MEASURES: dict[str, Measure] = {
     "mean_deviation": ("mean", lambda results: results.deviation),
     "max_deviation": ("max", lambda results: results.deviation),
 }
-EXCESS: dict[str, Measure] = {"excess": ("mean", lambda results: results.optimal_cost)}
-WORST_EXCESS: dict[str, Measure] = {"max_{policy}_excess": ("max", lambda results: results.optimal_cost)}
+EXCESS: dict[str, Measure] = {"mean_{policy}_excess": ("mean", excess_of)}
+WORST_EXCESS: dict[str, Measure] = {"max_{policy}_excess": ("max", excess_of)}
 
 
 def describe(row: Row) -> str:
@@ -181,31 +175,20 @@ def reporting(count: int, study: Study) -> Iterator[int]:
         yield done
 
 
-def each(instances: "pa.Table", study: Study, solve: Solve, columns: Columns) -> "pa.Table":
-    """Solve instances, each to one or more rows of `columns`.
-
-    `solve` may yield None between its steps. A few instances then take each step together, which keeps
-    its code in the processor's cache.
-    """
+def each(
+    instances: "pa.Table", study: Study, solve: Callable[[Row], Iterable[Row]], columns: Columns
+) -> "pa.Table":
+    """Solve the instances one by one, each to one or more rows of `columns`."""
     import pyarrow as pa
-
-    def steps(row: Row) -> Iterator[Row | None]:
-        with naming(row):
-            yield from solve(row | study.shared)
 
     schema = pa.schema(
         {name: pa.list_(pa.int64()) if kind == "levels" else kind for name, kind in columns.items()}
     )
     progress, tables = reporting(len(instances), study), [schema.empty_table()]
     for batch in instances.to_batches(1000):
-        rows = (row for row, _ in zip(batch.to_pylist(), progress, strict=False))
-        results, together = [], 1
-        while some := list(islice(rows, together)):
-            began = time.monotonic()
-            by_step = zip_longest(*map(steps, some))
-            results += [found for own in zip(*by_step, strict=True) for found in own if found]
-            # Slow instances are large ones, of which few may be in memory at once.
-            is_quick = time.monotonic() - began < QUICK_SECONDS * len(some)
-            together = min(2 * together, MOST_TOGETHER) if is_quick else 1
+        results: list[Row] = []
+        for row, _ in zip(batch.to_pylist(), progress, strict=False):
+            with naming(row):
+                results += solve(row | study.shared)
         tables.append(pa.Table.from_pylist(results, schema))
     return pa.concat_tables(tables)

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from obsinv.errors import InputError
+from obsinv.items.outputs import MONEY, SHARE, TEXT, WHOLE, Output
 from obsinv.items.row_lifetime import lifetime_of
 from obsinv.items.row_model import steady_model
 from obsinv.items.rows import PAPER_LIFETIMES, Row, is_paper_lifetime
@@ -17,6 +18,7 @@ from obsinv.models.steady.model import scheme_periods
 from obsinv.research.studies.kinds import (
     EXCESS,
     SCHEME_MEASURES,
+    WORST_EXCESS,
     Kind,
     Series,
     each,
@@ -33,6 +35,14 @@ if TYPE_CHECKING:
 # If fewer than this share survive to the horizon, an exponential life costs what it would with no horizon.
 FAR_HORIZON = 1e-12
 TOLERANCE = 1e-4  # of the lower bound, as in `ContinuousModel.solve`
+OUTPUTS = [
+    Output("n", meaning="The scheme's periods to a unit of time.", type=WHOLE),
+    Output("approx_cost", MONEY, "What the scheme's orders truly cost."),
+    Output("optimal_cost", MONEY, "The least expected cost."),
+    Output("deviation", SHARE, "What the scheme adds to the optimal cost."),
+    Output("optimum_source", meaning="closed_form or numerical.", type=TEXT),
+    Output("lower_bound", MONEY, "A cost that no plan can beat."),
+]
 
 
 class Batch(NamedTuple):
@@ -198,8 +208,8 @@ KIND = Kind(
     build=lambda row, n: steady_model(row),
     seconds=seconds,
     solve=solve,
-    columns=("n", "approx_cost", "optimal_cost", "deviation", "optimum_source", "lower_bound"),
-    summary=SCHEME_MEASURES | EXCESS,
+    outputs=OUTPUTS,
+    summary=SCHEME_MEASURES | EXCESS | WORST_EXCESS,
     figures=("convergence", "shortcuts", "stock"),
     model=steady_model,
     example=example,

@@ -1,29 +1,31 @@
 """Random demand: the optimal policy, and what other policies add to its cost."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from operator import itemgetter
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from obsinv.items.outputs import FLAG, MONEY, SHARE, UNITS, Output, types_of
 from obsinv.items.row_lifetime import lifetime_of
 from obsinv.items.row_model import periodic_model, served_model
 from obsinv.items.rows import Row
-from obsinv.research.studies.kinds import EXCESS, Kind, Series, each
+from obsinv.research.studies.kinds import EXCESS, WORST_EXCESS, Kind, Series, each
 from obsinv.research.studies.policies import cost_of
 from obsinv.research.studies.study import Study
 
 if TYPE_CHECKING:
     import pyarrow as pa
 
-OPTIMUM = {
-    "optimal_cost": "float64",
-    "reorder_points": "levels",
-    "order_up_to": "levels",
-    "is_min_max": "bool",
-    "write_off": "float64",
-    "fill_rate": "float64",
-}
+OUTPUTS = [
+    Output("optimal_cost", MONEY, "The least expected cost."),
+    Output("reorder_points", UNITS, "By period, the highest stock at which the optimum orders.", "levels"),
+    Output("order_up_to", UNITS, "By period, the level that the order from there reaches.", "levels"),
+    Output("is_min_max", meaning="Whether those two levels are the whole policy.", type=FLAG),
+    Output("write_off", UNITS, "The expected stock when the life ends."),
+    Output("fill_rate", SHARE, "The demand that is served at once from stock."),
+    Output("service_level", SHARE, "The same, from the first period that an order can reach.", release=2),
+]
 
 
 def solve(instances: "pa.Table", study: Study) -> "pa.Table":
@@ -31,11 +33,9 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
         f"{name}_cost": policy for name, policy in zip(study.policy_names, study.policies, strict=True)
     }
 
-    def results(row: Row) -> Iterator[Row | None]:
+    def results(row: Row) -> list[Row]:
         model, stock = served_model(row), row["stock"]
-        yield None
         best = model.solve()
-        yield None
         outcome = model.evaluate(best, stock)
         found = {
             "optimal_cost": outcome.cost,
@@ -48,12 +48,11 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
             "implied_backlog_cost": None if row["service_target"] is None else model.backlog_cost,
         }
         for column, policy in policies.items():
-            yield None
             found[column] = cost_of(policy, model, stock)
-        yield found
+        return [found]
 
-    numbers = dict.fromkeys([*policies, "service_level", "implied_backlog_cost"], "float64")
-    return each(instances, study, results, OPTIMUM | numbers)
+    numbers = dict.fromkeys([*policies, "implied_backlog_cost"], "float64")
+    return each(instances, study, results, types_of(OUTPUTS) | numbers)
 
 
 def solves_seconds(row: Row, solves: int) -> float:
@@ -85,16 +84,16 @@ KIND = Kind(
     build=lambda row, n: periodic_model(row),
     seconds=lambda row, study: solves_seconds(row, 1 + len(study.policies)),
     solve=solve,
-    columns=tuple(OPTIMUM),
-    later_columns=("service_level",),
+    outputs=OUTPUTS,
     summary={
         "mean_cost": ("mean", lambda results: results.optimal_cost),
         **EXCESS,
         "mean_write_off": ("mean", lambda results: results.write_off),
         "mean_fill_rate": ("mean", lambda results: results.fill_rate),
         "min_max_instances": ("sum", lambda results: results.is_min_max),
+        **WORST_EXCESS,
+        "mean_service_level": ("mean", lambda results: results.service_level),
     },
-    later_summary={"mean_service_level": ("mean", lambda results: results.service_level)},
     figures=("shortcuts", "levels"),
     model=served_model,
     example=example,

@@ -5,6 +5,7 @@ from operator import itemgetter
 from typing import TYPE_CHECKING, Any
 
 from obsinv.files.output import as_arrow
+from obsinv.items.outputs import Output
 from obsinv.items.rows import BUDGET, OVERALL_SERVICE, Row
 from obsinv.planner.advice import ADVICE, LATER_ADVICE, advise, build, joined_warnings
 from obsinv.planner.decisions.together import advise_together
@@ -71,9 +72,11 @@ KIND = Kind(
     build=lambda row, n: build(row),
     seconds=lambda row, study: 1.5e-3 if row.get("demand") is None else solves_seconds(row, 2),
     solve=solve,
-    columns=(*FIRST, "is_min_max"),
-    later_columns=LATER,
-    last_columns=LAST,
+    outputs=[
+        Output(name, release=release)
+        for release, names in enumerate([(*FIRST, "is_min_max"), LATER, LAST], 1)
+        for name in names
+    ],
     cost="expected_cost",
     summary={
         f"total_{name}": ("sum", itemgetter(name))

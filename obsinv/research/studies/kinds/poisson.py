@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from obsinv.items.outputs import MONEY, SHARE, WHOLE, Output, types_of
 from obsinv.items.row_demand import holding_cost_of
 from obsinv.items.row_lifetime import lifetime_of
 from obsinv.items.rows import Row
@@ -17,7 +18,12 @@ if TYPE_CHECKING:
     import pyarrow as pa
 
 FAR_HORIZON = 1e-9
-COLUMNS = {"n": "int64", "approx_cost": "float64", "optimal_cost": "float64", "deviation": "float64"}
+OUTPUTS = [
+    Output("n", meaning="The scheme's periods to a unit of time.", type=WHOLE),
+    Output("approx_cost", MONEY, "The optimal cost in the scheme's own model of periods."),
+    Output("optimal_cost", MONEY, "The least expected cost in continuous time."),
+    Output("deviation", SHARE, "How far the scheme's own cost lies over that."),
+]
 
 
 def _costs(row: Row) -> dict[str, float]:
@@ -38,7 +44,7 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
                 one |= {"optimal_cost": optimum, "deviation": float(excess(one["approx_cost"], optimum))}
         return found
 
-    return each(instances, study, results, COLUMNS)
+    return each(instances, study, results, types_of(OUTPUTS))
 
 
 KIND = Kind(
@@ -48,7 +54,7 @@ KIND = Kind(
     build=build,
     seconds=lambda row, study: float(4e-4 * len(study.n) + 2e-6 * row["horizon"] * sum(study.n)),
     solve=solve,
-    columns=tuple(COLUMNS),
+    outputs=OUTPUTS,
     summary=SCHEME_MEASURES,
     figures=("convergence",),
     max_periods=MAX_PERIODS,

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from obsinv.files.output import as_arrow
+from obsinv.items.outputs import TEXT, Output
 from obsinv.items.rows import CURRENT_LEVELS, EXACT, ROLES, Row
 from obsinv.models.parameters import PARAMETERS
 from obsinv.planner.advice import build
@@ -73,7 +74,7 @@ KIND = ReplayKind(
     build=_build,
     seconds=lambda row, study: PLAN_SECONDS * (study.periods or MOST_REPLAYED),
     solve=solve,
-    columns=("policy", *FIGURES),
+    outputs=[Output("policy", type=TEXT), *map(Output, FIGURES)],
     cost=None,
     summary={f"total_{name}": ("sum", itemgetter(name)) for name in FIGURES},
     ratios={"fill_rate": ("total_served", "total_demand")},
