@@ -12,9 +12,9 @@ from obsinv.errors import InputError, gathered, print_notes
 from obsinv.files.output import cell_text
 from obsinv.forecast.bulk_sales import find_outliers
 from obsinv.forecast.lifetime_fit import FAMILIES, Fit, misfit, ranked_fits, settles_mean
-from obsinv.forecast.past_items import Lives
 from obsinv.forecast.patterns import Choices, find_patterns
 from obsinv.models.distributions.families import BY_MEAN_ALONE, EVERYDAY
+from obsinv.models.distributions.past_items import Lives
 from obsinv.planner.inputs.history import read_history
 from obsinv.planner.inputs.learnt_demand import INSTEAD
 from obsinv.planner.inputs.past_sales import timeline_of

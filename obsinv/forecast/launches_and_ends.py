@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from scipy.special import betaln
 
 from obsinv.errors import InputError
-from obsinv.forecast.past_items import Lives
 from obsinv.models.checks import Floats, Ints
+from obsinv.models.distributions.past_items import Lives
 
 # A silence is a launch or an end if an item that is on sale would be silent so long less often than this.
 # The first is taken that the history bears out: of the items that it would have written off at these shares

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from obsinv.errors import InputError, unknown
-from obsinv.forecast.past_items import Lives
 from obsinv.models.checks import Floats
 from obsinv.models.distributions.families import BY_MEAN_ALONE, EVERYDAY, scipy_families
+from obsinv.models.distributions.past_items import Lives
 
 FAMILIES = ("exponential", "weibull", "gamma", "lognormal")
 

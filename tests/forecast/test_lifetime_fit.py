@@ -6,7 +6,7 @@ from pytest import approx
 from scipy import optimize, stats
 
 from obsinv import InputError, Lifetime, fit_lifetime
-from obsinv.forecast.past_items import Lives
+from obsinv.models.distributions.past_items import Lives
 
 LIVES = stats.weibull_min(2.5, scale=4).rvs(300, random_state=0)
 DURATIONS, ENDED = np.minimum(LIVES, 4.5), LIVES < 4.5

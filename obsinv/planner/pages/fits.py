@@ -8,7 +8,7 @@ from matplotlib.ticker import PercentFormatter
 
 from obsinv.files.canvas import legend
 from obsinv.forecast.lifetime_fit import Fit
-from obsinv.forecast.past_items import Lives
+from obsinv.models.distributions.past_items import Lives
 
 
 def draw_fits(figure: Figure, fits: Sequence[Fit], lives: Lives, unit: str) -> None:
