@@ -23,6 +23,7 @@ class Enumeration:
         defaults = {"salvage_value": 0, "final_backlog_cost": 0, "discount": 1, "lead_time": 0}
         self.options = defaults | {"min_order": 1, "pack_size": 1} | options
         self.breaks = self.options.get("price_breaks") or {}
+        self.repair_share, self.repair_cost = options.get("repair_share", 0), options.get("repair_cost", 0)
         self.best, self.after_order = cache(self._best), cache(self._after_order)
 
     def empty(self):
@@ -48,13 +49,21 @@ class Enumeration:
     def outcomes(self, period, net, state):
         """For each demand: its chance, the stock costs, the cost of ending, the stock left, and the sales."""
         holding, backlog = (cost[period] for cost in self.costs[2:])
-        for units, chance in self.states[state][period].items():
+        for units, repaired, chance in self.splits(period, state):
             after = net - units
-            cost = holding * after if after >= 0 else -backlog * after
+            cost = self.repair_cost * repaired + (holding * after if after >= 0 else -backlog * after)
             if self.options.get("lost_sales"):
                 after = max(after, 0)
             closing = -after * self.options["salvage_value" if after > 0 else "final_backlog_cost"]
-            yield chance, cost, closing, after, min(units, max(net, 0))
+            yield chance, cost, closing, after, repaired + min(units, max(net, 0))
+
+    def splits(self, period, state):
+        """Each way to split a demand into units from stock and repairs, with its chance."""
+        share = self.repair_share
+        for units, chance in self.states[state][period].items():
+            for repaired in range(units + 1 if share else 1):
+                if split := math.comb(units, repaired) * share**repaired * (1 - share) ** (units - repaired):
+                    yield units - repaired, repaired, chance * split
 
     def ending(self, period):
         alive = sum(self.ends[period:])

@@ -254,6 +254,16 @@ _RECORDS = [
         default=None,
         release=3,
     ),
+    Parameter(
+        "repair_share",
+        "The chance that a unit that is demanded is repaired at once, and so needs no stock.",
+        (PERIODIC,),
+        SHARE,
+        default=0,
+        share=True,
+        release=4,
+    ),
+    Parameter("repair_cost", "Money for each unit repaired.", (PERIODIC,), NON_NEGATIVE, 0, release=4),
 ]
 PARAMETERS = {record.name: record for record in _RECORDS}
 

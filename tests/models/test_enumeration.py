@@ -90,6 +90,7 @@ def problems(draw, longest_lead=5):
         "price_breaks": breaks,
         "last_order": one_of(None, None, 0, 1, 2),
     }
+    options |= one_of({}, {}, {}, {"repair_share": one_of(0.25, 0.5, 1), "repair_cost": 3})
     waits = [{"lead_time": wait} for wait in (1, 2, 5) if wait <= longest_lead]
     options |= one_of({}, {"lost_sales": True}, *waits)
     return (states, chances(periods), setup, unit, holding, backlog), options
@@ -142,6 +143,17 @@ def test_any_min_max_policy_is_evaluated_as_enumeration_does(case, point, span, 
     outcome = model_of(problem, options).evaluate((point, point + span), stock)
     truth = Enumeration(*problem, **options).play(lambda x, *_: (point + span - x) * (x <= point), stock)
     assert astuple(outcome) == close(truth)
+
+
+@settings(max_examples=100)
+@given(problems(), st.lists(st.integers(0, 9), min_size=1, max_size=5), st.integers(0, 6))
+def test_any_function_of_the_stock_and_the_period_is_evaluated_as_enumeration_does(case, orders, stock):
+    def order(stock, period, state=None):
+        return orders[(stock + 2 * period) % len(orders)]
+
+    problem, options = case
+    outcome = model_of(problem, options).evaluate(order, stock)
+    assert astuple(outcome) == close(Enumeration(*problem, **options).play(order, stock))
 
 
 @settings(max_examples=200)

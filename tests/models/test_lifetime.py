@@ -4,7 +4,7 @@ import pickle
 import numpy as np
 import pytest
 from pytest import approx
-from reference import WEAR_OUT
+from reference import WEAR_OUT, periodic, steady
 from scipy import stats
 
 from obsinv import InputError, Lifetime
@@ -30,6 +30,48 @@ def test_a_curve_is_straight_between_points_and_level_after_the_last():
 def test_a_drop_takes_its_share_at_its_time_after_the_truncation():
     life = Lifetime(stats.uniform(0, 20), 4, truncate=True, drops={1: 0.2, 3: 0.5})
     assert life.survival([0.999999, 1, 3]) == approx([0.75, 0.6, 0.1], rel=1e-5)
+
+
+def test_observed_lives_follow_scipy_s_kaplan_meier_curve():
+    rng = np.random.default_rng(0)
+    durations, ended = rng.integers(1, 30, 60) / 2, rng.random(60) < 0.7
+    theirs = stats.ecdf(stats.CensoredData.right_censored(durations, ~ended)).sf
+    times = np.arange(0, 20, 0.25)
+    assert Lifetime.observed(durations, 20, ended=ended).survival(times) == approx(theirs.evaluate(times))
+
+
+@pytest.mark.parametrize("horizon", [3.5, 5, 7, 9])
+def test_observed_lives_cost_what_the_same_drops_do(horizon):
+    life = Lifetime.observed([3.5, 2, 7, 3.5], horizon)
+    drops = Lifetime.deterministic(horizon, drops={2: 1 / 4, 3.5: 2 / 3, 7: 1})
+    ours, theirs = (steady(one, 5, 6, 1).solve() for one in (life, drops))
+    assert (ours.cost, *ours.order_times) == approx((theirs.cost, *theirs.order_times), rel=1e-9)
+
+
+def test_observed_lives_end_with_their_periods_and_can_be_aged():
+    life = Lifetime.observed([2, 3.5, 3.5, 7], 8)
+    ours, theirs = (
+        periodic(stats.poisson(2), one, 9, 4, 1, 12).solve()
+        for one in (life, [0, 0.25, 0, 0.5, 0, 0, 0.25, 0])
+    )
+    assert ours.cost() == approx(theirs.cost(), rel=1e-12)
+    assert Lifetime(life.distribution, 8, age=2.1).survival([1.39, 1.4, 4.9]) == approx([1, 1 / 3, 0])
+
+
+@pytest.mark.parametrize(
+    ("durations", "ended", "words"),
+    [
+        ([], None, "at least one"),
+        (4, None, "durations must be a list"),
+        ([3, -1], None, r"durations\[1\] must be"),
+        ([3, 0], None, "must have lived"),
+        ([3, 4], [True], "an entry for each of 2"),
+        ([3, 4], [True, "no"], r"ended\[1\] must be true or false"),
+    ],
+)
+def test_bad_observations_are_refused_with_the_cause(durations, ended, words):
+    with pytest.raises(InputError, match=words):
+        Lifetime.observed(durations, 5, ended=ended)
 
 
 @pytest.mark.parametrize("spread", [1e-6, 1e-3, 0.3, 1, 40])

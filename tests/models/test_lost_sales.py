@@ -76,6 +76,7 @@ def problems(draw, lost_sales=True):
     options |= rng.choice(
         [{}, {}, {"capacity": 2}, {"min_order": 5}, {"pack_size": 2, "min_order": 3, "capacity": 9}]
     )
+    options |= rng.choice([{}, {}, {}, {"repair_share": 0.25, "repair_cost": 3}])
     return (states, chances(periods), *costs), options
 
 

@@ -17,6 +17,7 @@ from obsinv.models.checks import Floats
 from obsinv.models.distributions.demand import Coarse, Listed
 from obsinv.models.distributions.distribution import Distribution
 from obsinv.models.distributions.formulas import Counting
+from obsinv.models.distributions.thinning import Thinned
 
 MOST_GRAINS = 2**15  # in the table of a heavy tail
 NEGLIGIBLE = 1e-9  # as a share of the mean
@@ -24,6 +25,8 @@ NEGLIGIBLE = 1e-9  # as a share of the mean
 
 def moments(demand: Any) -> tuple[float, float]:
     """The mean and the variance of one period's demand: a number, a mapping or a distribution."""
+    if isinstance(demand, Thinned):
+        return demand.moments(*moments(demand.whole))
     if not isinstance(demand, Distribution):
         units, shares = _outcomes(demand)
         return float(shares @ units), float(shares @ (units - shares @ units) ** 2)
@@ -53,6 +56,8 @@ def in_grains(demands: Sequence[Any], grain: float) -> list[Coarse | int]:
 
 
 def _one_in_grains(demand: Any, grain: float) -> Coarse:
+    if isinstance(demand, Thinned):
+        return _thinned(demand, grain)
     if not isinstance(demand, Distribution):
         units, shares = _outcomes(demand)
         return _split(units / grain, shares, is_bounded=True)
@@ -60,6 +65,22 @@ def _one_in_grains(demand: Any, grain: float) -> Coarse:
         return _read_off(Counting.of(**demand.parameters), grain)
     mean, variance = moments(demand)
     return _integrated(demand, grain, mean, math.sqrt(variance))
+
+
+def _thinned(demand: Thinned, grain: float) -> Coarse:
+    """A large demand's binomial thinning is taken to be normal, with the right mean and variance."""
+    if isinstance(demand.whole, Distribution):
+        step = max(grain / demand.kept / 4, 1)
+        whole = _one_in_grains(demand.whole, step)
+        units, shares = step * (whole.low + np.arange(len(whole.mass))), whole.mass
+    else:
+        units, shares = _outcomes(demand.whole)
+    scores = np.linspace(-6, 6, 241 if len(units) < 100 else 25)
+    weights, means = np.exp(-(scores**2) / 2), demand.kept * units[:, None]
+    # The noise is cut alike on both sides, which keeps the mean and leaves no demand negative.
+    noise = (np.sqrt((1 - demand.kept) * means) * scores).clip(-means, means)
+    is_bounded = getattr(demand.whole, "high", 0) < math.inf
+    return _split(((means + noise) / grain).ravel(), np.outer(shares, weights).ravel(), is_bounded)
 
 
 def _outcomes(demand: Any) -> tuple[Floats, Floats]:

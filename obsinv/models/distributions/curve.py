@@ -55,6 +55,12 @@ def straight(times: Floats, shares: Floats) -> Curve:
     return _integrated(times, np.column_stack([shares[1:], shares[:-1] - shares[1:]]))
 
 
+def stepped(times: Floats, shares: Floats) -> Curve:
+    """The exact curve that keeps each share until the next time, up to the first where nothing is alive."""
+    pieces = np.count_nonzero(shares[:-1] > 0)
+    return _integrated(times[: pieces + 1], np.column_stack([shares[:pieces], np.zeros(pieces)]))
+
+
 def fitted(survival: Survival, start: float, end: float, age: float) -> Curve:
     """Chebyshev pieces, split until each matches `survival`, which is 1 up to `start`.
 

@@ -1,4 +1,4 @@
-"""Lives that SciPy has no family for: a survival curve by its points, a mixture, and a stretched life."""
+"""Lives that SciPy has no family for: a curve by its points or steps, a mixture, and a stretched life."""
 
 import math
 from collections.abc import Mapping
@@ -9,6 +9,7 @@ import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.models.checks import NON_NEGATIVE, SHARE, Floats, show
+from obsinv.models.distributions.curve import REACHED
 from obsinv.models.distributions.distribution import Distribution
 
 
@@ -51,6 +52,17 @@ class SurvivalPoints:
 
     def __repr__(self) -> str:
         return show(dict(zip(self.times, self.shares, strict=True)))
+
+
+class SurvivalSteps(SurvivalPoints):
+    """The share alive as a step function: it falls at each of the `times`, and is level between them."""
+
+    def sf(self, x: Floats) -> Floats:
+        passed = np.searchsorted(self.times, np.maximum(x, 0) * REACHED, "right")
+        return np.asarray(np.take(self.shares, passed - 1))
+
+    def __repr__(self) -> str:
+        return f"steps {super().__repr__()}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

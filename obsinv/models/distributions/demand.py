@@ -27,6 +27,7 @@ from obsinv.models.distributions.distribution import (
     frozen_parameters,
     is_distribution,
 )
+from obsinv.models.distributions.thinning import Thinned
 
 
 @dataclass(frozen=True, repr=False)
@@ -35,6 +36,10 @@ class Listed:
 
     units: tuple[int, ...]
     shares: tuple[float, ...]
+
+    @property
+    def high(self) -> float:
+        return self.units[-1]
 
     def sample(self, size: int, rng: np.random.Generator) -> Floats:
         return rng.choice(np.array(self.units, dtype=float), size, p=self.shares)
@@ -64,7 +69,7 @@ class Coarse:
         return "this one"
 
 
-Demand = Listed | Coarse | Distribution
+Demand = Listed | Coarse | Distribution | Thinned
 OneDemandLike = int | Mapping[int, float] | SciPyDistribution | Demand
 DemandLike = OneDemandLike | Sequence[OneDemandLike]
 
@@ -132,22 +137,24 @@ def _chances(name: str, row: Any, count: int) -> tuple[float, ...]:
 def read_demand(name: str, demand: Any) -> Demand | tuple[Demand, ...]:
     """One checked demand, or one for each period."""
     if not is_list(demand):
-        return _read_one(name, demand)
+        return read_one(name, demand)
     entries = list(demand)
     read: dict[int, Demand] = {}
     for period, entry in enumerate(entries):
         if id(entry) not in read:
-            read[id(entry)] = _read_one(f"{name}[{period}]", entry)
+            read[id(entry)] = read_one(f"{name}[{period}]", entry)
     return tuple(read[id(entry)] for entry in entries)
 
 
-def _read_one(name: str, demand: Any) -> Demand:
+def read_one(name: str, demand: Any) -> Demand:
     if isinstance(demand, Listed | Coarse):
         return demand
+    if isinstance(demand, Thinned):
+        return Thinned(read_one(name, demand.whole), demand.kept)
     if is_distribution(demand):
         parameters = frozen_parameters(demand)
         if parameters and as_float(parameters.get("scale")) == 0:  # no variance, which SciPy calls invalid
-            return _read_one(name, np.rint(parameters.get("loc", 0)).clip(0))
+            return read_one(name, np.rint(parameters.get("loc", 0)).clip(0))
         distribution = Distribution.of(name, demand)
         if distribution.discrete and distribution.low < 0:
             raise InputError(f"{name} cannot be negative, and {distribution} can", "demand")

@@ -9,10 +9,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from obsinv.errors import InputError
-from obsinv.models.checks import ANY, Floats, flag, numbers, show
+from obsinv.models.checks import ANY, Floats, flag, is_list, numbers, show
 from obsinv.models.distributions import curve
-from obsinv.models.distributions.custom_families import Mixture, Stretched, SurvivalPoints
+from obsinv.models.distributions.custom_families import Mixture, Stretched, SurvivalPoints, SurvivalSteps
 from obsinv.models.distributions.distribution import Distribution, SciPyDistribution, is_distribution
+from obsinv.models.distributions.past_items import Lives
 from obsinv.models.parameters import checked
 
 Life = Distribution | SurvivalPoints | Mixture | Stretched
@@ -70,6 +71,21 @@ class Lifetime:
     def uniform(cls, horizon: float) -> "Lifetime":
         """A life that is equally likely to end at any time up to the horizon."""
         return cls({checked("horizon", horizon): 0}, horizon)
+
+    @classmethod
+    def observed(cls, durations: ArrayLike, horizon: float, *, ended: ArrayLike | None = None) -> "Lifetime":
+        """The Kaplan–Meier estimate from past lives, which is level after the longest of them.
+
+        `ended` is false for an item that was still alive after its duration. If all have ended, each of the
+        durations is equally likely.
+        """
+        if ended is None:
+            ended = [True] * len(durations) if is_list(durations) else []  # type: ignore[arg-type]
+        lives = Lives.of(durations, ended)
+        if not lives.items:
+            raise InputError("durations needs at least one life", "durations")
+        times, shares = lives.kaplan_meier()
+        return cls(SurvivalSteps((0.0, *times.tolist()), (1.0, *shares.tolist())), horizon)
 
     def survival(self, t: ArrayLike) -> Any:
         """The probability that the item is still in use just after time `t`, a number or an array."""
@@ -135,7 +151,8 @@ class _Remainder:
         if isinstance(self.life, SurvivalPoints):
             knots = np.array(self.life.times) - self.age
             times = np.unique(np.clip(np.append(knots, self.horizon), 0, self.horizon))
-            smooth = curve.straight(times, self.alive(times))
+            through = curve.stepped if isinstance(self.life, SurvivalSteps) else curve.straight
+            smooth = through(times, self.alive(times))
         else:
             start, end = self.life.low - self.age, min(self.life.high - self.age, self.horizon)
             smooth = curve.fitted(self.alive, start, end, self.age)

@@ -11,6 +11,7 @@ from obsinv.models.checks import MAX_DEMAND, UNLIMITED, Floats, within_limit
 from obsinv.models.distributions.demand import Coarse, Demand, Listed
 from obsinv.models.distributions.distribution import Distribution
 from obsinv.models.distributions.formulas import Counting, from_ratios
+from obsinv.models.distributions.thinning import Thinned, thinned_mass
 
 # A discrete family's tail is found by subtracting from its total and its mean, which is rough. So at least
 # this many probabilities are tabulated first.
@@ -39,6 +40,8 @@ class TruncatedPmf(NamedTuple):
 
 def tabulate(demand: Demand, reach: int, negligible: float) -> TruncatedPmf:
     """At least `reach` probabilities, or else all but those that hold a `negligible` share of the mean."""
+    if isinstance(demand, Thinned):
+        return _thinned(demand, reach, negligible)
     if isinstance(demand, Listed):
         _check_mean(demand.units[0])
         return TruncatedPmf(
@@ -71,6 +74,9 @@ def tabulate(demand: Demand, reach: int, negligible: float) -> TruncatedPmf:
 
 
 def variance(demand: Demand, pmf: TruncatedPmf) -> float:
+    if pmf.tail_mass and isinstance(demand, Thinned):
+        whole = tabulate(demand.whole, len(pmf.mass), 1e-12)
+        return demand.moments(whole.mean, variance(demand.whole, whole))[1]
     if not pmf.tail_mass or not isinstance(demand, Distribution):
         return float(pmf.mass @ (np.arange(pmf.low, pmf.high + 1) - pmf.mean) ** 2)
     if demand.discrete:
@@ -83,6 +89,8 @@ def variance(demand: Demand, pmf: TruncatedPmf) -> float:
 
 def highest(demand: Demand, pmf: TruncatedPmf, negligible: float) -> int:
     """A level past which lies a negligible share of the mean, or UNLIMITED if none is cheap to find."""
+    if pmf.tail_mass and isinstance(demand, Thinned):
+        return highest(demand.whole, pmf, negligible)
     if not pmf.tail_mass or not isinstance(demand, Distribution):
         return pmf.high
     levels = (pmf.high << step for step in range(1, 50 - pmf.high.bit_length()))
@@ -129,6 +137,23 @@ def _bounded(demand: Distribution) -> TruncatedPmf:
     if abs(tail_mass) > 1e-6:
         raise _not_whole(demand)
     return TruncatedPmf(_lowest(demand), mass / mass.sum())
+
+
+def _thinned(demand: Thinned, reach: int, negligible: float) -> TruncatedPmf:
+    # Of a whole demand past this, more than `reach` units are all but sure to be kept.
+    far = math.ceil((reach + 12 * math.sqrt(reach) + 100) / demand.kept)
+    whole = tabulate(demand.whole, min(far, 4 * MAX_DEMAND), negligible)
+    if whole.tail_mass:
+        within_limit(far, 4 * MAX_DEMAND, "units in the tail of a demand that is partly repaired", "demand")
+    mass = thinned_mass(whole.low, whole.mass, demand.kept)
+    if not whole.tail_mass:
+        return _without_negligible_ends(TruncatedPmf(0, mass), negligible)
+    # The table stops where the whole demand's tail begins to count.
+    stop = max(reach, math.floor(demand.kept * whole.high - 12 * math.sqrt(demand.kept * whole.high) - 100))
+    rest = mass[stop:]
+    excess = float(rest @ np.arange(1, len(rest) + 1))
+    excess += demand.kept * (whole.excess + whole.high * whole.tail_mass) - (stop - 1) * whole.tail_mass
+    return TruncatedPmf(0, mass[:stop], float(rest.sum()) + whole.tail_mass, excess)
 
 
 def _poisson_or_nbinom(count: Counting, reach: int, negligible: float) -> TruncatedPmf:

@@ -10,7 +10,8 @@ import numpy as np
 from obsinv.errors import InputError
 from obsinv.models.checks import MAX_STATES, UNLIMITED, Floats, Ints, per_period, within_limit
 from obsinv.models.distributions import truncated_pmf
-from obsinv.models.distributions.demand import Demand
+from obsinv.models.distributions.demand import Demand, read_one
+from obsinv.models.distributions.thinning import unrepaired
 from obsinv.models.periodic.records import DemandArrays, LeadTimeDemand
 
 FIRST_REACH = 256  # how many probabilities of a demand are tabulated at first
@@ -81,6 +82,11 @@ class TabulatedDemand:
         if stride == self.stride and np.array_equal(transitions, self.transitions):
             return self
         return TabulatedDemand(self.distinct, self.index, transitions, self.negligible, stride)
+
+    def unrepaired(self, repair_share: float) -> "TabulatedDemand":
+        """The part of each demand that is left for the stock."""
+        distinct = [read_one("demand", unrepaired(demand, repair_share)) for demand in self.distinct]
+        return TabulatedDemand(distinct, self.index, self.transitions, self.negligible, self.stride)
 
     def arrays(self, reach: int = 0) -> DemandArrays:
         """The pmfs packed for the kernels, lengthened if need be to serve a band of `reach` levels."""

@@ -20,9 +20,9 @@ class Outcome:
     """The expected results of a policy, over the item's life.
 
     Attributes:
-        cost: All purchases, setups, holding and shortage, less the salvage.
+        cost: All purchases, setups, holding, shortage and repairs, less the salvage.
         write_off: The units on hand or on order when the life ends.
-        fill_rate: The units served at once from stock, over the units demanded.
+        fill_rate: The units served at once, from stock or by repair, over the units demanded.
         service_level: The same, counted from the first period that an order placed now can reach. If it
             can reach none, this is the `fill_rate`.
     """
@@ -171,9 +171,7 @@ def _run(
     stock = math.ceil(start.stock - 1e-9)
     height = min(int(rules.targets.max()) + overshoot, stock + len(stages) * terms.most)
     lead_demand, before = demand.totals(min(lead_time, len(stages)) + 1, max(height, stock, 0))
-    chances = stages.start
-    if start.state != stages.first_state:
-        chances = np.where(np.arange(demand.states) == start.state, 1.0, 0.0)
+    chances = stages.start if start.state == stages.first_state else stages.chances_of(start.state)
     if start.has_ordered:
         rules = rules._replace(spans=rules.spans.copy())
         rules.spans[start.period] = 0
@@ -187,8 +185,10 @@ def _run(
         status, level, period, totals = interruptible(forward, demand.index.size * levels)(
             costs, terms, demand.arrays(reach), lead_demand, before, rules, run, left_on_arrival
         )
+        if status == DONE:
+            return stages.with_repairs(totals, start.period, start.state, start.period + lead_time, stop)
         if status != TOO_WIDE:
-            return totals if status == DONE else (level, period)
+            return level, period
         if level <= demand.arrays().reach:
             raise InputError(
                 f"this policy spreads the stock over more levels than the limit of {MAX_TABLE:,}"

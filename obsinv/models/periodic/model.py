@@ -32,6 +32,7 @@ from obsinv.models.periodic.evaluation import Outcome
 from obsinv.models.periodic.lost_sales.evaluation import course_of
 from obsinv.models.periodic.lost_sales.exact import nothing_due
 from obsinv.models.periodic.lost_sales.optimum import Optimum
+from obsinv.models.periodic.order_function import OrderFunction
 from obsinv.models.periodic.policy import (
     Policy,
     PolicyLike,
@@ -40,7 +41,7 @@ from obsinv.models.periodic.policy import (
     read_policy,
     whole_stock,
 )
-from obsinv.models.periodic.stages import Stages, endings, hazards
+from obsinv.models.periodic.stages import Repairs, Stages, endings, hazards
 from obsinv.models.periodic.terms import terms_of
 
 COSTS = ("setup_cost", "unit_cost", "holding_cost", "backlog_cost")
@@ -79,6 +80,8 @@ class PeriodicModel:
         pack_size: Every order is a multiple of this.
         price_breaks: `{quantity: price}`. An order of at least that many pays that price for all its units.
         last_order: The last period in which an order can be placed. 0 makes today's the last.
+        repair_share: r, the chance that a unit that is demanded is repaired at once, and needs no stock.
+        repair_cost: For each unit repaired.
 
     >>> costs = dict(setup_cost=1, unit_cost=2, holding_cost=0, backlog_cost=9)
     >>> model = PeriodicModel({0: 0.5, 2: 0.5}, [0, 1], **costs)
@@ -102,6 +105,8 @@ class PeriodicModel:
     pack_size: int = 1
     price_breaks: Mapping[int, float] | None = None
     last_order: int | None = None
+    repair_share: float = 0
+    repair_cost: float = 0
     _stages: Stages = field(init=False)
 
     def __init__(
@@ -123,6 +128,8 @@ class PeriodicModel:
         pack_size: int = 1,
         price_breaks: Mapping[int, float] | None = None,
         last_order: int | None = None,
+        repair_share: float = 0,
+        repair_cost: float = 0,
     ) -> None:
         ends_with = _ends_with(lifetime)
         breaks = {} if price_breaks is None else checked("price_breaks", price_breaks)
@@ -144,6 +151,8 @@ class PeriodicModel:
             if breaks
             else None,
             last_order=_limit("last_order", last_order),
+            repair_share=checked("repair_share", repair_share),
+            repair_cost=checked("repair_cost", repair_cost),
             demand=demand if isinstance(demand, MarkovDemand) else read_demand("demand", demand),
         )
         faults = list(_clashes(self))
@@ -159,15 +168,18 @@ class PeriodicModel:
     def evaluate(self, policy: PolicyLike, stock: int = 0) -> Outcome:
         """The exact outcome of a policy, from `stock` on hand and nothing on order.
 
-        `policy` is a `Policy` of any model with as many periods, or a pair (s, S) of numbers or of lists by
-        period, in which an s of None never orders. Each order is raised to the next quantity that the
-        terms allow, or cut to the largest.
+        `policy` is a `Policy` of any model with as many periods; or a pair (s, S) of numbers or of lists by
+        period, in which an s of None never orders; or a function `order(stock, period)`, whose stock includes
+        what is on order. Each order is raised to the next quantity that the terms allow, or cut to the
+        largest.
         """
         stages = self._stages
         followed, stock = read_policy(policy, stages), whole_stock(stages, stock)
         if stages.has_pipeline:
             return course_of(stages, orders_of(stages, followed), stock, nothing_due(stages)).outcome(stages)
         assert not isinstance(followed, Optimum), "`read_policy` refuses that"
+        if isinstance(followed, OrderFunction):
+            followed = followed.rules(stages, stock)
         return evaluation.evaluate(stages, followed, stock)
 
     def simulate(self, policy: PolicyLike, stock: int = 0, *, runs: int, seed: int) -> Floats:
@@ -189,7 +201,12 @@ class PeriodicModel:
         return replace(self, backlog_cost=service.backlog_cost_for(costly._stages, target, stock))
 
     def demand_moments(self) -> tuple[Floats, Floats]:
-        """Each period's mean demand and its sd, in whole units, with the state known only by its `start`."""
+        """Each period's mean demand and its sd, in whole units, with the state known only by its `start`.
+
+        They are of all demand, whether it is repaired or not.
+        """
+        if self.repair_share:
+            return replace(self, repair_share=0).demand_moments()
         return self._stages.demand.moments(self._stages.start)
 
     def __repr__(self) -> str:
@@ -281,8 +298,13 @@ def _lay_out(model: PeriodicModel, ends_with: Floats) -> Stages:
     else:
         states, transitions, start = (chain,), np.array([[1.0]]), np.array([1.0])
     stride = 1 if model.lost_sales else model.pack_size
+    demand = TabulatedDemand.of(states, transitions, periods, negligible_share(rates, periods), stride)
+    repairs = None
+    if model.repair_share:
+        repairs = Repairs(model.repair_share * demand.means[demand.index], model.repair_cost)
+        demand = demand.unrepaired(model.repair_share)
     return Stages(
-        TabulatedDemand.of(states, transitions, periods, negligible_share(rates, periods), stride),
+        demand,
         start,
         terms,
         *hazards(ends_with),
@@ -296,4 +318,5 @@ def _lay_out(model: PeriodicModel, ends_with: Floats) -> Stages:
         # With lost sales each period of the lead time has its place in the state, so none is kept in vain.
         lead_time=min(model.lead_time, periods + 1) if model.lost_sales else model.lead_time,
         lost_sales=model.lost_sales,
+        repairs=repairs,
     )

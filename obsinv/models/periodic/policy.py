@@ -1,10 +1,10 @@
 """Ordering policies: the optimal one, and any pair (s, S)."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -14,10 +14,15 @@ from obsinv.models.periodic import evaluation
 from obsinv.models.periodic.lost_sales import exact
 from obsinv.models.periodic.lost_sales.optimum import Optimum
 from obsinv.models.periodic.lost_sales.ordering import Orders, by_position
+from obsinv.models.periodic.order_function import OrderFunction
 from obsinv.models.periodic.records import NEVER, Rules, Start
 from obsinv.models.periodic.recursion import Solver
 from obsinv.models.periodic.stages import Stages
 from obsinv.models.periodic.terms import fitted
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
 
 Levels = tuple[int | None, ...]
 LevelsLike = int | None | Sequence[int | None] | Ints
@@ -77,6 +82,8 @@ class Policy:
             cost += float(stages.paid_for(np.array([order]), period)[0])
         elif math.isnan(cost := math.nan if period else solver.first.cost(stock, row)):
             return evaluation.evaluate(stages, solver, stock, period, seen).cost
+        else:
+            cost += stages.cost_of_repairs(period, seen, period + stages.lead_time)
         return cost + evaluation.totals_within_lead_time(stages, stock, period, seen).cost
 
     def levels(self, state: int | None) -> tuple[Levels, Levels]:
@@ -112,6 +119,47 @@ class Policy:
             return self._solver.is_min_max()
         spans = self._solver.first.rules.spans
         return bool((spans[..., 1] - spans[..., 0]).max() <= 1)
+
+    def to_frame(self) -> "DataFrame":
+        """A table of each `period` with its `reorder_point` and `order_up_to`, empty where it never orders.
+
+        With several states of demand, each period has a row for each `state`. A first order that is placed
+        before the state is seen has one row, with no state.
+        """
+        import pandas as pd
+
+        stages = self._solver.stages
+        rows: list[tuple[int, int | None, int | None, int | None]] = [
+            (period, state, *pair)
+            for state in range(stages.demand.states)
+            for period, pair in enumerate(zip(*self.levels(state), strict=True))
+            if period or stages.first_state is not None
+        ]
+        if stages.first_state is None:
+            rows.append((0, None, self.reorder_points[0], self.order_up_to[0]))
+        columns = ["period", "state", "reorder_point", "order_up_to"]
+        frame = pd.DataFrame(sorted(rows, key=lambda row: row[0]), columns=columns, dtype="Int64")
+        return frame.astype({"period": int}).drop(columns=[] if stages.demand.states > 1 else "state")
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the two levels of `to_frame` by period, on these Matplotlib axes or on new ones."""
+        if ax is None:
+            from matplotlib import pyplot
+
+            _, ax = pyplot.subplots()
+        frame, states = self.to_frame().astype(float), self._solver.stages.demand.states
+        for state in range(states):
+            rows, suffix = frame, ""
+            if states > 1:
+                rows, suffix = frame[frame["state"].fillna(state) == state], f", state {state}"
+            steps: dict[str, Any] = {"drawstyle": "steps-mid", "marker": "."}
+            (upper,) = ax.plot(rows["period"], rows["order_up_to"], label=f"order up to{suffix}", **steps)
+            steps |= {"color": upper.get_color(), "linestyle": "--"}
+            ax.plot(rows["period"], rows["reorder_point"], label=f"reorder point{suffix}", **steps)
+        ax.set(xlabel="period", ylabel="stock")
+        ax.locator_params(integer=True)
+        ax.legend(fontsize="small")
+        return ax
 
     def __repr__(self) -> str:
         return (
@@ -155,7 +203,7 @@ class Policy:
         return int(stages.start.argmax()) if period else stages.demand.states
 
 
-PolicyLike = Policy | tuple[LevelsLike, LevelsLike]
+PolicyLike = Policy | tuple[LevelsLike, LevelsLike] | Callable[[int, int], int]
 
 
 def optimal_policy(stages: Stages) -> Policy:
@@ -180,9 +228,11 @@ def whole_stock(stages: Stages, stock: Any) -> int:
     return level
 
 
-def read_policy(policy: Any, stages: Stages) -> Solver | Optimum | Rules:
-    """A `Policy`, or a pair (s, S) of numbers or of lists per period, to be followed in this model."""
+def read_policy(policy: Any, stages: Stages) -> Solver | Optimum | Rules | OrderFunction:
+    """Check that this model can follow a `Policy`, a pair (s, S), or a function of the stock and period."""
     periods, states = len(stages), stages.demand.states
+    if callable(policy):
+        return OrderFunction(policy)
     if isinstance(policy, Policy):
         own = policy._solver.stages
         per_period("policy", own, periods)
@@ -198,7 +248,11 @@ def read_policy(policy: Any, stages: Stages) -> Solver | Optimum | Rules:
             )
         return policy._solver
     if not (is_list(policy) or (isinstance(policy, np.ndarray) and policy.ndim == 2)) or len(policy) != 2:
-        raise InputError(f"policy must be a Policy or a pair (s, S); got {show(policy)}", "policy")
+        raise InputError(
+            "policy must be a Policy or a pair (s, S), or a function of the stock and the period; got "
+            f"{show(policy)}",
+            "policy",
+        )
     points, targets = (_levels(name, side, periods) for name, side in zip("sS", policy, strict=True))
     if (points > targets).any():
         period = int((points > targets).argmax())
@@ -208,8 +262,10 @@ def read_policy(policy: Any, stages: Stages) -> Solver | Optimum | Rules:
     return evaluation.min_max_rules(points, targets, states)
 
 
-def orders_of(stages: Stages, policy: Solver | Optimum | Rules) -> Orders:
+def orders_of(stages: Stages, policy: Solver | Optimum | Rules | OrderFunction) -> Orders:
     """What a policy would order in this model, which need not be the one for which it was solved."""
+    if isinstance(policy, OrderFunction):
+        return by_position(policy.orders)
     if not isinstance(policy, Optimum):
         return by_position(evaluation.orders_of(stages, policy))
     own = policy.stages

@@ -162,7 +162,7 @@ def totals_at_capacity(stages: Stages, stock: float) -> Totals:
 def refuse_certainty(target: float, models: Iterable[Stages]) -> None:
     """No stock is sure to serve a demand that has no upper limit."""
     for stages in models if target == 1 else ():
-        is_unbounded = any(getattr(demand, "high", 0) == math.inf for demand in stages.demand.distinct)
+        is_unbounded = any(demand.high == math.inf for demand in stages.demand.distinct)
         if is_unbounded and stages.costs.useful_periods:
             raise _out_of_reach(
                 target, "this demand has no upper limit. Any target below 100% can be reached"

@@ -52,6 +52,7 @@ def simulate(model: Any, orders: Orders, stock: int, runs: int, seed: int) -> Fl
             if chain.transitions:
                 following[here] = rng.choice(len(chain.states), len(here), p=chain.transitions[now])
         state = following
+        repaired = rng.binomial(units, model.repair_share) if model.repair_share else 0
 
         quantity = _allowed(model, wanted, period)
         price = np.full(runs, unit[period])
@@ -60,10 +61,11 @@ def simulate(model: Any, orders: Orders, stock: int, runs: int, seed: int) -> Fl
         shipments.append(quantity)
         delivery = shipments.popleft() if len(shipments) > model.lead_time else 0
         on_order += quantity - delivery
-        net += delivery - units
+        net += delivery - (units - repaired)
 
         on_hand, short = net.clip(0), (-net).clip(0)
         cost = setup[period] * (quantity > 0) + price * quantity + holding[period] * on_hand
+        cost += model.repair_cost * repaired
         cost[short > 0] += backlog[period] * short[short > 0]
         if model.lost_sales:
             net = on_hand

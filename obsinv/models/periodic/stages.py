@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,6 +13,13 @@ from obsinv.models.periodic.records import LeadTimeDemand, ShiftedCosts, Start, 
 from obsinv.models.periodic.terms import Terms
 
 
+class Repairs(NamedTuple):
+    """The demand that is repaired. No order changes it, so it only adds to the totals."""
+
+    means: Floats  # [period, state]: the expected units
+    cost: float  # of each
+
+
 @dataclass(eq=False)
 class Stages:
     """A `PeriodicModel` as arrays, with an entry for each period: the stages of the dynamic program.
@@ -19,7 +27,7 @@ class Stages:
     These are each period's own costs. The kernels take `costs`, which are shifted by the lead time.
     """
 
-    demand: TabulatedDemand
+    demand: TabulatedDemand  # what is left for the stock, after any repairs
     start: Floats  # the chance of each first state
     terms: Terms
     ending: Floats  # the chance that the life ends with this period, given that it began
@@ -33,6 +41,7 @@ class Stages:
     discount: float
     lead_time: int
     lost_sales: bool
+    repairs: Repairs | None = None
     # The totals of the periods before any order can arrive. They are kept, since every policy has the same.
     totals_within_lead_time: dict[Start, Totals] = field(default_factory=dict, init=False)
 
@@ -64,6 +73,34 @@ class Stages:
 
     def paid_for(self, orders: Ints | Floats, period: int | Ints = 0) -> Floats:
         return np.asarray(self.price_of(orders, period) + self.setup[period] * (orders > 0))
+
+    def with_repairs(
+        self, totals: Totals, now: int, state: int | None, first: int, stop: int | None = None
+    ) -> Totals:
+        """Add the repairs of periods `first` to `stop − 1`, for an item that is alive in the period `now`.
+
+        `state` is that period's state of demand, or None if it is not yet seen.
+        """
+        if self.repairs is None:
+            return totals
+        chances = self.demand.state_chances(self.chances_of(state))[: len(self) - now]
+        alive = np.append(1, self.going_on[now:-1].cumprod())
+        units = alive * (chances * self.repairs.means[now:]).sum(axis=1)
+        counted = np.arange(first, len(self) if stop is None else stop) - now
+        repaired = float(units[counted].sum())
+        return totals._replace(
+            cost=totals.cost + self.repairs.cost * float(units[counted] @ self.discount**counted),
+            served=totals.served + repaired,
+            demanded=totals.demanded + repaired,
+        )
+
+    def cost_of_repairs(self, now: int, state: int | None, first: int) -> float:
+        """The expected cost of the repairs from the period `first` on, as `with_repairs` counts it."""
+        return self.with_repairs(Totals(0, 0, 0, 0, 0), now, state, first).cost
+
+    def chances_of(self, state: int | None) -> Floats:
+        """The chance of each state of demand, given the one that is seen, or None."""
+        return self.start if state is None else np.eye(self.demand.states)[state]
 
     def at_backlog_cost(self, cost: float) -> "Stages":
         """The same model at another backlog cost. A search tries many, so they share the other costs."""

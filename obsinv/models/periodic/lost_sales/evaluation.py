@@ -38,13 +38,14 @@ class Course(NamedTuple):
         demand, alive, is_counted = stages.demand, _alive(stages), np.arange(len(stages)) >= first
         means = (demand.state_chances(stages.start) * demand.means[demand.index]).sum(axis=1)
         demanded, lost = float(alive[first:] @ means[first:]), (alive * self.lost)[first:]
-        return Totals(
+        totals = Totals(
             cost=float(_worth(stages) @ self.paid + self.stock_costs(stages)[first:].sum()),
             write_off=float((alive * stages.ending) @ (is_counted * self.left + self.on_order)),
             served=demanded - float(lost.sum()),
             demanded=demanded,
             short=float(lost @ stages.discount ** np.arange(len(lost))),
         )
+        return stages.with_repairs(totals, 0, None, first)
 
     def outcome(self, stages: Stages) -> Outcome:
         return outcome_of(stages, self.totals(stages), self.totals(stages, stages.lead_time))

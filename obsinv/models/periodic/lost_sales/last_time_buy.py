@@ -26,7 +26,7 @@ class LastTimeBuy(Optimum):
         if (height := stock + sum(due) + int(orders.max())) >= self.running_down.shape[2]:
             self.running_down = self._running_down(height)
         # By state and stock, discounted, and times the chance that the item is alive.
-        chances = np.outer(self.chances_of(state), np.arange(stock + 1) == stock)
+        chances = np.outer(stages.chances_of(state), np.arange(stock + 1) == stock)
         for now, arrival in zip(range(period, len(stages)), (*due, 0), strict=False):
             left, highest = np.zeros((len(chances), chances.shape[1] + arrival)), chances.shape[1] - 1
             for one, own in enumerate(chances):

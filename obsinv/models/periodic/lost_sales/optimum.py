@@ -46,7 +46,8 @@ class Optimum(ABC):
         orders, position = np.array([order]), stock + sum(due) + order
         refuse_too_large(self.stages, Size(position, position, 100.0 * position))  # for the demand's tables
         after = self.costs_after_ordering(period, state, stock, due, orders)
-        return float((self.stages.paid_for(orders, period) + after)[0])
+        repairs = self.stages.cost_of_repairs(period, state, period)
+        return float((self.stages.paid_for(orders, period) + after)[0]) + repairs
 
     def order(self, period: int, state: int | None, stock: int, due: tuple[int, ...]) -> int:
         return int(self.orders(period, state, np.array([stock]), np.array([due], np.int64))[0])
@@ -73,9 +74,6 @@ class Optimum(ABC):
         stocks = np.unique(np.linspace(0, point - sum(self.due), 100).astype(np.int64))
         orders = self.orders(0, state, stocks, np.tile(still_due(self.due, 0), (len(stocks), 1)))
         return np.array_equal(orders, fitted(self.stages.terms, target - sum(self.due) - stocks, 0))
-
-    def chances_of(self, state: int | None) -> Floats:
-        return self.stages.start if state is None else np.eye(self.stages.demand.states)[state]
 
     def raise_the_top(self) -> None:
         self.top += self.top // 4 + self.stages.terms.pack

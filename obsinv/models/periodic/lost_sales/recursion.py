@@ -58,7 +58,7 @@ class Recursion(Optimum):
     ) -> Floats:
         stages, costs = self.stages, np.zeros(len(orders))
         pipelines = np.column_stack([np.tile(np.array(due, np.int64), (len(orders), 1)), orders])
-        chances = self.chances_of(state)
+        chances = stages.chances_of(state)
         for now in np.flatnonzero(chances).tolist():
             costs += chances[now] * self.sales.stock_costs(period, now, stock)[stock]
         if not stages.going_on[period]:
