@@ -3,13 +3,26 @@ from multiprocessing import Process
 
 from benchmarks.commands import plan, starting, studies, workflow
 from benchmarks.decisions import decisions
+from benchmarks.intervals import intervals
 from benchmarks.lost_sales import lost_sales
 from benchmarks.releases import releases
 from benchmarks.solvers import peers, scaling, solvers
 
 PARTS = {
     part.__name__: part
-    for part in (solvers, scaling, peers, studies, plan, workflow, starting, releases, decisions, lost_sales)
+    for part in (
+        solvers,
+        scaling,
+        peers,
+        studies,
+        plan,
+        workflow,
+        starting,
+        releases,
+        decisions,
+        lost_sales,
+        intervals,
+    )
 }
 
 if __name__ == "__main__":

@@ -14,7 +14,7 @@ from support import ROOT, call, load, on_a_terminal, results_of
 from obsinv.planner.inputs.settings import read_settings
 from obsinv.research.reporting.words import in_words
 from obsinv.research.studies import config
-from obsinv.research.studies.summary import effects, summarize
+from obsinv.research.studies.summary import comparisons, convergence, effects, summarize
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 FINDINGS = ROOT / "docs/open-questions.md"
@@ -69,8 +69,10 @@ def test_the_findings_are_what_their_configs_give(section):
     for study in config.load([ROOT / "config/config.yaml", path]).studies.values():
         results = results_of(study)
         tables = [summarize(study, [results]), *([effects(study, [results])] if study.factors else [])]
+        tables += [comparisons(study, [results])] if len(study.policy_names) > 1 else []
+        tables += [convergence(study, [results], tables[0])] if len(study.n) > 1 else []
         printed += "".join(str(in_words(table, study.factors)) for table in tables)
-    figures = re.findall(r"[\d.]+%? ± [\d.]+%?", section)
+    figures = re.findall(r"-?[\d.]+%? (?:± [\d.]+%?|\(-?[\d.]+ to -?[\d.]+\))", section)
     assert figures and [figure for figure in figures if figure not in printed] == []
 
 

@@ -13,7 +13,8 @@ from markdown_it import MarkdownIt
 from obsinv.files.canvas import canvas
 from obsinv.files.output import as_csv
 from obsinv.research.reporting.figures import FIGURES, Material, order_of_convergence
-from obsinv.research.reporting.tables import as_html, as_it_is, as_latex, as_markdown
+from obsinv.research.reporting.latex import as_latex
+from obsinv.research.reporting.tables import as_html, as_it_is, as_markdown
 from obsinv.research.reporting.words import in_words
 from obsinv.research.studies import store
 from obsinv.research.studies.study import Study

@@ -3,6 +3,7 @@ import math
 import numpy as np
 import pandas as pd
 import pytest
+from halls_interval import halls_interval
 from oracles import Enumeration, cost_by_quadrature
 from pytest import approx
 from reference import periodic, steady
@@ -174,9 +175,7 @@ def test_a_summary_gathered_in_batches_has_the_textbook_interval(results):
         summary.set_index(["range", "n"]).max_deviation, groups.deviation.max(), check_names=False
     )
     for row, (_, group) in zip(summary.itertuples(), groups, strict=True):
-        assert (row.mean_cost_low, row.mean_cost_high) == approx(
-            stats.ttest_1samp(group.approx_cost, 0).confidence_interval()
-        )
+        assert (row.mean_cost_low, row.mean_cost_high) == approx(halls_interval(group.approx_cost))
         assert (row.instances, row.mean_ignore_excess) == (
             30,
             approx((group.ignore_cost / group.optimal_cost - 1).mean()),

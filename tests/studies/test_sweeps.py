@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import pyarrow as pa
 import pytest
+from halls_interval import halls_interval
 from oracles import cost_by_quadrature
 from pytest import approx
 from reference import periodic, steady
@@ -82,7 +83,7 @@ def test_effects_are_paired_and_count_each_draw_once(study):
         index=["range", "sample", "capacity", "risk"], columns="demand_mean", values="optimal_cost"
     )
     by_draw = (costs[5] / costs[2] - 1)["I3"].groupby("sample").mean()
-    expected = (by_draw.mean(), *stats.ttest_1samp(by_draw, 0).confidence_interval())
+    expected = (by_draw.mean(), *halls_interval(by_draw), False)
     assert tuple(table.loc["I3", "demand_mean", "5"]) == approx(expected)
     assert len(table) == 2 * 7 and not table.loc["I1", "risk", "wear"].any()
 

@@ -12,7 +12,7 @@ from matplotlib.ticker import MaxNLocator, NullLocator, PercentFormatter, StrMet
 
 from obsinv.files.canvas import BLUE, COLOURS, GREY, RED, legend, literal, remark
 from obsinv.models.checks import Floats
-from obsinv.research.reporting.words import level_words, share_text
+from obsinv.research.reporting.words import level_words, with_interval
 from obsinv.research.studies.study import Study
 
 MAX_GROUPS = 2 * len(COLOURS)
@@ -91,7 +91,12 @@ def shortcuts(figure: Figure, material: Material) -> None:
         bars = axes.barh(
             places + shift, finite, 0.95 * height, xerr=margin, color=colour, error_kw={"linewidth": 1}
         )
-        axes.bar_label(bars, list(map(share_text, means, margin)), padding=4, fontsize="small")
+        axes.bar_label(
+            bars,
+            [with_interval(mean, mean, mean, is_share=True) for mean in means],
+            padding=4,
+            fontsize="small",
+        )
         entries.append((bars, POLICY_WORDS.get(name) or literal(name)))
     if (groups[[f"mean_{name}_excess" for name in names]] == 0).all(axis=None):
         remark(axes, "Every policy is optimal here." if names else "This study costs no policy.")
