@@ -13,6 +13,7 @@ import pyarrow as pa
 from typer.testing import CliRunner
 
 from obsinv.cli import app
+from obsinv.files.yaml_document import Document
 from obsinv.planner.inputs.headings import by_words, name_columns
 from obsinv.research.studies import config
 from obsinv.research.studies.instances import drawn_instances
@@ -73,7 +74,7 @@ def load(folder, text):
 
 
 def instances_of(study):
-    return pa.concat_tables(drawn_instances(study)) if study.ranges else tried_table(study)[0]
+    return pa.concat_tables(drawn_instances(study)) if study.ranges else tried_table(study, Document(()))[0]
 
 
 def results_of(study):

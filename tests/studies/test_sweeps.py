@@ -13,8 +13,8 @@ from support import ITEMS, ROOT, instances_of, load, results_of
 
 from obsinv import InputError, Lifetime, MarkovDemand
 from obsinv.items import user_code
+from obsinv.models.steady import shortcuts
 from obsinv.research.studies import config, dry_run
-from obsinv.research.studies.policies import cost_of
 from obsinv.research.studies.results import solve_chunk
 from obsinv.research.studies.summary import effects, summarize
 
@@ -133,7 +133,7 @@ def test_a_user_s_policy_is_costed_exactly_on_every_instance(study):
     body = f"{PERIODIC}, lifetime: uniform, parameters: {{backlog_cost: 30, stock: 3}}"
     body += ", policies: [surcharge, rules.py:fixed]"
     frame = results_of(study(body))
-    assert [name for name in frame if name.endswith("_cost")][-3:] == [
+    assert [name for name in frame if name.endswith("_cost") and name != "repair_cost"][-3:] == [
         "optimal_cost",
         "surcharge_cost",
         "fixed_cost",
@@ -157,7 +157,7 @@ def test_the_steady_shortcuts_cost_the_same_in_bulk_as_one_by_one(study, scale):
     for row in results_of(study(body)).itertuples():
         model = steady(Lifetime(stats.uniform(0, scale), 9), row.setup_cost, row.unit_cost, row.holding_cost)
         assert (row.ignore_cost, row.surcharge_cost) == approx(
-            (cost_of("ignore", model), cost_of("surcharge", model)), rel=1e-12
+            [model.evaluate(rule(model)).cost for rule in (shortcuts.ignore, shortcuts.surcharge)], rel=1e-12
         )
 
 

@@ -1,6 +1,7 @@
 """Continuous review with steady demand (§3 of the paper)."""
 
 import math
+import warnings
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -143,9 +144,11 @@ class ContinuousModel:
         """The cost of ordering at these times, the first of which is when `stock` runs out.
 
         The last order lasts for as long as the item can live. Given a `Plan` of another model, it lasts
-        for as long as that plan's does, if that is longer.
+        for as long as that plan's does, if that is longer. Only that plan's times are kept, and a warning
+        says so if its quantities do not fit them here.
         """
         start, horizon, end = self._runs_out(stock), self.lifetime.horizon, curve_of(self.lifetime).end
+        given = order_times
         if isinstance(order_times, Plan):
             end = max(end, min(start + order_times.quantities.sum() / self.demand_rate, horizon))
             order_times = order_times.order_times
@@ -163,7 +166,15 @@ class ContinuousModel:
                 f"order_times must rise, and stay below the horizon {show(horizon)}; got "
                 f"{show(times.tolist())}"
             )
-        return plan_at(self, np.append(times, end if times[-1] < end else horizon))
+        plan = plan_at(self, np.append(times, end if times[-1] < end else horizon))
+        rounding = 1e-9 * horizon * self.demand_rate
+        if isinstance(given, Plan) and np.abs(plan.quantities - given.quantities).max() > rounding:
+            warnings.warn(
+                "evaluate keeps this plan's order times, and changes its quantities to fit this model's "
+                "demand and life. So the result is not the cost of following that plan.",
+                stacklevel=2,
+            )
+        return plan
 
     @property
     def _last_order_time(self) -> float:

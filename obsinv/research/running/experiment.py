@@ -180,7 +180,7 @@ class Experiment:
             about and about["last_period"] and about["read_on"] != today and self.workflow.is_main_process
         )
         if not about or is_old:
-            instances, items = tried_table(study)
+            instances, items = tried_table(study, self.loaded.document)
             typical = instances.take(list(range(0, len(instances), 1 + len(instances) // 200))).to_pylist()
             about = {"size": chunks.size_of(study, len(instances), typical), "notes": items.notes}
             about["is_one_problem"] = is_one_problem(instances)

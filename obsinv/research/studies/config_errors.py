@@ -10,9 +10,17 @@ from obsinv.research.studies.study import describe_levels
 
 
 def placed(
-    document: Document, name: str, range_name: str | None, levels: dict[str, Any], error: InputError
+    document: Document,
+    name: str,
+    range_name: str | None,
+    levels: dict[str, Any],
+    error: InputError,
+    entry: Keys = (),
 ) -> InputError:
-    """The error's faults, each with the place where its argument was written."""
+    """The error's faults, each with the place where its argument was written.
+
+    `entry` leads to the one of the study's policies or measures that is at fault, if any is.
+    """
     study: Keys = ("studies", name)
     scope = [f"range {range_name!r}"] if range_name is not None else []
     scope += [f"at {describe_levels(levels)}"] if levels else []
@@ -27,6 +35,10 @@ def placed(
             candidates += [(*block, "parameters", fault.argument), (*block, role, "params", parameter)]
             candidates += [("ranges", range_name or "", fault.argument)] if block is study else []
             candidates += [(*block, fault.argument), (*block, "lifetime", fault.argument)]
+        if entry:
+            own, assumed = (*study, *entry), (*study, *entry, "assume")
+            candidates = [(*own, "times", fault.argument), (*assumed, "parameters", fault.argument)]
+            candidates += [(*assumed, role, "params", parameter), (*assumed, role), own]
         keys = next((keys for keys in candidates if keys in document.sources), study)
         lines.append(
             f"{document.place(keys)}: {fault}"

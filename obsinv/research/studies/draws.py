@@ -2,9 +2,11 @@
 
 import hashlib
 import json
+from typing import Any
 
 import numpy as np
 
+from obsinv.items.rows import Row, ends, is_pattern, is_whole
 from obsinv.models.checks import Floats, Ints
 
 REPLICATE_STRIDE = 2**64
@@ -27,3 +29,19 @@ def uniforms(seed: int, range_name: str, parameter: str, replicate: Ints, sample
         raw[start:stop] = stream.random_raw(stop - start)
         position = wanted + stop - start
     return (raw >> np.uint64(11)) * 2.0**-53
+
+
+def is_drawn(value: Any) -> bool:
+    return isinstance(value, list | dict) and not is_pattern(value)
+
+
+def draw(name: str, row: Row, shares: Floats) -> Floats:
+    value, whole = row[name], is_whole(name, row)
+    if isinstance(value, dict) and "choice" in value:
+        choices: Floats = np.array(value["choice"], dtype=float)
+        return choices.take((shares * len(choices)).astype(np.int64))
+    low, high = ends(value)
+    if isinstance(value, dict):
+        numbers = low * ((high + whole) / low) ** shares
+        return np.asarray(np.minimum(np.floor(numbers) if whole else numbers, high))
+    return np.asarray(low + np.floor(shares * (high - low + 1)) if whole else low + shares * (high - low))

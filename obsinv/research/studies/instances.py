@@ -9,7 +9,7 @@ import pyarrow as pa
 from obsinv.items.rows import Row, ends, is_pattern, is_whole
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.parameters import PARAMETERS, Pairs
-from obsinv.research.studies.draws import uniforms
+from obsinv.research.studies.draws import draw, is_drawn, uniforms
 from obsinv.research.studies.study import Study
 
 BATCH = 2**16
@@ -61,22 +61,6 @@ def interleaved(study: Study, tables: list[pa.Table]) -> pa.Table:
     return pa.concat_tables(tables).take(
         np.arange(len(tables) * len(tables[0])).reshape(len(tables), -1).T.ravel()
     )
-
-
-def is_drawn(value: Any) -> bool:
-    return isinstance(value, list | dict) and not is_pattern(value)
-
-
-def draw(name: str, row: Row, shares: Floats) -> Floats:
-    value, whole = row[name], is_whole(name, row)
-    if isinstance(value, dict) and "choice" in value:
-        choices: Floats = np.array(value["choice"], dtype=float)
-        return choices.take((shares * len(choices)).astype(np.int64))
-    low, high = ends(value)
-    if isinstance(value, dict):
-        numbers = low * ((high + whole) / low) ** shares
-        return np.asarray(np.minimum(np.floor(numbers) if whole else numbers, high))
-    return np.asarray(low + np.floor(shares * (high - low + 1)) if whole else low + shares * (high - low))
 
 
 def column_types(rows: Sequence[Row]) -> dict[str, pa.DataType]:

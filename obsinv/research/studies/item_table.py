@@ -12,11 +12,12 @@ import pyarrow as pa
 
 from obsinv.errors import InputError
 from obsinv.files.cells import as_text
+from obsinv.files.yaml_document import Document
 from obsinv.items.rows import Row
 from obsinv.models.checks import within_limit
 from obsinv.planner.inputs.item_table import ItemRows, Sources, completed, read_items, record_fault
-from obsinv.research.studies.draws import uniforms
-from obsinv.research.studies.dry_run import try_policies
+from obsinv.research.studies.draws import draw, is_drawn, uniforms
+from obsinv.research.studies.dry_run import try_beliefs, try_policies
 from obsinv.research.studies.instances import (
     NUMBER,
     PATTERN,
@@ -24,11 +25,9 @@ from obsinv.research.studies.instances import (
     WHOLE,
     as_cell,
     column_types,
-    draw,
     interleaved,
-    is_drawn,
 )
-from obsinv.research.studies.kinds import kind_named, naming
+from obsinv.research.studies.kinds import kind_named
 from obsinv.research.studies.study import MAX_INSTANCES, TABLE_ROW, Study, describe_levels
 
 ROWS_BUILT = 2000
@@ -48,7 +47,7 @@ def read_table_of(study: Study) -> ItemRows:
     )
 
 
-def tried_table(study: Study) -> tuple[pa.Table, ItemRows]:
+def tried_table(study: Study, document: Document) -> tuple[pa.Table, ItemRows]:
     """The instances of an item table, once every cell is checked and the first rows' models are built."""
     kind, items = kind_named(study.model), read_table_of(study)
     table, cases = items.table, study.cases
@@ -72,8 +71,8 @@ def tried_table(study: Study) -> tuple[pa.Table, ItemRows]:
             except InputError as error:
                 record_fault(table, sound[at], error, scopes[case])
     table.refuse_faults()
-    with naming(first[0]):
-        try_policies(study, first[0])
+    try_beliefs(study, first, document)
+    try_policies(study, first, document)
     return _listed(study, items, rows), items
 
 

@@ -1,25 +1,95 @@
-"""The cost of a policy: a function that is given a model, and returns orders for it to evaluate."""
+"""The true cost of each of a study's policies on one instance, and the user's own measures of its optimum."""
 
-from collections.abc import Callable
+from copy import deepcopy
+from dataclasses import replace
+from numbers import Real
 from typing import Any
+
+import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.items import user_code
+from obsinv.items.row_lifetime import lifetime_of
+from obsinv.items.row_model import periodic_model, served_model, steady_model
+from obsinv.items.rows import LEARNT, Row
+from obsinv.models.checks import show
+from obsinv.models.periodic import beliefs as periodic_beliefs
 from obsinv.models.periodic import shortcuts as periodic_shortcuts
 from obsinv.models.periodic.model import PeriodicModel
+from obsinv.models.steady import beliefs as steady_beliefs
 from obsinv.models.steady import shortcuts as steady_shortcuts
 from obsinv.models.steady.model import ContinuousModel
-from obsinv.research.studies.study import SHORTCUTS
+from obsinv.research.studies.beliefs import believed_row
+from obsinv.research.studies.study import CLAIRVOYANT, SHORTCUTS, Study
+
+Model = ContinuousModel | PeriodicModel
 
 
-def cost_of(policy: str, model: ContinuousModel | PeriodicModel, stock: Any = 0) -> float:
-    """`policy` is a shortcut's name, or FILE.py:FUNCTION."""
+def cost_of(policy: str, model: Model, row: Row, study: Study) -> float:
+    """`policy` is one of the study's, and `model` is the true one of the instance `row`."""
+    stock = row.get("stock") or 0
     if policy in SHORTCUTS:
         shortcuts = periodic_shortcuts if isinstance(model, PeriodicModel) else steady_shortcuts
-        rule: Callable[[Any], Any] = getattr(shortcuts, policy)
-        return model.evaluate(rule(model), stock).cost
-    answer = user_code.call(policy, model)
+        return model.evaluate(getattr(shortcuts, policy)(model), stock).cost
+    if policy == CLAIRVOYANT:
+        if isinstance(model, PeriodicModel):
+            return periodic_beliefs.clairvoyant_cost(model, stock)
+        return steady_beliefs.clairvoyant_cost(model)
+    if policy in study.beliefs:
+        try:
+            return _cost_of_belief(believed_row(row, study.beliefs[policy], study), model, row)
+        except InputError as error:
+            raise InputError(f"as {policy} believes it, {error}", error.argument) from None
+    function, params = study.calls.get(policy, (policy, {}))
+    answer = user_code.call(function, model, **deepcopy(params))
     try:
         return model.evaluate(answer, stock).cost
     except InputError as error:
-        raise InputError(f"{policy} returned what the model cannot evaluate: {error}") from None
+        raise InputError(f"{function} returned what the model cannot evaluate: {error}") from None
+
+
+def measured(study: Study, model: Model, optimum: Any) -> Row:
+    """The user's measures of an optimal plan or policy, by their columns."""
+    return {user_code.name_of(measure): value_of(measure, model, optimum) for measure in study.measures}
+
+
+def value_of(measure: str, model: Model, optimum: Any) -> float:
+    answer = user_code.call(measure, model, optimum)
+    if not isinstance(answer, Real) and not (
+        isinstance(answer, np.generic | np.ndarray) and answer.shape == () and answer.dtype.kind in "biuf"
+    ):
+        raise InputError(f"{measure} must return a number; got {show(answer)}")
+    return float(answer)
+
+
+def _cost_of_belief(believed: Row, truth: Model, row: Row) -> float:
+    if isinstance(truth, ContinuousModel):
+        return steady_beliefs.followed(steady_model(believed), truth).cost
+
+    belief, periods = served_model(believed), max(believed["horizon"], row["horizon"])
+    belief, truth = _lengthened(belief, believed, periods), _lengthened(truth, row, periods)
+    if believed["demand_uncertainty"]:
+        if any(
+            value != row.get(name)
+            for name, value in believed.items()
+            if name.startswith("demand") or name in LEARNT
+        ):
+            raise InputError(
+                "a demand with a demand_uncertainty cannot be misjudged, since a policy sees its true level "
+                "after the first period. Assume the parameter demand_uncertainty: 0",
+                "demand_uncertainty",
+            )
+        belief = replace(belief, demand=truth.demand)  # The number of its levels depends on the costs.
+    return truth.evaluate(periodic_beliefs.policy_of(belief, truth), row["stock"]).cost
+
+
+def _lengthened(model: PeriodicModel, row: Row, periods: int) -> PeriodicModel:
+    """The same model with more periods, which its life never reaches."""
+    if row["horizon"] == periods:
+        return model
+    longer = periodic_model(row | {"horizon": periods})
+    return replace(
+        longer,
+        lifetime=-np.diff(lifetime_of(row).survival(np.arange(periods + 1))),
+        backlog_cost=(longer if row["service_target"] is None else model).backlog_cost,
+    )

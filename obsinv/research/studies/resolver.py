@@ -2,24 +2,33 @@
 
 import math
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from copy import deepcopy
 from dataclasses import dataclass, replace
+from functools import partial
 from itertools import product
 from typing import Any, NamedTuple
 
 from obsinv.errors import InputError, unknown
 from obsinv.files.yaml_document import Document
 from obsinv.items import user_code
-from obsinv.items.rows import ROLES, Row, overridden
+from obsinv.items.rows import ROLES, Row, is_column, overridden, takes_of
 from obsinv.models.checks import within_limit
 from obsinv.models.parameters import PARAMETERS
 from obsinv.research.studies.config_errors import named_file, placed
 from obsinv.research.studies.config_values import read_value
 from obsinv.research.studies.family_columns import Flat, check_families, flattened
-from obsinv.research.studies.kinds import kind_named
-from obsinv.research.studies.schema import Config, StudyBlock, Variant, is_family_column
-from obsinv.research.studies.study import MAX_INSTANCES, SHORTCUTS, Study
+from obsinv.research.studies.kinds import kind_named, result_columns, summary_measures
+from obsinv.research.studies.schema import (
+    Config,
+    PolicyBlock,
+    StudyBlock,
+    Variant,
+    is_family_column,
+    misjudgement,
+)
+from obsinv.research.studies.study import BUILT_IN, MAX_INSTANCES, Belief, Study
 
 MAX_COMBINATIONS = 10**4
 # What a factor of named variants cannot be called, since it would take a column's place.
@@ -56,6 +65,7 @@ class Resolver:
             for key, applies in (
                 ("n", kind.has_n),
                 ("policies", kind.has_policies),
+                ("measures", kind.has_policies),
                 ("periods", block.model == "replay"),
             ):
                 if key in block.model_fields_set and not applies:
@@ -66,14 +76,22 @@ class Resolver:
                 count * draws, MAX_INSTANCES, "instances in a study", "sweep" if sweep else "samples"
             )
             within_limit(count, MAX_COMBINATIONS, "combinations in a sweep", "sweep")
-        factors = {factor: self.levels(factor, levels) for factor, levels in sweep.items()}
+        policies = self.policies() if kind.has_policies else {}
+        varied = [factor for factor, levels in sweep.items() if "." in factor and isinstance(levels, list)]
+        factors = {
+            factor: self.policy_levels(factor, levels, policies)
+            if factor in varied
+            else self.levels(factor, levels)
+            for factor, levels in sweep.items()
+        }
         self.check_apart(factors)
         study = Study(
             *(self.name, block.model, self.config.seed, block.samples, block.replicates),
             n=sorted(block.n) if kind.has_n else [],
-            policies=self.policies() if kind.has_policies else [],
+            **policies,
             factors={factor: [level for level, _ in levels] for factor, levels in factors.items()},
             named_factors=[factor for factor, levels in sweep.items() if isinstance(levels, dict)],
+            policy_factors=varied,
             instances=block.instances and self.found(block.instances, "instances"),
             settings=block.settings and self.found(block.settings, "settings"),
             periods=block.periods,
@@ -88,9 +106,10 @@ class Resolver:
             self.combination(study, case, [own, *(change for _, change in levels)])
             for case, levels in enumerate(product(*factors.values()))
         ]
-        return replace(study, **combinations[0], combinations=combinations if factors else [])
+        study = replace(study, **combinations[0], combinations=combinations if factors else [])
+        return replace(study, measures=self.measures(study))
 
-    def change(self, variant: Variant, *keys: str) -> Change:
+    def change(self, variant: Variant, *keys: str | int) -> Change:
         forms = {}
         for role in ROLES:
             if (block := getattr(variant, role)) is not None:
@@ -119,16 +138,32 @@ class Resolver:
         if not is_parameter:
             advice = "A factor of your own has variants by name, not a list"
             raise self.error(f"{unknown('parameter', factor, PARAMETERS)}. {advice}", "sweep", factor)
+        values = self.values(factor, levels, partial(read_value, factor))
+        return [(value, Change({}, {factor: value})) for value in values]
+
+    def policy_levels(self, factor: str, levels: Any, policies: dict[str, Any]) -> list[tuple[Any, Change]]:
+        """The levels of NAME.KEY, which change no instance."""
+        times = [
+            f"{name}.{key}" for name, belief in policies.get("beliefs", {}).items() for key in belief["times"]
+        ]
+        params = [f"{name}.{key}" for name, (_, own) in policies.get("calls", {}).items() for key in own]
+        if factor not in times + params:
+            cause = unknown("key of a policy's times or params", factor, times + params)
+            raise self.error(cause, "sweep", factor)
+        values = self.values(factor, levels, misjudgement if factor in times else lambda level: level)
+        return [(value, Change({}, {})) for value in values]
+
+    def values(self, factor: str, levels: list[Any], read: Callable[[Any], Any]) -> list[Any]:
         values = []
         for at, level in enumerate(levels):
             try:
-                value = read_value(factor, level)
+                value = read(level)
             except InputError as error:
                 raise self.error(str(error), "sweep", factor, at) from None
             if value in values:
                 raise self.error(f"the level {level!r} is repeated", "sweep", factor, at)
             values.append(value)
-        return [(value, Change({}, {factor: value})) for value in values]
+        return values
 
     def check_apart(self, factors: dict[str, list[tuple[Any, Change]]]) -> None:
         """If two factors set one thing, the order of the config would decide."""
@@ -156,13 +191,14 @@ class Resolver:
 
         with self.at(levels=study.levels(case)):
             check_families({name: value for name, value in parameters.items() if value is not None} | shared)
+        common = {"shared": shared} | _policies_at(study, case, forms.get("lifetime"))
         if study.instances:
-            return {"parameters": parameters, "shared": shared}
+            return {"parameters": parameters} | common
         ranges = {
             name: self.range(at, name, parameters, study, case)
             for at, name in enumerate(self.block.ranges or ())
         }
-        return {"ranges": {name: ranges[name] for name in sorted(ranges, key=natural)}, "shared": shared}
+        return {"ranges": {name: ranges[name] for name in sorted(ranges, key=natural)}} | common
 
     def range(self, at: int, name: str, parameters: Row, study: Study, case: int) -> Row:
         if name not in self.config.ranges:
@@ -197,27 +233,76 @@ class Resolver:
                 "parameters clears it"
             )
 
-    def policies(self) -> list[str]:
-        found: dict[str, str] = {}
-        taken = {
-            column.removesuffix("_cost")
-            for column in (*PARAMETERS, "optimal_cost", "approx_cost")
-            if "_cost" in column
-        }
-        for at, policy in enumerate(self.block.policies):
-            name = user_code.name_of(policy)
-            if policy not in SHORTCUTS and not user_code.is_function(policy):
+    def policies(self) -> dict[str, Any]:
+        """The study's `policies`, `beliefs` and `calls`, before a sweep varies them."""
+        policies, beliefs, calls = [], {}, {}
+        taken = [
+            name.removesuffix("_cost")
+            for name in (*PARAMETERS, "optimal_cost", "approx_cost")
+            if "_cost" in name
+        ]
+        for at, entry in enumerate(self.block.policies):
+            if isinstance(entry, str):
+                name = user_code.name_of(entry)
+                if entry not in BUILT_IN and not user_code.is_function(entry):
+                    raise self.error(
+                        f"{unknown('policy', entry, BUILT_IN)}, or FILE.py:FUNCTION", "policies", at
+                    )
+                policies.append(entry if entry in BUILT_IN else self.function(entry, "policies", at))
+            else:
+                policies.append(name := entry.name or user_code.name_of(entry.function))
+                if entry.function is None:
+                    beliefs[name] = self.belief(entry, "policies", at)
+                else:
+                    calls[name] = self.function(entry.function, "policies", at, "function"), entry.params
+            if name in taken or (name in BUILT_IN and not isinstance(entry, str)):
                 raise self.error(
-                    f"{unknown('policy', policy, SHORTCUTS)}, or FILE.py:FUNCTION", "policies", at
+                    f"the column {name}_cost is taken; give this policy another name", "policies", at
                 )
-            if name in found or name in taken:
+            taken.append(name)
+        return {"policies": policies, "beliefs": beliefs, "calls": calls}
+
+    def belief(self, policy: PolicyBlock, *keys: str | int) -> Belief:
+        assumed, takes = policy.assume or Variant(), takes_of(self.block.model)
+        forms, parameters = self.change(assumed, *keys, "assume")
+        if "demand" in forms and "demand" not in takes:
+            cause = "steady demand has no distribution; assume a demand_rate under parameters"
+            raise self.error(cause, *keys, "assume", "demand")
+        if "stock" in parameters:
+            raise self.error("a policy sees the true stock", *keys, "assume", "parameters", "stock")
+        for role, (columns, _) in forms.items():
+            if (
+                columns[role] == "uniform"
+                and not isinstance(block := getattr(assumed, role), str)
+                and not block.params
+            ):
+                del columns[f"{role}_scale"]  # It was filled in, and the true one is to take its place.
+        if "lifetime" in forms and "unit" not in getattr(assumed.lifetime, "model_fields_set", ()):
+            forms["lifetime"].shared.pop("unit", None)  # Likewise.
+        for name in policy.times:
+            if name in parameters or any(name in form.columns for form in forms.values()):
+                raise self.error(f"{name} is under assume too; give it once", *keys, "times", name)
+        return Belief(forms=dict(forms), parameters=parameters, times=policy.times)
+
+    def measures(self, study: Study) -> list[str]:
+        taken = [*study.factors, *result_columns(study), "replicate", "sample"]
+        taken += [
+            name for case in study.cases for row in (case.parameters, *case.ranges.values()) for name in row
+        ]
+        means = [name + end for name in summary_measures(study) for end in ("", "_low", "_high")]
+        found = []
+        for at, written in enumerate(self.block.measures):
+            found.append(self.function(written, "measures", at))
+            if (name := user_code.name_of(written)) in taken or is_column(name) or f"mean_{name}" in means:
                 raise self.error(
-                    f"the column {name}_cost is taken; give this function another name", "policies", at
+                    f"the results have {name} already; give this function another name", "measures", at
                 )
-            found[name] = policy if policy in SHORTCUTS else self.function(policy, "policies", at)
-        return list(found.values())
+            taken.append(name)
+        return found
 
     def function(self, written: str, *keys: str | int) -> str:
+        if not user_code.is_function(written):
+            raise self.error(f"this must be written FILE.py:FUNCTION; got {written!r}", *keys)
         return f"{self.found(user_code.file_of(written), *keys)}:{user_code.name_of(written)}"
 
     def found(self, written: str, *keys: str | int) -> str:
@@ -232,6 +317,20 @@ class Resolver:
             yield
         except InputError as error:
             raise placed(self.document, self.name, range_name, levels or {}, error) from None
+
+
+def _policies_at(study: Study, case: int, life: Flat | None) -> dict[str, Any]:
+    """The `beliefs` and `calls` of one combination, whose true lifetime is `life`."""
+    beliefs, calls = deepcopy((study.beliefs, study.calls))
+    for factor in study.policy_factors:
+        name, _, key = factor.partition(".")
+        (beliefs[name]["times"] if name in beliefs else calls[name][1])[key] = study.levels(case)[factor]
+    for belief in beliefs.values():
+        # An assumed lifetime replaces the true one whole, with the drops that are written as part of it.
+        assumed = belief["forms"].get("lifetime")
+        if assumed and life and "drops" in life.columns and "drops" not in assumed[0]:
+            belief["parameters"].setdefault("drops", None)
+    return {"beliefs": beliefs, "calls": calls} if beliefs or calls else {}
 
 
 def natural(name: str) -> tuple[list[Any], str]:

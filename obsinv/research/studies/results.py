@@ -1,5 +1,8 @@
 """Solves a chunk of instances into its rows of results."""
 
+import math
+from typing import Any
+
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -7,7 +10,7 @@ import pyarrow.compute as pc
 from obsinv.items.rows import LEARNT, PLAN_SETTINGS
 from obsinv.models.parameters import PARAMETERS
 from obsinv.research.studies.kinds import kind_named, result_columns
-from obsinv.research.studies.study import TABLE_ROW, Study
+from obsinv.research.studies.study import TABLE_ROW, Study, level_text
 
 
 def solve_chunk(study: Study, instances: pa.Table, start: int) -> pa.Table:
@@ -23,10 +26,24 @@ def solve_chunk(study: Study, instances: pa.Table, start: int) -> pa.Table:
     own = instances.take(np.sort(owner))
 
     columns = {name: table[name] for table in (own, results) for name in table.column_names}
+    for factor in study.policy_factors:
+        levels = _level_array([study.levels(case)[factor] for case in range(count)])
+        columns[factor] = levels.take((start + np.sort(owner)) % count)
     given = columns.get("backlog_cost")
     if "implied_backlog_cost" in columns and given is not None and pa.types.is_floating(given.type):
         columns["backlog_cost"] = pc.coalesce(given, columns["implied_backlog_cost"])
-    return pa.table({name: columns[name] for name in _in_order(study, own.column_names)})
+    return pa.table(
+        {name: columns[name] for name in _in_order(study, [*own.column_names, *study.policy_factors])}
+    )
+
+
+def _level_array(levels: list[Any]) -> pa.Array:
+    """A column of numbers or of flags if the levels are all alike, and else of text."""
+    kinds = {type(level) for level in levels if level is not None}
+    is_plain = kinds <= {int, float} or kinds == {bool}
+    return pa.array(
+        levels if is_plain else [None if level is None else level_text(level) for level in levels]
+    )
 
 
 def _in_order(study: Study, inputs: list[str]) -> list[str]:
@@ -34,8 +51,11 @@ def _in_order(study: Study, inputs: list[str]) -> list[str]:
 
     The first release has its inputs, its outputs and the policies' costs. A later one has its outputs first.
     """
-    releases = {name: record.release for name, record in PARAMETERS.items()} | dict.fromkeys(LEARNT, 3)
+    releases: dict[str, float] = {
+        name: record.release for name, record in PARAMETERS.items()
+    } | dict.fromkeys(LEARNT, 3)
     releases |= {output.name: output.release for output in kind_named(study.model).outputs}
+    releases |= dict.fromkeys(study.measure_names, math.inf)
     outputs = result_columns(study)
     inputs = [name for name in inputs if name not in (*outputs, *PLAN_SETTINGS, TABLE_ROW)]
     first = [name for name in inputs if releases.get(name, 1) == 1]

@@ -304,6 +304,54 @@ Factor = Annotated[
 ]
 
 
+def _policy_name(name: str) -> str:
+    if not re.fullmatch(r"\w[\w -]{0,99}", name):
+        raise InputError(
+            f"a policy's name goes into its columns' names: letters, digits, _, - and spaces; got {name!r}"
+        )
+    return name
+
+
+def misjudgement(given: Any) -> float:
+    return number(NON_NEGATIVE, "a factor of times", given, share=True)
+
+
+Times = Annotated[float, PlainValidator(misjudgement), WithJsonSchema(number_schema(NON_NEGATIVE, True))]
+
+
+class PolicyBlock(Block):
+    """A policy that is optimal under a belief, or a function of yours with its parameters."""
+
+    name: Annotated[str, AfterValidator(_policy_name)] | None = Field(
+        None, description="Its cost is the column NAME_cost. By default, the function's name."
+    )
+    assume: Variant | None = Field(
+        None, description="The lifetime, demand or parameters that it believes in."
+    )
+    times: dict[str, Times] = Field({}, description="It believes each of these columns times the factor.")
+    function: str | None = Field(None, description="FILE.py:FUNCTION, which is called with the model.")
+    params: dict[str, Any] = Field({}, description="The function's keywords.")
+
+    @model_validator(mode="after")
+    def _one_kind(self) -> Self:
+        if self.params and not self.function:
+            raise InputError("params go with a function; a belief's parameters go under assume", "params")
+        if (self.function is None) == (self.assume is None and not self.times):
+            raise InputError("give either a function, or a belief under assume or times")
+        if not (self.name or self.function):
+            raise InputError("a belief needs a name")
+        return self
+
+
+PolicyEntry = Annotated[
+    Any,
+    PlainValidator(
+        lambda given: given if isinstance(given, str) else PolicyBlock.model_validate(given),
+        json_schema_input_type=str | PolicyBlock,
+    ),
+]
+
+
 class Pivot(Block):
     """A table of one column of the summary."""
 
@@ -322,9 +370,13 @@ class StudyBlock(Variant):
     sweep: dict[str, Factor] | None = Field(
         None, description="Factors, every combination of whose levels is solved on the same draws."
     )
-    policies: Annotated[list[str], AfterValidator(_distinct)] = Field(
+    policies: list[PolicyEntry] = Field(
         list(SHORTCUTS),
-        description="What is costed against the optimum: ignore, surcharge or FILE.py:FUNCTION.",
+        description="What is costed against the optimum: ignore, surcharge, clairvoyant, FILE.py:FUNCTION, "
+        "or a policy with keys.",
+    )
+    measures: Annotated[list[str], AfterValidator(_distinct)] = Field(
+        [], description="FILE.py:FUNCTION, which makes a number of the model and its optimal plan or policy."
     )
     needs: Annotated[list[str], AfterValidator(_distinct)] = Field(
         [], description="Files that your code reads. An edit to one redoes the study."

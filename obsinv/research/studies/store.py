@@ -75,7 +75,9 @@ def joined(chunks: Sequence[str], study: Study, instances: int) -> Iterator[pa.T
 def candidates(path: str, study: Study, count: int = 21) -> list[Row]:
     """Some results of the first range and combination, from which a figure picks a typical one."""
     step = len(study.cases) * (len(study.n) or 1)
-    first = next(batches(path))
+    # These columns have the user's names, which could be taken for a lifetime's parameters.
+    named = [*study.policy_factors, *study.measure_names, *(f"{name}_cost" for name in study.policy_names)]
+    first = next(batches(path)).drop_columns(named)
     rows = first.take(list(range(0, len(first), step))[:count]).to_pylist()
     return [row | study.shared for row in rows if row["range"] == rows[0]["range"]]
 

@@ -4,14 +4,24 @@ import json
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path, PurePath
-from typing import Any
+from typing import Any, TypedDict
 
 from obsinv.items.rows import Row
-from obsinv.items.user_code import name_of
+from obsinv.items.user_code import is_function, name_of
 
 MAX_INSTANCES = 10**8
 SHORTCUTS = ("ignore", "surcharge")
+CLAIRVOYANT = "clairvoyant"
+BUILT_IN = (*SHORTCUTS, CLAIRVOYANT)
 TABLE_ROW = "table_row"  # a replay's instances have their place in the item table, to find their sales
+
+
+class Belief(TypedDict):
+    """What a policy takes to be true."""
+
+    forms: dict[str, tuple[Row, Row]]  # the columns of an assumed lifetime or demand, and what they share
+    parameters: Row  # the assumed values
+    times: dict[str, float]  # the factors by which columns are misjudged
 
 
 @dataclass(frozen=True)
@@ -23,7 +33,9 @@ class Study:
     `shared` holds what all instances have and no column can hold, such as the points of a survival curve.
 
     A sweep repeats each instance at every combination of its `factors`' levels, the last changing fastest.
-    `combinations` holds the `ranges`, `parameters` and `shared` of each.
+    `combinations` holds the `ranges`, `parameters`, `shared`, `beliefs` and `calls` of each.
+
+    Each of the `policies` is built in, or is FILE.py:FUNCTION, or is a name in `beliefs` or in `calls`.
     """
 
     name: str
@@ -44,6 +56,10 @@ class Study:
     combinations: list[dict[str, Any]] = field(default_factory=list)
     periods: int | None = None  # to replay
     needs: list[str] = field(default_factory=list)  # the files that the user's code reads
+    beliefs: dict[str, Belief] = field(default_factory=dict)
+    calls: dict[str, tuple[str, Row]] = field(default_factory=dict)  # a FILE.py:FUNCTION, and its keywords
+    policy_factors: list[str] = field(default_factory=list)  # those that vary a policy, as NAME.KEY
+    measures: list[str] = field(default_factory=list)  # each is FILE.py:FUNCTION
 
     @classmethod
     def read(cls, path: str) -> "Study":
@@ -67,10 +83,17 @@ class Study:
         return [name_of(policy) for policy in self.policies]
 
     @property
+    def measure_names(self) -> list[str]:
+        return [name_of(measure) for measure in self.measures]
+
+    @property
     def functions(self) -> list[str]:
-        """Every FILE.py:FUNCTION that the study names, as a policy or as a family."""
-        families = [function for case in self.cases for function in case.shared.get("functions", {}).values()]
-        return [*(policy for policy in self.policies if policy not in SHORTCUTS), *dict.fromkeys(families)]
+        """Every FILE.py:FUNCTION that the study names, as a policy, a measure or a family."""
+        shared = [case.shared for case in self.cases]
+        shared += [points for belief in self.beliefs.values() for _, points in belief["forms"].values()]
+        families = [function for points in shared for function in points.get("functions", {}).values()]
+        policies = [*filter(is_function, self.policies), *(function for function, _ in self.calls.values())]
+        return list(dict.fromkeys([*policies, *self.measures, *families]))
 
     def describe(self) -> str:
         """The set-up in a few lines."""

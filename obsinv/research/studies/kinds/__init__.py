@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
+from operator import itemgetter
 from typing import TYPE_CHECKING, Any, Literal, cast
 
 import numpy as np
@@ -85,8 +86,8 @@ def kind_named(model: str) -> Kind:
 
 def result_columns(study: Study) -> list[str]:
     """The columns that solving adds to a study's instances."""
-    outputs = kind_named(study.model).outputs
-    return [*(output.name for output in outputs), *(f"{name}_cost" for name in study.policy_names)]
+    outputs = [output.name for output in kind_named(study.model).outputs]
+    return [*outputs, *(f"{name}_cost" for name in study.policy_names), *study.measure_names]
 
 
 def summary_keys(study: Study) -> list[str]:
@@ -103,7 +104,7 @@ def summary_measures(study: Study) -> dict[str, Measure]:
             continue
         for policy in study.policy_names:
             measures[name.format(policy=policy)] = statistic, partial(values, policy)
-    return measures
+    return measures | {f"mean_{name}": ("mean", itemgetter(name)) for name in study.measure_names}
 
 
 def figures_of(study: Study) -> tuple[str, ...]:

@@ -26,7 +26,7 @@ from obsinv.research.studies.kinds import (
     naming,
     reporting,
 )
-from obsinv.research.studies.policies import cost_of
+from obsinv.research.studies.policies import cost_of, measured
 from obsinv.research.studies.study import SHORTCUTS, Study
 
 if TYPE_CHECKING:
@@ -87,18 +87,7 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
             raise
 
     costs = {f"{name}_cost": batch.shortcuts[:, at] for at, name in enumerate(names)}
-    if own := {
-        f"{name}_cost": one
-        for name, one in zip(study.policy_names, study.policies, strict=True)
-        if one not in SHORTCUTS
-    }:
-
-        def own_costs(row: Row) -> list[Row]:
-            model = steady_model(row)
-            return [{column: cost_of(policy, model) for column, policy in own.items()}]
-
-        table = each(instances, study, own_costs, dict.fromkeys(own, "float64"))
-        costs |= {column: table[column].to_numpy() for column in own}
+    costs |= _one_by_one(instances, study)
     is_numerical = ~np.isnan(batch.bound)
     once = {
         "optimal_cost": batch.optimum,
@@ -115,6 +104,25 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
             **{name: values.repeat(len(study.n)) for name, values in once.items()},
         }
     )
+
+
+def _one_by_one(instances: "pa.Table", study: Study) -> dict[str, Floats]:
+    """Compute the measures, and the costs of all policies but the shortcuts, on each instance's own model."""
+    policies = {
+        f"{name}_cost": policy
+        for name, policy in zip(study.policy_names, study.policies, strict=True)
+        if policy not in SHORTCUTS
+    }
+
+    def results(row: Row) -> list[Row]:
+        model = steady_model(row)
+        costs = {column: cost_of(policy, model, row, study) for column, policy in policies.items()}
+        return [costs | (measured(study, model, model.solve()) if study.measures else {})]
+
+    if not (columns := dict.fromkeys([*policies, *study.measure_names], "float64")):
+        return {}
+    table = each(instances, study, results, columns)
+    return {name: table[name].to_numpy() for name in columns}
 
 
 def _batch(
@@ -182,8 +190,8 @@ def _by_lifetime(instances: "pa.Table", unit: Floats, is_paper: np.ndarray) -> l
 
 def seconds(row: Row, study: Study) -> float:
     is_closed = is_paper_lifetime(row) and (row["lifetime"] == "deterministic" or row["holding_cost"] == 0)
-    own = sum(policy not in SHORTCUTS for policy in study.policies)
-    return float((2e-6 if is_closed else 1e-3) + 5e-4 * own + 3e-8 * row["horizon"] * sum(study.n))
+    own = sum(policy not in SHORTCUTS for policy in study.policies) + bool(study.measures)
+    return float((2e-6 if is_closed else 1e-3) + 1e-3 * own + 3e-8 * row["horizon"] * sum(study.n))
 
 
 def example(rows: Sequence[Row]) -> tuple[Row, Series]:

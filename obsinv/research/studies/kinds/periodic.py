@@ -11,8 +11,8 @@ from obsinv.items.row_lifetime import lifetime_of
 from obsinv.items.row_model import periodic_model, served_model
 from obsinv.items.rows import Row
 from obsinv.research.studies.kinds import EXCESS, WORST_EXCESS, Kind, Series, each
-from obsinv.research.studies.policies import cost_of
-from obsinv.research.studies.study import Study
+from obsinv.research.studies.policies import cost_of, measured
+from obsinv.research.studies.study import CLAIRVOYANT, Study
 
 if TYPE_CHECKING:
     import pyarrow as pa
@@ -48,10 +48,10 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
             "implied_backlog_cost": None if row["service_target"] is None else model.backlog_cost,
         }
         for column, policy in policies.items():
-            found[column] = cost_of(policy, model, stock)
-        return [found]
+            found[column] = cost_of(policy, model, row, study)
+        return [found | measured(study, model, best)]
 
-    numbers = dict.fromkeys([*policies, "implied_backlog_cost"], "float64")
+    numbers = dict.fromkeys([*policies, *study.measure_names, "implied_backlog_cost"], "float64")
     return each(instances, study, results, types_of(OUTPUTS) | numbers)
 
 
@@ -82,7 +82,9 @@ KIND = Kind(
     about="Random demand, reviewed each period. The cost is that of the optimal policy. "
     "A policy's excess is the share that it adds to that.",
     build=lambda row, n: periodic_model(row),
-    seconds=lambda row, study: solves_seconds(row, 1 + len(study.policies)),
+    seconds=lambda row, study: solves_seconds(
+        row, 1 + len(study.policies) + 3 * (CLAIRVOYANT in study.policies)
+    ),
     solve=solve,
     outputs=OUTPUTS,
     summary={
