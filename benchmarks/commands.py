@@ -15,8 +15,9 @@ import pandas as pd
 from benchmarks.floor import with_floor
 from benchmarks.inputs import STUDIES, catalogue, config, lumpy_catalogue
 from benchmarks.timing import same, say, show
+from obsinv.items.item import item_of
 from obsinv.items.rows import complete_item
-from obsinv.planner.advice import advise
+from obsinv.planner.item_plan import plan_item
 from obsinv.research.running import PIPELINE
 from obsinv.research.studies.config import load
 from obsinv.research.studies.instances import drawn_instances
@@ -124,7 +125,11 @@ def plan() -> None:
 
 def _advise_all(items: pd.DataFrame) -> None:
     for row in items.drop(columns="item").to_dict("records"):
-        advise(complete_item({name: cell for name, cell in row.items() if pd.notna(cell) and cell != ""}))
+        plan_item(
+            item_of(
+                complete_item({name: cell for name, cell in row.items() if pd.notna(cell) and cell != ""})
+            )
+        )
 
 
 def workflow() -> None:

@@ -12,10 +12,11 @@ from scipy import stats
 
 from benchmarks.timing import same, say, show, timed
 from obsinv import Lifetime, PeriodicModel
+from obsinv.items.item import item_of
 from obsinv.items.row_model import periodic_model
 from obsinv.items.rows import Row, complete_item
-from obsinv.planner.advice import advise
 from obsinv.planner.item_model import item_model
+from obsinv.planner.item_plan import plan_item
 from obsinv.planner.policies.by_pipeline import PipelinePolicy
 from obsinv.planner.policies.pipeline_methods import InGrains, Simulated
 
@@ -81,7 +82,7 @@ def excess_of_the_rule(row: Row) -> tuple[float, float]:
     """The rule's exact cost over the optimum, and its simulated cost over its exact one, each less 1."""
     from obsinv.models.periodic.lost_sales.evaluation import course_of
 
-    model = item_model(row)
+    model = item_model(item_of(row))
     policy: Any = PipelinePolicy(model, Simulated.tuned(InGrains.of(model)))
     method, stock, order = policy.method, row["stock"], policy.order(row["stock"])
     cost = (
@@ -112,5 +113,9 @@ def lost_sales() -> None:
 
     began = time.process_time()
     for row in rows[:40]:
-        advise(row | {"lead_time": 8, "demand_mean": 300, "demand_sd": 100, "capacity": None, "stock": 2500})
+        plan_item(
+            item_of(
+                row | {"lead_time": 8, "demand_mean": 300, "demand_sd": 100, "capacity": None, "stock": 2500}
+            )
+        )
     say("lost sales: planning a row by the rule", (time.process_time() - began) / 40, "s")

@@ -14,9 +14,10 @@ import pandas as pd
 from benchmarks.commands import ROOT, files_beside, measured, own_tables, plan_words, planned, run
 from benchmarks.inputs import catalogue, weekly_catalogue
 from benchmarks.timing import same, say, show
+from obsinv.items.item import item_of
 from obsinv.items.rows import complete_item
-from obsinv.planner.advice import advise
 from obsinv.planner.inputs.item_table import Sources, read_items
+from obsinv.planner.item_plan import plan_item
 
 FIRST, SECOND = "c46137a", "a3a6639"
 PATIENCE = 10  # a release is stopped once it has taken so many times as long as this version
@@ -108,7 +109,7 @@ def _start(source: Path) -> float:
 def _slowest(sources: Sources) -> float:
     def seconds(row: dict[str, object]) -> float:
         start = time.process_time()
-        advise(complete_item(row))
+        plan_item(item_of(complete_item(row)))
         return time.process_time() - start
 
     rows = read_items(sources).rows

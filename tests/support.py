@@ -14,6 +14,8 @@ from typer.testing import CliRunner
 
 from obsinv.cli import app
 from obsinv.files.yaml_document import Document
+from obsinv.items.item import item_of
+from obsinv.items.rows import complete_item
 from obsinv.planner.inputs.headings import by_words, name_columns
 from obsinv.research.studies import config
 from obsinv.research.studies.instances import drawn_instances
@@ -36,6 +38,10 @@ NA,10,,negative_binomial,3,2.5,25,5,0.5,30,exponential,6,,,20,
 def by_name(names):
     """What `read_table` needs to find these columns."""
     return lambda cells: name_columns(cells, {}, by_words({name: name for name in names}))
+
+
+def item_with(cells):
+    return item_of(complete_item({name: value for name, value in cells.items() if value is not None}))
 
 
 def invoke(*arguments):

@@ -1,7 +1,7 @@
 """`obsinv plan`: from a table of items to today's orders."""
 
 import sys
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
 from pathlib import Path
@@ -10,15 +10,18 @@ from typing import Any
 from obsinv.commands.terminal import check_outputs, print_table, printable, with_a_bar
 from obsinv.errors import print_notes
 from obsinv.files.atomic import replacing
-from obsinv.files.output import Columns, Rows, rows_as_csv, write_csv, write_parquet
-from obsinv.planner.catalogue import COLUMNS, SCHEDULE_COLUMNS, Planned, plan_items
+from obsinv.files.output import Rows, rows_as_csv, write_csv, write_parquet
+from obsinv.items.outputs import Output, types_of
+from obsinv.planner.catalogue import Planned, plan_items
 from obsinv.planner.inputs.item_table import Sources
+from obsinv.planner.outlook import outlook_of
+from obsinv.planner.outputs import PLAN, SCHEDULE
 from obsinv.planner.pages.orders import looks_of, write_orders_page, write_orders_workbook
 
-TABLE_WRITERS: dict[str, Callable[[Planned, Rows, Columns, Path], None]] = {
-    ".csv": lambda _, rows, columns, path: write_csv(rows, columns, path),
+TABLE_WRITERS: dict[str, Callable[[Planned, Rows, Sequence[Output], Path], None]] = {
+    ".csv": lambda _, rows, outputs, path: write_csv(rows, types_of(outputs), path),
     ".xlsx": write_orders_workbook,
-    ".parquet": lambda _, rows, columns, path: write_parquet(rows, columns, path),
+    ".parquet": lambda _, rows, outputs, path: write_parquet(rows, types_of(outputs), path),
 }
 WRITERS = TABLE_WRITERS | {".html": write_orders_page}
 # What fits on a screen. A file has all the columns.
@@ -44,34 +47,30 @@ def plan(
         sources,
         keep_going=keep_going,
         with_schedule=schedule is not None,
-        with_outlooks=output is not None and output.suffix.lower() == ".html",
+        examine=outlook_of if output and output.suffix.lower() == ".html" else None,
         cores=cores,
         progress=partial(with_a_bar, "Planning"),
     )
 
     with ExitStack() as drafts:  # neither file is replaced until both are written
-        for path, rows, columns in (
-            (output, planned.advice, COLUMNS),
-            (schedule, planned.schedule, SCHEDULE_COLUMNS),
-        ):
+        for path, rows, outputs in ((output, planned.rows, PLAN), (schedule, planned.schedule, SCHEDULE)):
             if path is not None:
-                WRITERS[path.suffix.lower()](planned, rows, columns, drafts.enter_context(replacing(path)))
+                WRITERS[path.suffix.lower()](planned, rows, outputs, drafts.enter_context(replacing(path)))
     print_notes(planned.notes)
     if output is not None:
-        print(
-            f"Wrote the plan for {len(planned.advice) - planned.failed:,} items to {output}", file=sys.stderr
-        )
+        print(f"Wrote the plan for {len(planned.rows) - planned.failed:,} items to {output}", file=sys.stderr)
     elif sys.stdout.isatty():
         _show(planned)
     else:
-        sys.stdout.buffer.write(rows_as_csv(planned.advice, COLUMNS).encode())
+        sys.stdout.buffer.write(rows_as_csv(planned.rows, types_of(PLAN)).encode())
     return 1 if planned.failed else 0
 
 
 def _show(planned: Planned) -> None:
-    rows: Rows = [row | {"description": _shortened(row["description"])} for row in planned.advice]
-    used = {name: COLUMNS[name] for name in ON_SCREEN if any(_says_something(row, name) for row in rows)}
-    looks = looks_of(rows, used, planned.items.period)
+    rows: Rows = [row | {"description": _shortened(row["description"])} for row in planned.rows]
+    outputs = {output.name: output for output in PLAN}
+    used = [outputs[name] for name in ON_SCREEN if any(_says_something(row, name) for row in rows)]
+    looks = looks_of(rows, used, planned.inputs.period)
     headings = [f"{name} ({look.unit})" if look and look.unit else name for name, look in looks.items()]
     cells = [
         [

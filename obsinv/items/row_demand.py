@@ -1,7 +1,7 @@
-"""A row's demand, with its forecast, its trend and the uncertainty of its level."""
+"""An item's demand, with its forecast, its trend and the uncertainty of its level."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from functools import cache
 from itertools import cycle, islice
 from typing import Any, NamedTuple
@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.items.row_family import Form, distribution_of, form_of, parameters_of
-from obsinv.items.row_lifetime import lifetime_of
-from obsinv.items.rows import CERTAIN, WHOLE_UNITS, Row, ends, family_parameters
-from obsinv.items.values import pairs_from_text
+from obsinv.items.item import Item
+from obsinv.items.learnt import LearntDemand
+from obsinv.items.row_family import Form, distribution_of, parameters_of
+from obsinv.items.rows import CERTAIN, WHOLE_UNITS, Row
 from obsinv.models.checks import (
     MAX_PLANNED_DEMAND,
     MAX_STATES,
@@ -42,23 +42,25 @@ class DemandStates(NamedTuple):
         return self.states[0] if is_plain else MarkovDemand(self.states, self.transitions, start=self.start)
 
 
-def demand_states(row: Row, lasting_doubt: bool = True) -> DemandStates:
-    """Without `lasting_doubt`, each period's demand is as uncertain as it is alone."""
-    periods, form = int(row["horizon"]), form_of(row, "demand")
-    given = _with_forecast(family_parameters(row, "demand"), periods)
-    trend, uncertainty = (
-        row.get("demand_trend") or 0,
-        row.get("demand_uncertainty") or 0,
-    )
+def demand_states(item: Item, is_error_persistent: bool = True) -> DemandStates:
+    """The demand in each state and period.
+
+    An error in a learnt level persists over all the periods that an order covers. Without
+    `is_error_persistent`, each period's demand is only as uncertain as it is alone.
+    """
+    periods, form, learnt = item.periods, item.demand.form, item.demand.learnt or LearntDemand()
+    assert form, "a steady flow has no states"
+    given = _with_forecast(dict(item.demand.parameters), periods)
+    trend, uncertainty = item.demand.trend, item.demand.uncertainty
     if form.name == CERTAIN:
-        given = {"mean": row["demand_rate"]}
+        given = {"mean": item.demand.rate}
     if (trend or uncertainty) and not (form.name in (*EVERYDAY, WHOLE_UNITS, CERTAIN) and "mean" in given):
         name = "demand_trend" if trend else "demand_uncertainty"
         raise InputError(
-            f"{name} needs a demand that is given by its mean, and {row['demand']} here is not", name
+            f"{name} needs a demand that is given by its mean, and {form.name} here is not", name
         )
     if form.name == "states":
-        return _chain(form, given, row["start"], periods)
+        return _chain(form, given, item.demand.start, periods)
 
     growth: Any = None
     if trend:
@@ -70,61 +72,54 @@ def demand_states(row: Row, lasting_doubt: bool = True) -> DemandStates:
             "units of demand in a period",
             "demand_trend",
         )
-    if row.get("learnt_factors"):  # the last of them holds to the horizon
-        factors = ends(row["learnt_factors"])
+    if factors := learnt.factors:  # the last of them holds to the horizon
         growth = np.array((factors + factors[-1:] * periods)[:periods]) * (1 if growth is None else growth)
-    if row.get("learnt_uncertainty") and not uncertainty:
-        given, growth = _with_doubt(row, given, growth, lasting_doubt), None
+    if learnt.uncertainty and not uncertainty:
+        given, growth = _with_forecast_error(item, learnt, given, growth, is_error_persistent), None
     if uncertainty < LEAST_UNCERTAINTY or not np.any(given["mean"]):
         return DemandStates([_by_period(form, given, periods, growth)], None, [1.0])
-    points, weights = levels(uncertainty, _noise(row, form, given, growth))
+    points, weights = levels(uncertainty, _noise(item, form, given, growth))
     within_limit(periods * len(points), MAX_STATES // 100, "periods × demand states", "demand_uncertainty")
     scales = points[:, None] * growth if growth is not None else points
     return DemandStates([_by_period(form, given, periods, scale) for scale in scales], None, weights.tolist())
 
 
-def holding_cost_of(row: Row) -> Any:
-    rate, unit = row.get("holding_rate"), row["unit_cost"]
-    if rate is None:
-        return row["holding_cost"]
-    return [rate * cost for cost in unit] if isinstance(unit, list) else rate * unit
-
-
-def _with_doubt(row: Row, given: Row, growth: Floats | None, is_lasting: bool) -> Row:
+def _with_forecast_error(
+    item: Item, learnt: LearntDemand, given: Row, growth: Floats | None, is_persistent: bool
+) -> Row:
     """The mean and sd of each period, for a level that was learnt from sales and is never quite known.
 
     An error in the level is the same in all the periods that an order covers, so it adds u²·M² to the
     variance of their total M. Independent periods have that total if each has u²·M·mean added to its own.
     """
-    periods, factors = int(row["horizon"]), 1.0 if growth is None else growth
+    periods, factors, far = item.periods, 1.0 if growth is None else growth, learnt.uncertainty or 0
+    near = far if learnt.next_uncertainty is None else learnt.next_uncertainty
+
+    def squared_error(covered: int) -> float:
+        """u² for an order that covers so many periods. The next order sees any later drift in time."""
+        return float(np.interp(covered, [1, periods], [near**2, far**2]))
+
     means = np.broadcast_to(np.multiply(given["mean"], factors), periods)
     variances = np.square(given["sd"]) * factors
-    doubts = row["learnt_uncertainty"] ** 2 * means
-    if is_lasting:
+    added = far**2 * means  # to each period's variance, for each unit of its mean
+    if is_persistent:
         # Stock must last until the next period's order can arrive.
-        cover = min(row["lead_time"] + 1, periods)
-        doubts = _doubt_over(cover, row) * cover * means
-        if row["last_order"] is not None:
+        cover = min(item.terms.lead_time + 1, periods)
+        added = squared_error(cover) * cover * means
+        if item.terms.last_order is not None:
             # That order must last until the life ends. A long life weighs more, as it does in the variance.
-            last = min(periods - 1, int(row["last_order"]))
-            endings = -np.diff(lifetime_of(row).survival(np.arange(periods + 1)))
+            last = min(periods - 1, item.terms.last_order)
+            endings = -np.diff(item.lifetime.survival(np.arange(periods + 1)))
             rest = np.append(np.zeros(last), means[last:].cumsum())
             total = endings @ rest**2 / (endings @ rest) if endings @ rest else 0
-            doubts[last:] = _doubt_over(periods - last, row) * np.maximum(total, means[last:])
-    sds = np.sqrt(variances + doubts * means)
+            added[last:] = squared_error(periods - last) * np.maximum(total, means[last:])
+    sds = np.sqrt(variances + added * means)
     is_level = np.ptp(means) == 0 and np.ptp(sds) == 0
     return (
         {"mean": float(means[0]), "sd": float(sds[0])}
         if is_level
         else {"mean": means.tolist(), "sd": sds.tolist()}
     )
-
-
-def _doubt_over(periods: float, row: Row) -> float:
-    """u² for an order that covers so many periods. Drift after them is seen in time, by the next order."""
-    far: float = row["learnt_uncertainty"]
-    near: float = row.get("learnt_next_uncertainty", far)
-    return float(np.interp(periods, [1, row["horizon"]], [near**2, far**2]))
 
 
 def _with_forecast(given: Row, periods: int) -> Row:
@@ -171,28 +166,31 @@ def _scaled(family: str, given: Row, factor: float) -> Any:
     return distribution_of("demand", family, given)
 
 
-def _noise(row: Row, form: Form, given: Row, growth: Any) -> float:
+def _noise(item: Item, form: Form, given: Row, growth: Any) -> float:
     """The sd over the mean of all the demand that today's order may have to cover, were its level known.
 
     The larger it is, the fewer states are needed to stand for an uncertain level.
     """
-    periods = int(row["horizon"])
+    periods, terms = item.periods, item.terms
     mean = float(np.mean(given["mean"]))
     variance = (
         0 if form.name == CERTAIN else float(np.mean(np.square(given["sd"]))) if "sd" in given else mean
     )
     spread = math.sqrt(variance / (periods if growth is None else growth.sum())) / mean
-    holding = float(np.min(holding_cost_of(row)))
-    if row["last_order"] is not None:
+    if terms.last_order is not None:
         return spread
     # An order that can be followed by others covers less, and the next one makes up for its error.
-    lot = math.sqrt(2 * float(np.max(row["setup_cost"])) * mean / holding) if holding else math.inf
-    breaks = pairs_from_text("price_breaks", row["price_breaks"]) if row["price_breaks"] else ()
-    lot = max(lot, row["min_order"], row["pack_size"], *breaks)
-    return 2 * spread * math.sqrt(max(periods / (row["lead_time"] + 1 + lot / mean), 1))
+    lot = max(economic_order_quantity(item, mean), terms.min_order, terms.pack_size, *terms.price_breaks)
+    return 2 * spread * math.sqrt(max(periods / (terms.lead_time + 1 + lot / mean), 1))
 
 
-def _chain(form: Form, given: Row, start: dict[str, float], periods: int) -> DemandStates:
+def economic_order_quantity(item: Item, mean_demand: float) -> float:
+    """At the highest setup cost and the lowest holding cost of any period."""
+    setup, holding = float(np.max(item.costs.setup)), float(np.min(item.costs.holding))
+    return math.sqrt(2 * setup * mean_demand / holding) if holding else math.inf
+
+
+def _chain(form: Form, given: Row, start: Mapping[str, float], periods: int) -> DemandStates:
     """A chance of moving is the column `demand_<state>_to_<state>`. What is left is that of staying."""
     names = [name for name, _ in form.parts]
     states, moves = [], np.zeros((len(names), len(names)))

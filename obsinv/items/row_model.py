@@ -1,83 +1,107 @@
-"""A row that has been checked, and whose values are all fixed, becomes a model."""
+"""An item, or the completed row of one, becomes a model."""
 
-from collections.abc import Callable
-from itertools import cycle, islice
 from typing import Any
 
 from obsinv.errors import Faults, InputError, noting
-from obsinv.items.row_demand import DemandStates, demand_states, holding_cost_of
-from obsinv.items.row_lifetime import lifetime_of
-from obsinv.items.rows import Row
-from obsinv.items.values import pairs_from_text
-from obsinv.models.distributions.lifetime import Lifetime
-from obsinv.models.periodic.model import COSTS, PeriodicModel, stages_of
+from obsinv.items.item import Item, item_of
+from obsinv.items.row_demand import DemandStates, demand_states
+from obsinv.items.rows import UNREADABLE, Row, complete
+from obsinv.models.periodic.model import PeriodicModel, stages_of
 from obsinv.models.periodic.policy import whole_stock
 from obsinv.models.steady.model import ContinuousModel
 
-OPTIONS = tuple(
-    name for name in PeriodicModel.__dataclass_fields__ if name not in ("demand", "lifetime", "_stages")
-)
+# Valid values for the rest of a row, while its lifetime or its demand is checked alone.
+PLAIN_ROW = dict.fromkeys(("horizon", "setup_cost", "unit_cost", "holding_cost", "backlog_cost"), 1)
 
 
-def stock_of(row: Row) -> Any:
-    """What is on hand and on order."""
-    stock = row["stock"] + (row.get("on_order") or 0)
-    return stock if row.get("demand") is None else int(stock)
-
-
-def steady_model(row: Row) -> ContinuousModel:
+def continuous_model(item: Item) -> ContinuousModel:
+    costs: Any = item.costs  # those of a steady item do not vary by period
     return ContinuousModel(
-        lifetime_of(row),
-        setup_cost=row["setup_cost"],
-        unit_cost=row["unit_cost"],
-        holding_cost=holding_cost_of(row),
-        demand_rate=row["demand_rate"],
+        item.lifetime,
+        setup_cost=costs.setup,
+        unit_cost=costs.unit,
+        holding_cost=costs.holding,
+        demand_rate=item.demand.rate,
     )
 
 
-def periodic_model(row: Row) -> PeriodicModel:
-    """With a `service_target`, its backlog cost is not yet the right one: see `served_model`."""
-    return _periodic(row, lambda demand: demand.for_a_model())[0]
+def periodic_options(item: Item) -> dict[str, Any]:
+    """The keyword arguments of the item's `PeriodicModel`. A service target leaves the backlog cost at 0."""
+    costs, terms = item.costs, item.terms
+    return {
+        "setup_cost": costs.setup,
+        "unit_cost": costs.unit,
+        "holding_cost": costs.holding,
+        "backlog_cost": costs.backlog or 0,
+        "salvage_value": costs.salvage_value,
+        "final_backlog_cost": costs.final_backlog,
+        "discount": costs.discount,
+        "lost_sales": item.demand.lost_sales,
+        "repair_share": item.demand.repair_share,
+        "repair_cost": costs.repair,
+        **vars(terms),
+        "price_breaks": terms.price_breaks or None,
+    }
 
 
-def model_and_demand(row: Row, lasting_doubt: bool = True) -> tuple[PeriodicModel, DemandStates]:
-    """The row's model with no demand, and that demand, which may be too large for an exact model."""
-    return _periodic(row, lambda demand: 0, lasting_doubt)
+def exact_model(item: Item) -> PeriodicModel:
+    """The item's periodic model, in single units."""
+    try:
+        model = PeriodicModel(demand_states(item).for_a_model(), item.lifetime, **periodic_options(item))
+    except InputError:
+        checked_demand(item)  # which raises the item's other faults too
+        raise
+    whole_stock(stages_of(model), item.stock.on_hand)
+    return model
 
 
-def _periodic(
-    row: Row, demand_from: Callable[[DemandStates], Any], lasting_doubt: bool = True
-) -> tuple[PeriodicModel, DemandStates]:
-    periods = int(row["horizon"])
-    options = {name: row[name] for name in OPTIONS} | {"holding_cost": holding_cost_of(row)}
-    for name in COSTS:
-        if isinstance(options[name], list):
-            options[name] = list(islice(cycle(options[name]), periods))
-    if options["backlog_cost"] is None:
-        options["backlog_cost"] = 0
-    if options["price_breaks"]:
-        options["price_breaks"] = pairs_from_text("price_breaks", options["price_breaks"])
-
-    # A lifetime or a demand that fails is replaced by a valid one, so that the row's other faults show too.
+def checked_demand(item: Item, is_error_persistent: bool = True) -> DemandStates:
+    """The item's demand, however large. Its faults are raised together with those of the costs and terms."""
     faults: list[InputError] = []
-    life, demand = None, DemandStates([0], None, [1.0])
     with noting(faults):
-        life = lifetime_of(row)
+        demand = demand_states(item, is_error_persistent)
     with noting(faults):
-        demand = demand_states(row, lasting_doubt and life is not None)
-    with noting(faults):
-        model = PeriodicModel(demand_from(demand), life or Lifetime.deterministic(periods), **options)
-        whole_stock(stages_of(model), row["stock"])
+        whole_stock(stages_of(PeriodicModel(0, item.lifetime, **periodic_options(item))), item.stock.on_hand)
     if faults:
         raise Faults(faults)
-    return model, demand
+    return demand
+
+
+def checked_item(row: Row) -> Item:
+    """The row's item. If its lifetime has a fault, the row's other faults are raised with it."""
+    try:
+        return item_of(row)
+    except InputError as error:
+        faults, certain = [error], {"lifetime": "deterministic", "drops": None}
+        rest = {name: value for name, value in row.items() if not name.startswith("lifetime")}
+        if row.get("demand") is not None and error.argument != "demand":
+            with noting(faults):
+                checked_demand(item_of(rest | certain))
+        raise Faults(faults) from None
+
+
+def other_faults(row: Row) -> list[InputError]:
+    """The faults of a row's lifetime and demand, for a row that makes no item because of another fault."""
+    faults: list[InputError] = []
+    for role, others in (("lifetime", {"demand_mean": 1}), ("demand", {"lifetime": "uniform"})):
+        own = {name: value for name, value in row.items() if name.startswith(role) and value is not None}
+        if role in own and "demand_rate" not in own and UNREADABLE not in own.values():
+            with noting(faults):
+                demand_states(item_of(complete(PLAIN_ROW | others | own, "random item")))
+    return faults
+
+
+def steady_model(row: Row) -> ContinuousModel:
+    return continuous_model(item_of(row))
+
+
+def periodic_model(row: Row) -> PeriodicModel:
+    """The row's model. With a `service_target`, its backlog cost is that of `served_model` only."""
+    return exact_model(checked_item(row))
 
 
 def served_model(row: Row) -> PeriodicModel:
     """The row's model, with the backlog cost that its `service_target` stands for if it has one."""
-    model = periodic_model(row)
-    return (
-        model
-        if row.get("service_target") is None
-        else model.for_service(row["service_target"], stock_of(row))
-    )
+    item = checked_item(row)
+    model, target = exact_model(item), item.costs.service_target
+    return model if target is None else model.for_service(target, item.stock.position)

@@ -6,6 +6,7 @@ from functools import cache, lru_cache
 from typing import Any, NamedTuple
 
 from obsinv.errors import Faults, InputError, noting, unknown
+from obsinv.items.learnt import LEARNT
 from obsinv.items.user_code import is_function
 from obsinv.models.checks import MAX_DEMAND, MAX_PERIODS, MAX_PLANNED_DEMAND, Domain, within_limit
 from obsinv.models.distributions.distribution import shape_names
@@ -33,12 +34,6 @@ WHOLE_UNITS, CERTAIN = "whole_units", "certain"
 CONFIG_FORMS = ("survival", "mixture", "pmf", "states")
 FORECAST = re.compile(r"demand_mean_([1-9][0-9]{0,5})")
 UNREADABLE = object()  # in place of a cell that could not be read, and has been reported already
-# What a row gets from its sales beside its demand_mean and demand_sd, and no user gives: what the mean is
-# multiplied by in each period ahead, and the sd of the true mean over the one that was learnt, both over
-# the whole horizon and in the next period alone.
-LEARNT = ("learnt_factors", "learnt_uncertainty", "learnt_next_uncertainty")
-# The settings for a whole plan, which each of its rows carries.
-EXACT, BUDGET, OVERALL_SERVICE = PLAN_SETTINGS = "exact", "budget", "overall_service"
 CURRENT_LEVELS = ("current_reorder_point", "current_order_up_to")  # only a replay reads these
 LABELS = ("item", "range", "description", "location")  # the columns that are no parameters
 USUAL_COLUMNS = [
@@ -146,7 +141,7 @@ def item_taker(row: Row) -> str:
     return "stepped item" if is_stepped(row) else "steady item"
 
 
-def complete_item(row: Row) -> Row:
+def complete_item(row: Row, shares_target: bool = False) -> Row:
     """Complete a plan's row. If its kind of demand is unclear, its other faults are still found."""
     try:
         purpose = item_taker(row)
@@ -156,7 +151,7 @@ def complete_item(row: Row) -> Row:
             rest = {name: value for name, value in row.items() if not name.startswith("demand")}
             complete(overridden({"demand_mean": 0, "backlog_cost": 0}, rest), "random item")
         raise Faults(faults) from None
-    return complete(row, purpose)
+    return complete(row, purpose, shares_target)
 
 
 def complete_for(kind: str, row: Row) -> Row:
@@ -181,16 +176,19 @@ def overridden(row: Row, changes: Mapping[str, Any]) -> Row:
     return {name: value for name, value in (kept | dict(changes)).items() if value is not None}
 
 
-def complete(row: Row, purpose_name: str) -> Row:
-    """The row with its defaults, after checking its names and bounds. All its faults are raised together."""
+def complete(row: Row, purpose_name: str, shares_target: bool = False) -> Row:
+    """The row with its defaults, after checking its names and bounds. All its faults are raised together.
+
+    A row that `shares_target`, the catalogue's `overall_service`, needs no backlog cost or target of its own.
+    """
     purpose = TAKERS[purpose_name]
     if purpose_name == "stepped item":
         row = row | {"demand": CERTAIN}
-        if "backlog_cost" not in row and OVERALL_SERVICE not in row:
+        if "backlog_cost" not in row and not shares_target:
             row.setdefault("service_target", 1)
     elif purpose.model == PERIODIC and "demand" not in row and has_random_demand(row):
         row = row | {"demand": WHOLE_UNITS}
-    layout = _layout(purpose_name, tuple(row), row.get("lifetime"), row.get("demand"))
+    layout = _layout(purpose_name, tuple(row), row.get("lifetime"), row.get("demand"), shares_target)
 
     faults = list(layout.faults)
     completed = layout.defaults | row
@@ -218,7 +216,9 @@ class _Layout(NamedTuple):
 
 
 @lru_cache(maxsize=1024)
-def _layout(purpose_name: str, names: tuple[str, ...], lifetime: Any, demand: Any) -> _Layout:
+def _layout(
+    purpose_name: str, names: tuple[str, ...], lifetime: Any, demand: Any, shares_target: bool
+) -> _Layout:
     purpose = TAKERS[purpose_name]
     faults: list[InputError] = []
     given = dict.fromkeys(names, True)
@@ -238,12 +238,12 @@ def _layout(purpose_name: str, names: tuple[str, ...], lifetime: Any, demand: An
         other = ALTERNATIVES.get(name) if ALTERNATIVES.get(name) in purpose.takes else None
         if name in given and other in given:
             faults.append(InputError(f"give {name} or {other}, not both", other))
-        elif other in given or (name == "backlog_cost" and name not in given and OVERALL_SERVICE in given):
+        elif other in given or (name == "backlog_cost" and name not in given and shares_target):
             defaults[name] = None
         elif name not in given:
             instead = f", or a {other}" if other else ""
             faults.append(InputError(f"{name} is missing, and {purpose.what} needs it{instead}", name))
-    unusable = [name for name in names if name not in (*purpose.takes, *of_families, *LEARNT, *PLAN_SETTINGS)]
+    unusable = [name for name in names if name not in (*purpose.takes, *of_families, *LEARNT)]
     bounded = {name for name in names if name in PARAMETERS and purpose.model in PARAMETERS[name].stricter}
     bounded |= {name for name in of_families if name in ("demand_mean", "demand_mu", "demand_loc")}
     return _Layout(defaults, unusable, bounded - set(unusable), faults)

@@ -5,39 +5,26 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from obsinv.errors import InputError
+from obsinv.errors import InputError, noting
+from obsinv.items.item import Item
+from obsinv.items.outputs import types_of
+from obsinv.items.row_model import checked_item, other_faults
 from obsinv.items.rows import Row, complete_item
 from obsinv.models.checks import COUNT, show
-from obsinv.planner import advice
-from obsinv.planner.decisions.together import Together, advise_together
+from obsinv.planner.advice import Advice, as_cell
+from obsinv.planner.decisions.together import Examine, Together, advise_together
 from obsinv.planner.inputs.item_table import ItemRows, Sources, completed, read_items, record_fault
-from obsinv.planner.outlook import Outlook
+from obsinv.planner.item_plan import ItemPlan, check
+from obsinv.planner.outputs import PLAN
 from obsinv.planner.workers import map_on_cores
 
 if TYPE_CHECKING:
     import pandas as pd
 
-COLUMNS = {
-    "item": "string",
-    **advice.ADVICE,
-    "description": "string",
-    "location": "string",
-    **advice.LATER_ADVICE,
-}
-SCHEDULE_COLUMNS = {
-    "item": "string",
-    "time": "float64",
-    "quantity": "float64",
-    "period": "int64",
-    "reorder_point": "int64",
-    "order_up_to": "int64",
-    "location": "string",
-    "demand_mean": "float64",
-}
 SLOW_SECONDS = 5  # an item that takes longer is named while the user waits
 
 # Wraps the results as they come, and is told their number.
@@ -45,17 +32,46 @@ Progress = Callable[[Iterable[Any], int], Iterable[Any]]
 
 
 @dataclass(frozen=True)
-class Planned:
-    """`advice` has each item's COLUMNS and `order_value`. One that failed has only labels and a warning."""
+class PlannedItem:
+    """A line of the plan. One that could not be planned has no advice, and its faults as its warning."""
 
-    advice: list[Row]
-    schedule: list[Row]
+    name: str | None
+    description: str | None
+    location: str | None
+    item: Item | None
+    advice: Advice | None
+    warnings: tuple[str, ...]  # on its input, and then the advice's own
+    schedule: list[Row]  # if it was asked for
+    detail: Any  # what `examine` gave
+
+    def as_row(self) -> Row:
+        """Its cells by their columns, with the advice's other fields."""
+        labels = {"item": self.name, "description": self.description, "location": self.location}
+        return labels | (vars(self.advice) if self.advice else {}) | {"warning": as_cell(self.warnings)}
+
+
+@dataclass(frozen=True)
+class Planned:
+    lines: list[PlannedItem]  # in the table's order
     notes: list[str]
-    failed: int
-    items: ItemRows
-    rows: list[Row]  # each item's parameters, as it was planned
-    outlooks: dict[int, Outlook]  # by row, if they were asked for
+    inputs: ItemRows
     together: Together  # what came of a budget and of an overall service target
+
+    @property
+    def failed(self) -> int:
+        return sum(line.advice is None for line in self.lines)
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return [line.as_row() for line in self.lines]
+
+    @property
+    def schedule(self) -> list[Row]:
+        return [
+            {"item": line.name, "location": line.location} | order
+            for line in self.lines
+            for order in line.schedule
+        ]
 
 
 def plan(
@@ -90,9 +106,9 @@ def plan(
     planned = plan_items(sources, cores=cores)
     for note in planned.notes:
         logging.getLogger("obsinv").warning("note: %s", note)
-    frame, table = as_frame(planned.advice, COLUMNS), planned.items.table
+    frame, table = as_frame(planned.rows, types_of(PLAN)), planned.inputs.table
     # An index that was read as a column, such as the items' names, would stand twice.
-    if isinstance(items, pd.DataFrame) and not {*items.index.names} & {*COLUMNS, *table.headings.values()}:
+    if isinstance(items, pd.DataFrame) and not {*items.index.names} & {*frame, *table.headings.values()}:
         frame.index = items.index[[row - 1 for row in table.lines]]
     return frame
 
@@ -115,22 +131,21 @@ def plan_items(
     *,
     keep_going: bool = False,
     with_schedule: bool = False,
-    with_outlooks: bool = False,
+    examine: Examine | None = None,
     cores: int | None = None,
     progress: Progress = lambda results, count: results,
 ) -> Planned:
     """Unless it is to `keep_going`, all rows are checked before any is solved, so faults come together."""
-    items = read_items(sources, keep_going=keep_going)
-    table, rows = items.table, completed(items, complete_item, {})
-    for at in list(table.faults):
-        for error in advice.other_faults(rows[at]):
-            record_fault(table, at, error)
+    inputs = read_items(sources, keep_going=keep_going)
+    table, options, items = inputs.table, inputs.options, _items_of(inputs)
 
     def for_each(
-        work: Callable[[Row], Any], rows: Mapping[int, Row], progress: Progress = progress
+        work: Callable[[Any], Any], tasks: Mapping[int, Any], progress: Progress = progress
     ) -> dict[int, Any]:
-        sound = [at for at in rows if at not in table.faults]
-        results = map_on_cores(partial(_attempt, work), [(items.names[at], rows[at]) for at in sound], cores)
+        sound = [at for at in tasks if at not in table.faults]
+        results = map_on_cores(
+            partial(_attempt, work), [(inputs.names[at], tasks[at]) for at in sound], cores
+        )
         by_row = dict(zip(sound, progress(results, len(sound)), strict=True))
         for at in sound:
             if isinstance(by_row[at], InputError):
@@ -140,71 +155,71 @@ def plan_items(
         return by_row
 
     if not keep_going:
-        for_each(_check, dict(enumerate(rows)), lambda results, count: results)
-    sound = {at: row for at, row in enumerate(rows) if at not in table.faults}
-    together = advise_together(sound, partial(_advise, with_schedule, with_outlooks), for_each)
-    results = together.results
+        for_each(partial(check, exact=options.exact), items, lambda results, count: results)
+    together = advise_together(items, options, for_each, partial(_details, with_schedule, examine))
 
-    advised, schedule, outlooks = [], [], {}
-    for at, item in enumerate(items.names):
-        if at in results:
-            row, orders, outlook = results[at]
-            if outlook:
-                outlooks[at] = outlook
-            row["warning"] = advice.joined_warnings(*table.warnings.get(at, ()), row["warning"])
+    lines = []
+    for at, labels in enumerate(zip(inputs.names, inputs.descriptions, inputs.locations, strict=True)):
+        if advice := together.advised.get(at):
+            warnings = (*table.warnings.get(at, ()), *advice.warnings)
         else:
-            row, orders = {"warning": "Not planned. " + "; ".join(table.faults[at])}, []
-        labels = {"item": item, "location": items.locations[at]}
-        advised.append(labels | {"description": items.descriptions[at]} | row)
-        schedule += [labels | order for order in orders]
-    failed = len(table.faults)
-    notes = items.notes + together.notes(items.names) + _remarks(advised, failed)
-    return Planned(advised, schedule, notes, failed, items, rows, outlooks, together)
+            warnings = ("Not planned. " + "; ".join(table.faults[at]),)
+        lines.append(
+            PlannedItem(*labels, items.get(at), advice, warnings, *together.details.get(at, ([], None)))
+        )
+    return Planned(lines, inputs.notes + together.notes(inputs.names) + _remarks(lines), inputs, together)
 
 
-def _attempt(work: Callable[[Row], Any], named_row: tuple[Any, Row]) -> Any:
+def _items_of(inputs: ItemRows) -> dict[int, Item]:
+    """The item of each sound row, by its place. The others leave their faults on the table."""
+    table, items = inputs.table, {}
+    complete = partial(complete_item, shares_target=bool(inputs.options.overall_service))
+    for at, row in enumerate(completed(inputs, complete, {})):
+        faults = other_faults(row) if at in table.faults else []
+        if at not in table.faults:
+            with noting(faults):
+                items[at] = checked_item(row)
+        for error in faults:
+            record_fault(table, at, error)
+    return items
+
+
+def _attempt(work: Callable[[Any], Any], named_task: tuple[Any, Any]) -> Any:
     """The result, or the error in its place, so that one bad row does not stop the others."""
-    name, row = named_row
+    name, task = named_task
     reminder = threading.Timer(
         SLOW_SECONDS, logging.getLogger("obsinv").warning, ["note: still planning %r", name]
     )
     reminder.daemon = True
-    if work is not _check:  # which solves nothing
+    if getattr(work, "func", None) is not check:  # which solves nothing
         reminder.start()
     try:
-        return work(row)
+        return work(task)
     except InputError as error:
         return error
     finally:
         reminder.cancel()
 
 
-def _check(row: Row) -> None:
-    advice.build(row)
+def _details(with_schedule: bool, examine: Examine | None, plan: ItemPlan) -> tuple[list[Row], Any]:
+    return plan.schedule() if with_schedule else [], examine(plan) if examine else None
 
 
-def _advise(with_schedule: bool, with_outlook: bool, row: Row) -> tuple[Row, list[Row], Outlook | None]:
-    advised, schedule, outlook = (
-        advice.advise_with_outlook(row) if with_outlook else (*advice.advise(row), None)
-    )
-    return advised, schedule if with_schedule else [], outlook
-
-
-def _remarks(advised: list[Row], failed: int) -> list[str]:
+def _remarks(lines: list[PlannedItem]) -> list[str]:
     notes = []
-    if irregular := [row["item"] for row in advised if row.get("is_min_max") is False]:
+    if irregular := [line.name for line in lines if line.advice and line.advice.is_min_max is False]:
         notes.append(
             f"for {_some(irregular)} the best order is not always up to one level; "
             "order_now is exact, so plan again each period"
         )
-    if warned := [row["item"] for row in advised if row["warning"] and "order_now" in row]:
+    if warned := [line.name for line in lines if line.warnings and line.advice]:
         notes.append(f"read the warning on {_some(warned)}")
-    if failed:
+    if failed := sum(line.advice is None for line in lines):
         notes.append(
-            f"{failed:,} of {len(advised):,} items could not be planned; each has its cause under warning"
+            f"{failed:,} of {len(lines):,} items could not be planned; each has its cause under warning"
         )
     return notes
 
 
-def _some(names: list[str]) -> str:
+def _some(names: list[str | None]) -> str:
     return ", ".join(map(repr, names[:5])) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")

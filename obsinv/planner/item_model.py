@@ -1,7 +1,7 @@
-"""A row of random demand as the planner solves it: in grains, and with each state that never moves apart.
+"""An item of random demand as the planner solves it: in grains, and with each state that never moves apart.
 
 States that never move are separate problems but for the first order, which is placed before the state is
-seen. So each is a *part* with its own grain and its own band. A small row is one part, in single units.
+seen. So each is a *part* with its own grain and its own band. A small item is one part, in single units.
 """
 
 import math
@@ -11,18 +11,20 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from obsinv.items.item import Item, in_period
 from obsinv.items.row_demand import DemandStates, demand_states
-from obsinv.items.row_model import model_and_demand, stock_of
-from obsinv.items.rows import EXACT, Row, ends
+from obsinv.items.row_model import checked_demand, periodic_options
 from obsinv.models.checks import Floats
 from obsinv.models.distributions.coarse import in_grains, moments
+from obsinv.models.distributions.thinning import unrepaired
 from obsinv.models.periodic import service
 from obsinv.models.periodic.model import Cost, PeriodicModel, stages_of
-from obsinv.models.periodic.stages import Stages
+from obsinv.models.periodic.stages import Repairs, Stages
 from obsinv.planner import grain as grains
 
 # The Python around each part takes as long as this many products in a kernel.
 WORK_OF_A_PART = 3e6
+MONEY_FOR_EACH_UNIT = ("holding_cost", "backlog_cost", "salvage_value", "final_backlog_cost")
 
 
 class Part(NamedTuple):
@@ -33,12 +35,22 @@ class Part(NamedTuple):
 
 @dataclass(eq=False)
 class ItemModel:
-    row: Row
-    bare: PeriodicModel  # the row's costs, terms and lifetime, in units, with no demand
+    item: Item
     parts: list[Part]
     height: float = 0  # roughly how high today's order may go, if there are several parts or a pipeline
     is_too_coarse: bool = False
     levels: float = 0  # in the bands of all parts, roughly
+    exact: bool = False  # it must be solved exactly, however long that takes
+
+    @property
+    def timing(self) -> Stages:
+        """Some part's stages, for what all parts share: the lifetime, the lead time and the discount."""
+        return self.parts[0].stages
+
+    @property
+    def has_forecast_error(self) -> bool:
+        """Whether each period's demand is widened, to stand for an error in the level that persists."""
+        return bool(self.item.demand.learnt and self.item.demand.learnt.uncertainty)
 
     @property
     def grain(self) -> int:
@@ -46,16 +58,16 @@ class ItemModel:
 
     @property
     def is_whole(self) -> bool:
-        """Whether it is the row's exact model, in one piece."""
+        """Whether it is the item's exact model, in one piece."""
         return len(self.parts) == 1 and self.parts[0].grain == 1
 
     @cached_property
     def demand_moments(self) -> tuple[Floats, Floats]:
-        """Each period's mean and sd. Coarse tables would overstate the sd, so those are not asked."""
+        """Each period's mean and sd of all demand, repaired or not. Coarse tables would overstate the sd."""
         first = self.parts[0].stages
-        if self.is_whole and not self.row.get("learnt_uncertainty"):
+        if self.is_whole and not self.has_forecast_error and not self.item.demand.repair_share:
             return first.demand.moments(first.start)
-        demand = demand_states(self.row, lasting_doubt=False)
+        demand = demand_states(self.item, is_error_persistent=False)
         chances = (
             np.array([demand.start])
             if demand.transitions is None
@@ -68,58 +80,66 @@ class ItemModel:
         parts = [
             Part(chance, grain, stages.at_backlog_cost(cost * grain)) for chance, grain, stages in self.parts
         ]
-        return ItemModel(self.row, self.bare, parts, self.height, self.is_too_coarse, self.levels)
+        return replace(self, parts=parts)
 
 
-def item_model(row: Row, coarser: float = 1, lasting_doubt: bool = True) -> ItemModel:
-    """Raises InputError if the row makes no model, or one that would take minutes. It solves nothing.
-
-    With `coarser`, the grain is that many times the row's own, for a first rough answer.
-    """
-    bare, demand = model_and_demand(row, lasting_doubt)
-    stages, stock, backlog_cost = stages_of(bare), stock_of(row), bare.backlog_cost
-    if target := row.get("service_target"):  # tails are cut for the highest cost that the search may try
-        usual = service.usual_backlog_cost(stages, target, max(ends(row.get("demand_mean") or 1)))
-        backlog_cost = 1e3 * usual
-    if row.get(EXACT):
-        return ItemModel(row, bare, [_part(bare, backlog_cost, demand, 1, 1)])
-
-    means, variances = _moments(demand, len(stages))
-    whole = grains.scale_of(row, stages, *_mixed(np.array(demand.start)[:, None], means, variances))
-    busiest = (
-        whole if len(means) == 1 else grains.scale_of(row, stages, means.max(axis=0), variances.max(axis=0))
+def usual_backlog_cost(item: Item, target: float, mean_demand: float) -> float:
+    """Where the search for a service target begins."""
+    setup, unit, holding = (
+        in_period(cost, 0) for cost in (item.costs.setup, item.costs.unit, item.costs.holding)
     )
+    ending, _ = grains.hazards_of(item.lifetime)
+    return service.textbook_backlog_cost(setup, unit, holding, ending, mean_demand, target)
+
+
+def item_model(
+    item: Item, exact: bool = False, coarser: float = 1, is_error_persistent: bool = True
+) -> ItemModel:
+    """Raises InputError if the item makes no model, or one that would take minutes. It solves nothing.
+
+    With `coarser`, the grain is that many times the item's own, for a first rough answer.
+    """
+    demand, backlog_cost = checked_demand(item, is_error_persistent), item.costs.backlog or 0
+    if target := item.costs.service_target:  # tails are cut for the highest cost that the search may try
+        mean = float(np.max(item.demand.parameters.get("mean") or 1))
+        backlog_cost = 1e3 * usual_backlog_cost(item, target, mean)
+    if exact:
+        return ItemModel(item, [_part(item, backlog_cost, demand, 1, 1)], exact=True)
+
+    means, variances = _moments(_unrepaired(demand, item.demand.repair_share), item.periods)
+    whole = grains.scale_of(item, *_mixed(np.array(demand.start)[:, None], means, variances))
+    busiest = whole if len(means) == 1 else grains.scale_of(item, means.max(axis=0), variances.max(axis=0))
     solves = len(means) * (10 if target else 2)
-    is_quick = not stages.has_pipeline and solves * busiest.work(len(stages)) < grains.SMALL_WORK
+    is_quick = not item.has_pipeline and solves * busiest.work(item.periods) < grains.SMALL_WORK
     is_small = is_quick or max(whole.mean, whole.sd) <= grains.SMALL_DEMAND
 
     def grain_for(scale: grains.Scale, leeway: float = 1) -> float:
-        return 1 if is_small else grains.grain_for(stages, scale, stock, coarser * leeway)
+        return 1 if is_small else grains.grain_for(item, scale, coarser * leeway)
 
-    grains.refuse_vast_terms(stages, whole, grain_for(whole), solves)
-    is_too_coarse = not is_small and grains.is_too_coarse(stages, whole, stock)
+    grains.refuse_vast_terms(item, whole, grain_for(whole), solves)
+    is_too_coarse = not is_small and grains.is_too_coarse(item, whole)
     if (
         demand.transitions is not None
         or len(means) == 1
-        or stages.has_pipeline
-        or (is_small and busiest.work(len(stages)) < WORK_OF_A_PART)
+        or item.has_pipeline
+        or (is_small and busiest.work(item.periods) < WORK_OF_A_PART)
     ):
         sds = np.sqrt(variances.mean(axis=1))
         grain = grain_for(whole._replace(sd=min(whole.sd, sds.max()), band=busiest.band))
-        part = _part(bare, backlog_cost, demand, 1, grain)
-        height = busiest.reach if stages.has_pipeline else 0
-        return ItemModel(row, bare, [part], height, is_too_coarse, busiest.band / grain * len(means))
+        part = _part(item, backlog_cost, demand, 1, grain)
+        height = busiest.reach if item.has_pipeline else 0
+        return ItemModel(item, [part], height, is_too_coarse, busiest.band / grain * len(means))
 
     parts = []
     for state, chance in enumerate(demand.start):
-        own = grains.scale_of(row, stages, means[state], variances[state])
+        own = grains.scale_of(item, means[state], variances[state])
         # Errors grow as the grain squared, and count by the state's chance and size.
         weight = len(means) * chance * own.mean / whole.mean
         grain = max(grain_for(own, max(weight, 1e-6) ** -0.25 if weight < 1 else 1), grain_for(whole) / 4)
         alone = DemandStates([demand.states[state]], None, [1.0])
-        parts.append(_part(bare, backlog_cost, alone, chance, grain if grain >= 2 else 1))
+        parts.append(_part(item, backlog_cost, alone, chance, grain if grain >= 2 else 1))
     height = whole.cover * whole.mean + 3 * whole.cover * whole.sd + whole.terms
-    return ItemModel(row, bare, parts, height, is_too_coarse, sum(height / part.grain for part in parts))
+    return ItemModel(item, parts, height, is_too_coarse, sum(height / part.grain for part in parts))
 
 
 def _by_period(demand: Any, periods: int) -> list[Any]:
@@ -141,13 +161,35 @@ def _mixed(chances: Floats, means: Floats, variances: Floats) -> tuple[Floats, F
     return mean, (chances * (variances + (means - mean) ** 2)).sum(axis=0)
 
 
-def _part(bare: PeriodicModel, backlog_cost: Cost, demand: DemandStates, chance: float, grain: float) -> Part:
+def _part(item: Item, backlog_cost: Cost, demand: DemandStates, chance: float, grain: float) -> Part:
+    options: dict[str, Any] = periodic_options(item) | {"backlog_cost": backlog_cost}
     if grain == 1:
-        return Part(
-            chance, 1, stages_of(replace(bare, demand=demand.for_a_model(), backlog_cost=backlog_cost))
-        )
-    terms, periods = stages_of(bare).terms, len(stages_of(bare))
-    states = [in_grains(_by_period(state, periods), grain) for state in demand.states]
+        return Part(chance, 1, stages_of(PeriodicModel(demand.for_a_model(), item.lifetime, **options)))
+    # Units are repaired one by one, so the demand is thinned before it is counted in grains.
+    share = item.demand.repair_share
+    states = [
+        in_grains(_by_period(state, item.periods), grain) for state in _unrepaired(demand, share).states
+    ]
+    options |= _in_grains(item, options, grain) | {"repair_share": 0}
+    stages = stages_of(PeriodicModel(demand._replace(states=states).for_a_model(), item.lifetime, **options))
+    if share:
+        means, _ = _moments(demand, item.periods)
+        stages = replace(stages, repairs=Repairs(share * means.T / grain, item.costs.repair * grain))
+    return Part(chance, grain, stages)
+
+
+def _unrepaired(demand: DemandStates, share: float) -> DemandStates:
+    """The demand that is left for the stock. Periods that share a demand go on sharing it."""
+    if not share:
+        return demand
+    by_state = [state if isinstance(state, list) else [state] for state in demand.states]
+    left = {id(one): unrepaired(one, share) for state in by_state for one in state}
+    states = [[left[id(one)] for one in state] for state in by_state]
+    return demand._replace(states=[state if len(state) > 1 else state[0] for state in states])
+
+
+def _in_grains(item: Item, options: dict[str, Any], grain: float) -> dict[str, Any]:
+    """The options of a model that change when it counts in grains: money for each, and numbers of them."""
 
     def count(units: int) -> int:
         return max(round(units / grain), 1)
@@ -155,19 +197,13 @@ def _part(bare: PeriodicModel, backlog_cost: Cost, demand: DemandStates, chance:
     def for_a_grain(cost: Any) -> Any:
         return [one * grain for one in cost] if isinstance(cost, tuple) else cost * grain
 
-    breaks = zip(terms.least[1:].tolist(), terms.rebate[1:].tolist(), strict=True)
-    price = np.min(bare.unit_cost) - terms.rebate[0]  # a break may lie below the smallest order
-    model = replace(
-        bare,
-        demand=demand._replace(states=states).for_a_model(),
-        unit_cost=for_a_grain(price if bare.price_breaks else bare.unit_cost),
-        holding_cost=for_a_grain(bare.holding_cost),
-        backlog_cost=for_a_grain(backlog_cost),
-        salvage_value=bare.salvage_value * grain,
-        final_backlog_cost=bare.final_backlog_cost * grain,
-        pack_size=count(terms.pack),
-        min_order=count(int(terms.least[0])),
-        capacity=bare.capacity and count(terms.most),
-        price_breaks={count(least): (np.min(bare.unit_cost) - rebate) * grain for least, rebate in breaks},
-    )
-    return Part(chance, grain, stages_of(model))
+    terms, prices = item.allowed, item.unit_cost - item.allowed.rebate
+    breaks = zip(terms.least[1:].tolist(), prices[1:].tolist(), strict=True)
+    return {name: for_a_grain(options[name]) for name in MONEY_FOR_EACH_UNIT} | {
+        # A price break may lie below the smallest order.
+        "unit_cost": for_a_grain(prices[0] if item.terms.price_breaks else item.costs.unit),
+        "pack_size": count(terms.pack),
+        "min_order": count(int(terms.least[0])),
+        "capacity": item.terms.capacity and count(terms.most),
+        "price_breaks": {count(least): price * grain for least, price in breaks},
+    }

@@ -6,9 +6,9 @@ import numpy as np
 
 from obsinv.models.checks import Floats
 from obsinv.models.distributions.lifetime import Lifetime, curve_of
-from obsinv.models.periodic.model import stages_of
 from obsinv.models.periodic.quantiles import demand_quantiles
 from obsinv.planner.item_model import item_model
+from obsinv.planner.item_plan import ItemPlan, PeriodicPlan
 from obsinv.planner.policies.item_policy import ItemPolicy
 
 BAND = 0.1, 0.9
@@ -32,12 +32,21 @@ class Outlook(NamedTuple):
         return float(self.stock_times[-1])
 
 
-def of_random(policy: ItemPolicy, stock: int, order: int) -> Outlook:
+def outlook_of(plan: ItemPlan) -> Outlook:
+    if isinstance(plan, PeriodicPlan):
+        return of_periodic(plan.policy, plan.stock, int(plan.advice.order_now))
+    item = plan.item
+    return of_steady(item.lifetime, item.demand.rate, plan.orders, item.stock.position - plan.advice.sell_now)
+
+
+def of_periodic(policy: ItemPolicy, stock: int, order: int) -> Outlook:
     """The stock is today's, and then what is expected on hand at the end of each period."""
     model = policy.model
-    periods = 1 + np.count_nonzero(stages_of(model.bare).going_on.cumprod())
+    periods = 1 + np.count_nonzero(model.timing.going_on.cumprod())
     means, _ = model.demand_moments
-    alone = item_model(model.row, lasting_doubt=False) if model.row.get("learnt_uncertainty") else model
+    alone = (
+        item_model(model.item, model.exact, is_error_persistent=False) if model.has_forecast_error else model
+    )
     low, high = demand_quantiles(alone.parts, BAND)
     on_hand = policy.expected_stock(stock, order)
     return Outlook(

@@ -14,7 +14,8 @@ from scipy import stats
 from support import ITEMS, invoke, load, plan_of, results_of
 
 import obsinv
-from obsinv.planner import advice, catalogue
+from obsinv.planner import catalogue
+from obsinv.planner.decisions import together
 
 OURS = """item,horizon,setup_cost,unit_cost,holding_cost,lifetime,demand_mean,service_target,\
 stock,on_order,min_order,lead_time
@@ -187,16 +188,16 @@ def test_the_workbook_can_be_filtered_read_and_printed(tmp_path):
 
 
 def test_a_slow_row_is_named_while_it_runs(tmp_path, monkeypatch, caplog):
-    advise = advice.advise
+    advise = together.plan_item
 
-    def until_named(row):
+    def until_named(item, *options):
         give_up = time.monotonic() + 30
-        while row["horizon"] == 12 and "00417" not in caplog.text and time.monotonic() < give_up:
+        while item.periods == 12 and "00417" not in caplog.text and time.monotonic() < give_up:
             time.sleep(0.01)
-        return advise(row)
+        return advise(item, *options)
 
     monkeypatch.setattr(catalogue, "SLOW_SECONDS", 0.05)
-    monkeypatch.setattr(advice, "advise", until_named)
+    monkeypatch.setattr(together, "plan_item", until_named)
     plan_of(tmp_path, ITEMS)
     assert "still planning '00417'" in caplog.text
 

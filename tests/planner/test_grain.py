@@ -6,15 +6,16 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
-from support import plan_of
+from support import item_with, plan_of
 
 from obsinv.errors import InputError
-from obsinv.items.row_model import periodic_model, stock_of
-from obsinv.items.rows import complete_item
+from obsinv.items.row_model import exact_model
 from obsinv.models.distributions.by_mean import on_whole_units
 from obsinv.models.distributions.coarse import in_grains
 from obsinv.models.distributions.families import from_family
-from obsinv.planner.advice import advise, advise_with_outlook, build
+from obsinv.planner.item_model import item_model
+from obsinv.planner.item_plan import plan_item
+from obsinv.planner.outlook import outlook_of
 from obsinv.planner.policies.best import best_policy
 
 PLAIN = {"horizon": 12, "setup_cost": 90, "unit_cost": 4, "holding_cost": 0.1, "lifetime": "uniform"}
@@ -65,18 +66,18 @@ def drawn_row(seed):
 
 @pytest.mark.parametrize("seed", range(48))
 def test_a_coarse_plan_is_within_its_promise_of_the_exact_model(seed):
-    row = complete_item(drawn_row(seed))
-    advice, model, stock = advise(row)[0], periodic_model(row), stock_of(row)
-    least, order = model.solve().cost(stock), int(advice["order_now"])
-    assert advice["expected_cost"] == approx(least, rel=5e-4)
-    assert best_policy(row | {"exact": True}).outcome(stock, order).cost == approx(least, rel=5e-4)
-    assert order == advice["order_now"] and order % model.pack_size == 0
+    row = item_with(drawn_row(seed))
+    advice, model, stock = plan_item(row).advice, exact_model(row), row.stock.position
+    least, order = model.solve().cost(stock), int(advice.order_now)
+    assert advice.expected_cost == approx(least, rel=5e-4)
+    assert best_policy(row, exact=True).outcome(stock, order).cost == approx(least, rel=5e-4)
+    assert order == advice.order_now and order % model.pack_size == 0
     assert order == 0 or model.min_order <= order <= (model.capacity or math.inf)
-    assert (order > 0) == (advice["reorder_point"] is not None and stock <= advice["reorder_point"])
+    assert (order > 0) == (advice.reorder_point is not None and stock <= advice.reorder_point)
 
 
 def test_most_of_those_rows_are_coarse():
-    assert np.mean([build(complete_item(drawn_row(seed))).grain > 1 for seed in range(48)]) > 0.7
+    assert np.mean([item_model(item_with(drawn_row(seed))).grain > 1 for seed in range(48)]) > 0.7
 
 
 @pytest.mark.parametrize("seed", range(48, 66))
@@ -84,16 +85,17 @@ def test_a_coarse_plan_meets_its_target_under_the_exact_model(seed):
     given = {
         name: value for name, value in drawn_row(seed).items() if name not in ("backlog_cost", "capacity")
     }
-    row = complete_item(given | {"service_target": 0.97})
-    advice, schedule = advise(row)
-    exact = complete_item(given | {"backlog_cost": advice["backlog_cost"], "exact": True})
-    if advice["is_min_max"] and "demand_uncertainty" not in given:
+    row = item_with(given | {"service_target": 0.97})
+    plan = plan_item(row)
+    advice, schedule = plan.advice, plan.schedule()
+    exact = item_with(given | {"backlog_cost": advice.backlog_cost})
+    if advice.is_min_max and "demand_uncertainty" not in given:
         levels = [[period[name] for period in schedule] for name in ("reorder_point", "order_up_to")]
-        outcome = periodic_model(exact).evaluate(levels, stock_of(row))
+        outcome = exact_model(exact).evaluate(levels, row.stock.position)
     else:  # the schedule is not the whole policy, so the exact one follows the plan's first order
-        outcome = best_policy(exact).outcome(stock_of(row), int(advice["order_now"]))
-    assert advice["service_level"] >= 0.97 and outcome.service_level > 0.97 - 0.001
-    assert advice["expected_cost"] == approx(outcome.cost, rel=5e-4)
+        outcome = best_policy(exact, exact=True).outcome(row.stock.position, int(advice.order_now))
+    assert advice.service_level >= 0.97 and outcome.service_level > 0.97 - 0.001
+    assert advice.expected_cost == approx(outcome.cost, rel=5e-4)
 
 
 @pytest.mark.parametrize("mean", [1e4, 1e6, 1e9])
@@ -106,19 +108,19 @@ def test_a_last_time_buy_of_any_size_is_the_newsvendor_s(mean, share):
         "final_backlog_cost": 40,
     }
     row |= {"last_order": 0, "demand": "normal", "demand_mean": mean, "demand_sd": share * mean}
-    advice, sd, z = advise(complete_item(row))[0], share * mean * math.sqrt(12), stats.norm.ppf(0.9)
-    assert advice["expected_cost"] == approx(90 + 4 * 12 * mean + 40 * sd * stats.norm.pdf(z), rel=5e-4)
-    assert advice["order_now"] == approx(12 * mean + z * sd, rel=0.006)
-    assert (advice["demand_mean"], advice["demand_sd"]) == approx((mean, share * mean), rel=1e-5)
+    advice, sd, z = plan_item(item_with(row)).advice, share * mean * math.sqrt(12), stats.norm.ppf(0.9)
+    assert advice.expected_cost == approx(90 + 4 * 12 * mean + 40 * sd * stats.norm.pdf(z), rel=5e-4)
+    assert advice.order_now == approx(12 * mean + z * sd, rel=0.006)
+    assert (advice.demand_mean, advice.demand_sd) == approx((mean, share * mean), rel=1e-5)
 
 
 @pytest.mark.parametrize("rate", [7000.3, 1e9])
 def test_steady_demand_with_a_term_is_never_short(rate):
     row = PLAIN | {"lifetime": "deterministic", "demand_rate": rate, "lead_time": 1, "stock": math.ceil(rate)}
-    advice = advise(complete_item(row))[0]
+    advice = plan_item(item_with(row)).advice
     # A setup is far cheaper than holding a period's demand, so it orders in each of 11 periods.
-    assert advice["expected_cost"] == approx(11 * (90 + 4 * rate), rel=5e-4)
-    assert advice["service_level"] == 1 and math.ceil(rate) + advice["order_now"] >= round(2 * rate)
+    assert advice.expected_cost == approx(11 * (90 + 4 * rate), rel=5e-4)
+    assert advice.service_level == 1 and math.ceil(rate) + advice.order_now >= round(2 * rate)
 
 
 @pytest.mark.parametrize(
@@ -154,17 +156,18 @@ def test_the_grain_is_told_and_exact_turns_it_off(tmp_path):
 
 
 def test_the_outlook_of_a_coarse_plan_is_in_units():
-    row = complete_item(
+    row = item_with(
         PLAIN | {"demand_mean": 3000, "demand_sd": 900, "demand_uncertainty": 0.2, "backlog_cost": 9}
     )
-    (advice, _, coarse), exact = advise_with_outlook(row), advise_with_outlook(row | {"exact": True})[2]
-    assert advice["grain"] > 1 and np.hstack(coarse) == approx(np.hstack(exact), abs=3 * advice["grain"])
+    plan = plan_item(row)
+    advice, coarse, exact = plan.advice, outlook_of(plan), outlook_of(plan_item(row, exact=True))
+    assert advice.grain > 1 and np.hstack(coarse) == approx(np.hstack(exact), abs=3 * advice.grain)
 
 
 @pytest.mark.parametrize("term", [{"min_order": 10**9}, {"pack_size": 10**6}, {"price_breaks": "1e9: 3"}])
 def test_a_vast_term_is_refused_before_any_work(term):
     with pytest.raises(InputError, match="past the limit") as error:
-        build(complete_item(PLAIN | {"horizon": 60, "demand_mean": 5, "service_target": 0.95} | term))
+        item_model(item_with(PLAIN | {"horizon": 60, "demand_mean": 5, "service_target": 0.95} | term))
     assert error.value.argument in term
 
 
@@ -177,10 +180,8 @@ def test_a_lead_time_that_reaches_the_horizon_serves_only_what_is_in_stock():
         "stock": 15,
     }
     for given in ({"service_target": 0.95}, {"backlog_cost": 9}):
-        advice = advise(complete_item(row | given))[0]
-        assert (advice["order_now"], advice["service_level"]) == (0, 0.25) and "No order can" in advice[
-            "warning"
-        ]
+        advice = plan_item(item_with(row | given)).advice
+        assert (advice.order_now, advice.service_level) == (0, 0.25) and "No order can" in advice.warnings[-1]
 
 
 def test_doubt_about_a_learnt_level_lasts():
@@ -192,12 +193,10 @@ def test_doubt_about_a_learnt_level_lasts():
         "backlog_cost": 40,
         "setup_cost": 0,
     }
-    means, sds = periodic_model(
-        complete_item(row | {"learnt_uncertainty": 0.3, "last_order": 0})
-    ).demand_moments()
+    means, sds = exact_model(item_with(row | {"learnt_uncertainty": 0.3, "last_order": 0})).demand_moments()
     assert (means.sum(), (sds**2).sum()) == approx((240, 12 * 36 + (0.3 * 240) ** 2))
     orders = [
-        advise(complete_item(row | {"learnt_uncertainty": doubt}))[0]["order_now"] for doubt in (0, 0.2, 0.4)
+        plan_item(item_with(row | {"learnt_uncertainty": doubt})).advice.order_now for doubt in (0, 0.2, 0.4)
     ]
     assert orders == sorted(set(orders))
 
@@ -207,9 +206,7 @@ def test_an_order_that_can_be_followed_has_the_doubt_of_its_lead_time_alone(hori
     """The variance of a random walk's level grows by 0.01 a period here, from 0.04 in the next one."""
     row = PLAIN | {"lifetime": "deterministic", "demand_mean": 20, "demand_sd": 6, "lead_time": 2}
     doubt = {"learnt_next_uncertainty": 0.2, "learnt_uncertainty": (0.03 + 0.01 * horizon) ** 0.5}
-    _, sds = periodic_model(
-        complete_item(row | doubt | {"horizon": horizon, "backlog_cost": 40})
-    ).demand_moments()
+    _, sds = exact_model(item_with(row | doubt | {"horizon": horizon, "backlog_cost": 40})).demand_moments()
     assert (sds[:3] ** 2).sum() == approx(3 * 36 + 0.06 * 60**2)
 
 
@@ -217,8 +214,6 @@ def test_an_order_that_can_be_followed_has_the_doubt_of_its_lead_time_alone(hori
 def test_a_vast_demand_may_come_in_vast_packs(pack):
     row = {"horizon": 52, "lifetime": "uniform", "setup_cost": 30, "unit_cost": 1, "holding_cost": 0.01}
     row |= {"demand_mean": 9e8, "demand_sd": 3e8, "backlog_cost": 5}
-    in_packs, free = (advise(complete_item(row | {"pack_size": size}))[0] for size in (pack, 1))
-    assert in_packs["order_now"] % pack == 0 and abs(in_packs["order_now"] - free["order_now"]) < max(
-        pack, 1e7
-    )
-    assert 1 - 5e-4 < in_packs["expected_cost"] / free["expected_cost"] < 1.1
+    in_packs, free = (plan_item(item_with(row | {"pack_size": size})).advice for size in (pack, 1))
+    assert in_packs.order_now % pack == 0 and abs(in_packs.order_now - free.order_now) < max(pack, 1e7)
+    assert 1 - 5e-4 < in_packs.expected_cost / free.expected_cost < 1.1

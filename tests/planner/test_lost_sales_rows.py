@@ -1,19 +1,19 @@
 """Rows with lost sales and a lead time are planned at any size: exactly, in grains, or by the rule."""
 
-from dataclasses import astuple
+from dataclasses import astuple, replace
 
 import numpy as np
 import pytest
 from pytest import approx
-from support import invoke, load, plan_of, results_of
+from support import invoke, item_with, load, plan_of, results_of
 
 from obsinv import InputError
-from obsinv.items.row_model import periodic_model, stock_of
-from obsinv.items.rows import EXACT, complete_item
+from obsinv.items.row_model import exact_model
 from obsinv.models.periodic import shortcuts
 from obsinv.models.periodic.lost_sales.evaluation import course_of
-from obsinv.planner.advice import advise, advise_with_outlook
 from obsinv.planner.item_model import item_model
+from obsinv.planner.item_plan import plan_item
+from obsinv.planner.outlook import outlook_of
 from obsinv.planner.policies.best import best_policy
 from obsinv.planner.policies.by_pipeline import PipelinePolicy
 from obsinv.planner.policies.pipeline_methods import InGrains, Simulated
@@ -38,7 +38,7 @@ late,3,uniform,5,,8,4,0.5,20,1000000,yes,4
 
 
 def row_with(**cells):
-    return complete_item({name: value for name, value in (SHOP | cells).items() if value is not None})
+    return item_with(SHOP | cells)
 
 
 @pytest.mark.parametrize(
@@ -46,22 +46,24 @@ def row_with(**cells):
 )
 def test_a_small_row_gets_the_model_s_own_answer(cells):
     row = row_with(stock=5, **cells)
-    (advice, schedule), model = advise(row), periodic_model(row)
+    plan = plan_item(row)
+    advice, schedule, model = plan.advice, plan.schedule(), exact_model(row)
     policy = model.solve()
     outcome = model.evaluate(policy, 5)
-    assert advice["order_now"] == policy.order(5) and advice["grain"] == 1
-    assert [advice[name] for name in ("expected_cost", "write_off", "service_level")] == approx(
+    assert advice.order_now == policy.order(5) and advice.grain == 1
+    assert [getattr(advice, name) for name in ("expected_cost", "write_off", "service_level")] == approx(
         [policy.cost(5), outcome.write_off, outcome.service_level]
     )
-    assert advice["saving"] == approx(model.evaluate(shortcuts.ignore(model), 5).cost - outcome.cost)
+    assert advice.saving == approx(model.evaluate(shortcuts.ignore(model), 5).cost - outcome.cost)
     assert tuple(period["reorder_point"] for period in schedule) == policy.reorder_points
     assert tuple(period["order_up_to"] for period in schedule) == policy.order_up_to
 
 
 @pytest.mark.parametrize(("arriving", "on_hand", "due"), [(None, 5, [2, 2]), ([0, 7], 2, [0, 7])])
 def test_what_is_on_order_arrives_evenly_unless_the_row_says_when(arriving, on_hand, due):
-    row = row_with(stock=2, on_order=7) | {"arriving": arriving}
-    planned, truth = best_policy(row), periodic_model(row).solve()
+    row = row_with(stock=2, on_order=7)
+    row = replace(row, stock=replace(row.stock, arriving=arriving))
+    planned, truth = best_policy(row), exact_model(row).solve()
     for sold in (0, 2):
         orders, costs = planned.offers(9 - sold)
         expected = [truth.cost(on_hand - sold, arriving=due, order=order) for order in orders]
@@ -72,7 +74,7 @@ def test_what_is_on_order_arrives_evenly_unless_the_row_says_when(arriving, on_h
 
 def test_a_coarse_grain_comes_close_to_single_units():
     row = row_with(**COARSE)
-    coarse, fine, stock = best_policy(row), best_policy(row | {EXACT: True}), stock_of(row)
+    coarse, fine, stock = best_policy(row), best_policy(row, exact=True), row.stock.position
     assert coarse.model.grain > 1 and not coarse.is_simulated
     order = coarse.order(stock)
     assert fine.outcome(stock, order).cost == approx(fine.outcome(stock, fine.order(stock)).cost, rel=1e-3)
@@ -99,26 +101,27 @@ def test_the_rule_is_near_the_optimum_and_its_simulation_near_the_truth(cells):
     policy = PipelinePolicy(model, Simulated.tuned(InGrains.of(model)))
     method, order = policy.method, policy.order(6)
     truth = course_of(method.stages, method.rule.orders, 6, method.due, {order: 1}).outcome(method.stages)
-    assert 1 - 1e-9 < truth.cost / periodic_model(row).solve().cost(6) < 1.02
+    assert 1 - 1e-9 < truth.cost / exact_model(row).solve().cost(6) < 1.02
     assert astuple(policy.outcome(6, order)) == approx(astuple(truth), rel=0.03, abs=0.01)
 
 
 @pytest.mark.parametrize("cells", [{}, COARSE, LARGE])
 def test_a_target_is_reached_and_one_past_the_capacity_is_refused(cells):
     row = row_with(backlog_cost=None, service_target=0.95, **cells)
-    assert 0.95 <= advise(row)[0]["service_level"] < 0.96
+    assert 0.95 <= plan_item(row).advice.service_level < 0.96
     with pytest.raises(InputError, match="ordering the capacity"):
-        advise(row | {"capacity": row["demand_mean"] // 2})
+        plan_item(replace(row, terms=replace(row.terms, capacity=row.demand.parameters["mean"] // 2)))
 
 
 @pytest.mark.parametrize("cells", [{}, COARSE, LARGE, LARGE | {"stock": 10**5}])
 def test_the_order_is_the_cheapest_offer_and_agrees_with_the_levels_and_the_outlook(cells):
     row = row_with(pack_size=2, **cells)
-    advice, _, ahead = advise_with_outlook(row)
-    stock, (orders, costs) = stock_of(row), best_policy(row).offers(stock_of(row))
-    assert advice["order_now"] == orders[costs.argmin()] and not (orders % 2).any()
-    assert (advice["order_now"] > 0) == (stock <= advice["reorder_point"])
-    assert ("simulation" in (advice["warning"] or "")) == (row["lead_time"] == 7)
+    plan = plan_item(row)
+    advice, ahead = plan.advice, outlook_of(plan)
+    stock, (orders, costs) = row.stock.position, best_policy(row).offers(row.stock.position)
+    assert advice.order_now == orders[costs.argmin()] and not (orders % 2).any()
+    assert (advice.order_now > 0) == (stock <= advice.reorder_point)
+    assert ("simulation" in str(advice.warnings)) == (row.terms.lead_time == 7)
     assert len(ahead.stock) == 17 and np.all(ahead.stock >= 0) and ahead.stock[1] <= stock
 
 

@@ -6,13 +6,14 @@ import numpy as np
 import pytest
 from pytest import approx
 from scipy import stats
+from support import item_with
 
 from obsinv import Lifetime, MarkovDemand, PeriodicModel
-from obsinv.items.rows import complete_item
+from obsinv.models.parameters import PARAMETERS
 from obsinv.models.periodic.model import stages_of
 from obsinv.planner import outlook
-from obsinv.planner.advice import advise, advise_with_outlook
 from obsinv.planner.item_model import ItemModel, Part
+from obsinv.planner.item_plan import plan_item
 from obsinv.planner.policies.best import policy_for
 
 COSTS = {"setup_cost": 6, "unit_cost": 2, "holding_cost": 0.3, "backlog_cost": 9}
@@ -22,8 +23,11 @@ ENDS_WITH = [0.1, 0, 0.2, 0.3, 0.1, 0.3, 0]  # it cannot live to its last period
 
 
 def ahead_of(model, stock):
-    policy = policy_for(ItemModel({"stock": stock, "demand": "any"}, model, [Part(1, 1, stages_of(model))]))
-    return outlook.of_random(policy, stock, policy.order(stock))
+    """The item has the model's costs and terms. No table could give its demand or its life."""
+    cells = {name: value for name, value in vars(model).items() if name in PARAMETERS}
+    cells |= {"horizon": len(stages_of(model)), "lifetime": "uniform", "demand_mean": 1, "stock": stock}
+    policy = policy_for(ItemModel(item_with(cells), [Part(1, 1, stages_of(model))]))
+    return outlook.of_periodic(policy, stock, policy.order(stock))
 
 
 def enumerated_stock(model, policy, stock):
@@ -97,7 +101,8 @@ def test_the_band_mixes_the_states_as_they_move():
 )
 def test_steady_stock_is_a_saw(rate, stock, corners):
     given = {"horizon": 10, "lifetime": "deterministic", "setup_cost": 25, "unit_cost": 1, "holding_cost": 2}
-    row = complete_item(given | {"demand_rate": rate, "stock": stock})
-    advice, schedule, ahead = advise_with_outlook(row)
+    row = item_with(given | {"demand_rate": rate, "stock": stock})
+    plan = plan_item(row)
+    ahead = outlook.outlook_of(plan)
     assert np.column_stack([ahead.stock_times, ahead.stock]) == approx(np.array(corners), abs=1e-6)
-    assert (advice, schedule) == advise(row)
+    assert plan == plan_item(row)

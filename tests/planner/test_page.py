@@ -105,7 +105,9 @@ def test_the_screen_has_no_empty_labels():
 
 
 def test_only_a_page_needs_the_outlooks():
-    assert catalogue.plan_items(Sources(ROOT / "config/examples/items.csv")).outlooks == {}
+    assert not any(
+        line.detail for line in catalogue.plan_items(Sources(ROOT / "config/examples/items.csv")).lines
+    )
 
 
 @in_a_browser

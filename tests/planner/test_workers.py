@@ -12,6 +12,7 @@ from support import ITEMS, call, plan_of
 
 import obsinv
 from obsinv.planner import workers
+from obsinv.planner.decisions import together
 
 pytestmark = pytest.mark.slow
 
@@ -35,8 +36,8 @@ def test_only_long_work_is_shared_unasked(monkeypatch):
 def test_several_processes_give_what_one_gives(tmp_path, monkeypatch):
     alone = plan_of(tmp_path, ITEMS, "--cores", 1)[1].stdout
     # Only this process is broken, and only after the first row.
-    advise, calls = obsinv.planner.advice.advise, iter([True])
-    monkeypatch.setattr("obsinv.planner.advice.advise", lambda row: next(calls) and advise(row))
+    advise, calls = together.plan_item, iter([True])
+    monkeypatch.setattr(together, "plan_item", lambda *task: next(calls) and advise(*task))
     assert plan_of(tmp_path, ITEMS, "--cores", 2)[1].stdout == alone
 
 

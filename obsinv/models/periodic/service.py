@@ -8,7 +8,7 @@ from typing import Any, Generic, NamedTuple, TypeVar
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.models.checks import UNLIMITED, show
+from obsinv.models.checks import UNLIMITED, Floats, show
 from obsinv.models.periodic import evaluation
 from obsinv.models.periodic.lost_sales import evaluation as lost_sales
 from obsinv.models.periodic.lost_sales import exact
@@ -26,11 +26,19 @@ ROUNDING = 1e-12
 Solved = TypeVar("Solved")
 
 
-def usual_backlog_cost(stages: Stages, target: float, mean: float | None = None) -> float:
+def usual_backlog_cost(stages: Stages, target: float) -> float:
+    setup, unit, holding = (float(costs[0]) for costs in (stages.setup, stages.unit, stages.holding))
+    return textbook_backlog_cost(
+        setup, unit, holding, stages.ending, float(stages.demand.means.mean()), target
+    )
+
+
+def textbook_backlog_cost(
+    setup: float, unit: float, holding: float, ending: Floats, mean_demand: float, target: float
+) -> float:
     """Where the search begins: near the answer, if the item behaves as in a textbook."""
-    keeping = float(stages.holding[0] + stages.unit[0] * (stages.ending[0] + 1 / len(stages)))
-    demand = max(float(stages.demand.means.mean()) if mean is None else mean, 1e-3)
-    return (keeping or float(stages.setup[0]) / demand / len(stages) ** 2 or 1.0) / max(1 - target, 1e-3)
+    keeping, periods = float(holding + unit * (ending[0] + 1 / len(ending))), len(ending)
+    return (keeping or setup / max(mean_demand, 1e-3) / periods**2 or 1.0) / max(1 - target, 1e-3)
 
 
 def backlog_cost_for(stages: Stages, target: float, stock: int) -> float:

@@ -68,8 +68,7 @@ class Stages:
 
     def price_of(self, orders: Ints | Floats, period: int | Ints = 0) -> Floats:
         """What each order costs without its setup."""
-        tiers = self.terms.least[1:].searchsorted(orders, "right")
-        return np.asarray(orders * (self.unit[period] - self.terms.rebate[tiers]))
+        return self.terms.price_of(orders, self.unit[period])
 
     def paid_for(self, orders: Ints | Floats, period: int | Ints = 0) -> Floats:
         return np.asarray(self.price_of(orders, period) + self.setup[period] * (orders > 0))

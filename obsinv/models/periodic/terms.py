@@ -22,6 +22,10 @@ class Terms(NamedTuple):
     most: int
     last_order: int
 
+    def price_of(self, orders: Ints | Floats | float, unit_cost: Floats | float) -> Floats:
+        """What each order costs without its setup."""
+        return np.asarray(orders * (unit_cost - self.rebate[self.least[1:].searchsorted(orders, "right")]))
+
 
 PLAIN_TERMS = Terms(pack=1, least=np.array([1]), rebate=np.zeros(1), most=UNLIMITED, last_order=UNLIMITED)
 

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.items.rows import Row
-from obsinv.planner.decisions.knapsack import ROUNDING, Knapsack
+from obsinv.planner.advice import Advice
+from obsinv.planner.decisions.knapsack import ROUNDING, Knapsack, Offers
 
 CURVE_POINTS = 21
 
@@ -35,11 +35,11 @@ class Spending:
         losses = np.minimum.accumulate([self.knapsack.within(budget).loss for budget in budgets])
         return list(zip(budgets.tolist(), losses.tolist(), strict=True))
 
-    def note(self, advised: Mapping[int, Row]) -> str:
+    def note(self, advised: Mapping[int, Advice]) -> str:
         """`advised` is the advice after the cuts."""
         if not self.cuts:
             return f"the budget of {self.budget:,.2f} does not bind: the orders come to {self.wanted:,.2f}"
-        spent, cost = sum(advice["order_value"] for advice in advised.values()), total_cost(advised)
+        spent, cost = sum(advice.order_value for advice in advised.values()), total_cost(advised)
         return (
             f"the budget of {self.budget:,.2f} cuts {len(self.cuts):,} of the orders, and so their value "
             f"from {self.wanted:,.2f} to {spent:,.2f}. That adds {cost - self.unlimited_cost:z,.2f} to the "
@@ -48,16 +48,16 @@ class Spending:
         )
 
 
-def total_cost(advised: Mapping[int, Row]) -> float:
+def total_cost(advised: Mapping[int, Advice]) -> float:
     """Without the items whose cost is infinite whatever is ordered."""
-    return math.fsum(filter(math.isfinite, (advice["expected_cost"] for advice in advised.values())))
+    return math.fsum(filter(math.isfinite, (advice.expected_cost for advice in advised.values())))
 
 
-def spend(budget: float, advised: Mapping[int, Row]) -> Spending:
-    """`advised` is each row's advice with no budget. Those that order have their `offers`."""
-    ordering = [at for at, advice in advised.items() if advice["order_now"]]
-    knapsack = Knapsack([advised[at]["offers"] for at in ordering], total_cost(advised))
-    wanted = math.fsum(advised[at]["order_value"] for at in ordering)
+def spend(budget: float, advised: Mapping[int, Advice], offers: Mapping[int, Offers]) -> Spending:
+    """`advised` is each row's advice with no budget, and the rows that order have `offers`."""
+    ordering = list(offers)
+    knapsack = Knapsack(list(offers.values()), total_cost(advised))
+    wanted = math.fsum(advised[at].order_value for at in ordering)
     if wanted <= budget * (1 + ROUNDING):
         return Spending(budget, knapsack, wanted, {}, knapsack.unlimited_cost)
     if knapsack.least > budget * (1 + ROUNDING):
@@ -72,6 +72,6 @@ def spend(budget: float, advised: Mapping[int, Row]) -> Spending:
     cuts = {
         at: order
         for at, order in zip(ordering, choice.orders.tolist(), strict=True)
-        if not math.isclose(order, advised[at]["order_now"], rel_tol=1e-10)
+        if not math.isclose(order, advised[at].order_now, rel_tol=1e-10)
     }
     return Spending(budget, knapsack, wanted, cuts, knapsack.unlimited_cost + choice.bound)

@@ -13,11 +13,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.items.row_lifetime import lifetime_of
-from obsinv.items.row_model import stock_of
-from obsinv.items.rows import Row, ends
+from obsinv.items.item import Item
 from obsinv.models.distributions.lifetime import curve_of
 from obsinv.models.periodic.service import ROUNDING
+from obsinv.planner.advice import Advice
 from obsinv.planner.decisions import selling
 
 PRECISION = 1e-3  # a backlog cost that is lower by this share misses the target
@@ -25,8 +24,8 @@ FAR = (
     1e6  # A cost that is so many times the dearest item's costs, or so small a part of the guess, is an end.
 )
 
-# Applies a function to rows, which are keyed by their place. A row that has a fault may drop out.
-ForEach = Callable[[Callable[[Row], Any], Mapping[int, Row]], dict[int, Any]]
+# Applies a function to a task for each row, keyed by the row's place. A row that has a fault may drop out.
+ForEach = Callable[[Callable[[Any], Any], Mapping[int, Any]], dict[int, Any]]
 
 
 class Service(NamedTuple):
@@ -46,7 +45,7 @@ class Service(NamedTuple):
 class SharedTarget:
     target: float
     backlog_cost: float
-    rows: dict[int, Row]  # each with the backlog cost or the service target that it is to be planned for
+    items: dict[int, Item]  # each with the backlog cost or the service target that it is to be planned for
     services: dict[int, Service]  # by row
     apart: Service  # of the whole catalogue, if each item had to reach the target by itself
 
@@ -58,9 +57,9 @@ class SharedTarget:
     def saving(self) -> float:
         return self.apart.other_costs - self.together.other_costs
 
-    def level_of(self, advised: Mapping[int, Row]) -> float:
+    def level_of(self, advised: Mapping[int, Advice]) -> float:
         """The share of all units that other advice for these rows serves."""
-        served = sum(advice["service_level"] * self.services[at].demanded for at, advice in advised.items())
+        served = sum(advice.service_level * self.services[at].demanded for at, advice in advised.items())
         return self.together._replace(served=served).level
 
     def note(self) -> str:
@@ -71,18 +70,19 @@ class SharedTarget:
         )
 
 
-def share_target(target: float, rows: Mapping[int, Row], for_each: ForEach) -> SharedTarget:
-    sharing = {at: row for at, row in rows.items() if _shares_the_cost(row)}
-    floors = {at: row for at, row in sharing.items() if row.get("service_target")}
-    own = for_each(service_of, {at: row for at, row in rows.items() if at in floors or at not in sharing})
-    sharing = {at: row for at, row in sharing.items() if at in own or at not in floors}
+def share_target(target: float, items: Mapping[int, Item], for_each: ForEach, exact: bool) -> SharedTarget:
+    service = partial(service_of, exact)
+    sharing = {at: item for at, item in items.items() if _shares_the_cost(item)}
+    floors = {at: floor for at, item in sharing.items() if (floor := item.costs.service_target)}
+    own = for_each(service, {at: item for at, item in items.items() if at in floors or at not in sharing})
+    sharing = {at: item for at, item in sharing.items() if at in own or at not in floors}
     tried: dict[float, dict[int, Service]] = {}
 
     def services_at(cost: float) -> dict[int, Service]:
         if cost not in tried:
-            above = {at: row for at, row in sharing.items() if at not in own or own[at].backlog_cost < cost}
-            found = for_each(service_of, {at: _at_cost(row, cost) for at, row in above.items()})
-            missed = {at for at in floors.keys() & found if found[at].level < floors[at]["service_target"]}
+            above = {at: item for at, item in sharing.items() if at not in own or own[at].backlog_cost < cost}
+            found = for_each(service, {at: item.at_backlog_cost(cost) for at, item in above.items()})
+            missed = {at for at in floors.keys() & found if found[at].level < floors[at]}
             tried[cost] = own | {at: one for at, one in found.items() if at not in missed}
         return tried[cost]
 
@@ -91,11 +91,11 @@ def share_target(target: float, rows: Mapping[int, Row], for_each: ForEach) -> S
 
     highest = FAR * max(map(_size_of_its_costs, sharing.values()), default=1)
     if target == 1:  # Demand's far tail is cut off, so a high cost would seem to reach this.
-        for_each(_refuse_if_ever_short, sharing)
-    if len(sharing) < len(rows) or any(row["capacity"] for row in sharing.values()):
+        for_each(partial(_refuse_if_ever_short, exact), sharing)
+    if len(sharing) < len(items) or any(item.terms.capacity for item in sharing.values()):
         _refuse_if_short(target, level_at(highest))
 
-    apart = own | for_each(partial(_alone, target, highest), sharing)
+    apart = own | for_each(partial(_alone, exact, target, highest), sharing)
     # An item's shortage is about inversely proportional to its backlog cost, so this mean is near the answer.
     reached = [one for at, one in apart.items() if at in sharing and one.backlog_cost < highest]
     units = sum(one.demanded for one in reached)
@@ -104,21 +104,22 @@ def share_target(target: float, rows: Mapping[int, Row], for_each: ForEach) -> S
 
     services = services_at(cost)
     settled = {
-        at: rows[at] if one is own.get(at) else _at_cost(rows[at], cost) for at, one in services.items()
+        at: items[at] if one is own.get(at) else items[at].at_backlog_cost(cost)
+        for at, one in services.items()
     }
     return SharedTarget(target, cost, settled, services, total(apart.values()))
 
 
-def service_of(row: Row) -> Service:
-    if row.get("demand") is None:  # steady demand is all served, at a cost that no target changes
-        units = row["demand_rate"] * curve_of(lifetime_of(row)).mean_life
+def service_of(exact: bool, item: Item) -> Service:
+    if item.is_steady:  # steady demand is all served, at a cost that no target changes
+        units = item.demand.rate * curve_of(item.lifetime).mean_life
         return Service(units, units, 0, math.inf)
-    policy, sold = selling.policy_and_sale(row)
-    kept = stock_of(row) - sold
+    policy, sold = selling.policy_and_sale(item, exact)
+    kept = item.stock.position - sold
     totals, cost = policy.totals(kept, policy.order(kept)), policy.backlog_cost
-    shortage = cost * totals.short * row["discount"] ** row["lead_time"]
-    other_costs = totals.cost - shortage - selling.proceeds(row, sold)
-    # An infinite backlog cost is the row's own, so what that row costs is the same with any target.
+    shortage = cost * totals.short * item.costs.discount**item.terms.lead_time
+    other_costs = totals.cost - shortage - selling.proceeds(item, sold)
+    # An infinite backlog cost is the row's own, so what that item costs is the same with any target.
     return Service(totals.served, totals.demanded, other_costs if math.isfinite(other_costs) else 0, cost)
 
 
@@ -127,27 +128,20 @@ def total(services: Iterable[Service]) -> Service:
     return Service(served, demanded, costs, math.nan)
 
 
-def _shares_the_cost(row: Row) -> bool:
-    return (
-        row.get("demand") is not None and row.get("backlog_cost") is None and row.get("service_target") != 1
-    )
+def _shares_the_cost(item: Item) -> bool:
+    return not item.is_steady and item.costs.backlog is None and item.costs.service_target != 1
 
 
-def _at_cost(row: Row, cost: float) -> Row:
-    return row | {"backlog_cost": cost, "service_target": None}
+def _size_of_its_costs(item: Item) -> float:
+    return sum(float(np.max(cost)) for cost in (item.costs.setup, item.costs.unit, item.costs.holding)) or 1
 
 
-def _size_of_its_costs(row: Row) -> float:
-    costs = (row.get(name) or 0 for name in ("setup_cost", "unit_cost", "holding_cost"))
-    return sum(max(ends(cost)) for cost in costs) or 1
-
-
-def _alone(target: float, highest: float, row: Row) -> Service:
+def _alone(exact: bool, target: float, highest: float, item: Item) -> Service:
     """With the target as the row's own. One that cannot reach it comes as near as it can."""
     try:
-        return service_of(row | {"service_target": max(target, row.get("service_target") or 0)})
+        return service_of(exact, item.at_service_target(max(target, item.costs.service_target or 0)))
     except InputError:
-        return service_of(_at_cost(row, highest))
+        return service_of(exact, item.at_backlog_cost(highest))
 
 
 def _lowest_cost(level_at: Callable[[float], float], target: float, guess: float, highest: float) -> float:
@@ -187,9 +181,9 @@ def _refuse_if_short(target: float, most: float) -> None:
         )
 
 
-def _refuse_if_ever_short(row: Row) -> None:
+def _refuse_if_ever_short(exact: bool, item: Item) -> None:
     try:
-        service_of(row | {"service_target": 1})
+        service_of(exact, item.at_service_target(1))
     except InputError as error:
         if error.argument != "service_target":
             raise

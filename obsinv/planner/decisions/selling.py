@@ -9,18 +9,15 @@ from functools import cache
 
 import numpy as np
 
-from obsinv.items.row_model import stock_of
-from obsinv.items.rows import Row, ends
-from obsinv.items.values import pairs_from_text
+from obsinv.items.item import Item
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.distributions.lifetime import curve_of
 from obsinv.models.periodic import service
 from obsinv.models.periodic.evaluation import totals_within_lead_time
-from obsinv.models.periodic.model import stages_of
 from obsinv.models.periodic.records import Totals
 from obsinv.models.steady.model import ContinuousModel
 from obsinv.planner.decisions.steady_costs import costs_from
-from obsinv.planner.item_model import ItemModel
+from obsinv.planner.item_model import ItemModel, usual_backlog_cost
 from obsinv.planner.policies.best import best_policy, policy_for
 from obsinv.planner.policies.by_pipeline import PipelinePolicy
 from obsinv.planner.policies.by_position import PositionPolicy
@@ -32,30 +29,13 @@ EXACT_STOCKS, SIMULATED_STOCKS = 300, 9  # that are compared at a time, with los
 FAR_TAIL = 10  # sds above the mean, in every period
 
 
-def for_sale(row: Row) -> float:
-    """The units that may be sold. What is reserved has left the row's stock already."""
-    return 0 if row.get("resale_value") is None else max(row["stock"], 0)
+def for_sale(item: Item) -> float:
+    """The units that may be sold. What is reserved has left the item's stock already."""
+    return 0 if item.costs.resale_value is None else max(item.stock.on_hand, 0)
 
 
-def proceeds(row: Row, sold: float) -> float:
-    return float(row["resale_value"] * sold) if sold else 0.0
-
-
-def after_sale(row: Row, sold: float) -> Row:
-    return row | {"stock": row["stock"] - sold} if sold else row
-
-
-def warning(row: Row) -> str | None:
-    if row.get("resale_value") is None:
-        return None
-    breaks = pairs_from_text("price_breaks", row["price_breaks"]) if row.get("price_breaks") else {}
-    price = min([ends(row["unit_cost"])[0], *breaks.values()])
-    if row["resale_value"] < price or not (row["resale_value"] or price):
-        return None
-    return (
-        f"Its resale_value of {row['resale_value']:g} is not below its price of {price:g}, so it can pay to "
-        "sell stock and buy it again. Give what a unit fetches if it is sold off, not its selling price."
-    )
+def proceeds(item: Item, sold: float) -> float:
+    return float((item.costs.resale_value or 0) * sold) if sold else 0.0
 
 
 def _last_of_the_least(costs: Floats) -> int:
@@ -63,12 +43,12 @@ def _last_of_the_least(costs: Floats) -> int:
     return int(np.flatnonzero(costs <= least + TIE * abs(least))[-1])
 
 
-def steady_sale(row: Row, model: ContinuousModel, least_kept: float = 0) -> float:
+def steady_sale(item: Item, model: ContinuousModel, least_kept: float = 0) -> float:
     """The units to sell of an item with steady demand."""
     from scipy.optimize import minimize_scalar
 
-    stock, value = stock_of(row), row.get("resale_value")
-    lowest = max(stock - for_sale(row), least_kept)
+    stock, value = item.stock.position, proceeds(item, 1)
+    lowest = max(stock - for_sale(item), least_kept)
     if lowest >= stock:
         return 0.0
 
@@ -92,12 +72,12 @@ def best_sale(policy: ItemPolicy, order: int | None = None) -> tuple[int, float]
 
     Today's `order` is the best from what is kept, unless it is given.
     """
-    row, grain = policy.model.row, policy.model.grain
-    stock, lowest = stock_of(row), stock_of(row) - int(for_sale(row))
+    item, grain = policy.model.item, policy.model.grain
+    stock, lowest = item.stock.position, item.stock.position - int(for_sale(item))
     # f is straight within a grain, and above all that could be demanded.
     grains = grain * np.arange(lowest // grain, int(height_for_sale(policy.model)) // grain + 1)
     stocks = np.unique(np.append(grains, [lowest, stock]).clip(lowest, stock))
-    fetched = row["resale_value"] * (stock - stocks)
+    fetched = proceeds(item, 1) * (stock - stocks)
     if isinstance(policy, PipelinePolicy):
         at, cost = _best_with_a_pipeline(policy, stocks, fetched, order)
     else:
@@ -138,7 +118,7 @@ def _from_arrival(policy: PositionPolicy, stocks: Ints, order: int | None) -> Fl
     costs = policy.cost_from(np.minimum(levels, policy.height))
     for at in np.flatnonzero(levels > policy.height):
         costs[at] = policy.totals(int(levels[at]), 0).cost
-    return stages_of(policy.model.bare).paid_for(orders) + costs
+    return policy.model.item.paid_for(orders) + costs
 
 
 def _with_lead_time(model: ItemModel, stocks: Ints, costs: Floats) -> tuple[int, float]:
@@ -172,28 +152,30 @@ def _with_lead_time(model: ItemModel, stocks: Ints, costs: Floats) -> tuple[int,
 
 def height_for_sale(model: ItemModel) -> float:
     """How far up f must be known: to the stock, or to more than could ever be demanded."""
-    if not for_sale(model.row):
+    if not for_sale(model.item):
         return 0
     means, sds = model.demand_moments
-    return float(min(stock_of(model.row), math.ceil((means + FAR_TAIL * sds).sum())) + model.grain)
+    return float(min(model.item.stock.position, math.ceil((means + FAR_TAIL * sds).sum())) + model.grain)
 
 
-def policy_and_sale(row: Row) -> tuple[ItemPolicy, int]:
-    """The row's best policy, and the units to sell. A service target is met from the stock that is kept."""
-    policy = best_policy(row)
-    if not for_sale(row):
+def policy_and_sale(item: Item, exact: bool = False) -> tuple[ItemPolicy, int]:
+    """The item's best policy, and the units to sell. A service target is met from the stock that is kept."""
+    policy = best_policy(item, exact)
+    if not for_sale(item):
         return policy, 0
     if (height := height_for_sale(policy.model)) > policy.height:
         policy = policy_for(policy.model, height)
     sold, _ = best_sale(policy)
-    return _meeting_its_target(policy) if sold and row.get("service_target") else (policy, sold)
+    return _meeting_its_target(policy) if sold and item.costs.service_target else (policy, sold)
 
 
 def _meeting_its_target(unsold: ItemPolicy) -> tuple[ItemPolicy, int]:
     """The backlog cost that met the target from the whole stock may be so low that too much is sold."""
-    model, stock = unsold.model, stock_of(unsold.model.row)
+    model, stock = unsold.model, unsold.model.item.stock.position
     # Where no order can arrive, even the whole stock may fall short of the target.
-    target = min(model.row["service_target"], unsold.outcome(stock, unsold.order(stock)).service_level)
+    target = min(
+        model.item.costs.service_target or 0, unsold.outcome(stock, unsold.order(stock)).service_level
+    )
 
     def attempt(cost: float, _: object) -> tuple[Totals, tuple[ItemPolicy, int]]:
         policy = policy_for(model.at_backlog_cost(cost), height_for_sale(model))
@@ -201,17 +183,14 @@ def _meeting_its_target(unsold: ItemPolicy) -> tuple[ItemPolicy, int]:
         order = policy.order(stock - sold)
         later = policy.totals(stock - sold, order)
         level = policy.outcome(stock - sold, order).service_level
-        net = later._replace(cost=later.cost - proceeds(model.row, sold), served=level, demanded=1)
+        net = later._replace(cost=later.cost - proceeds(model.item, sold), served=level, demanded=1)
         return net, (policy, sold)
 
-    stages = stages_of(model.bare)
-    usual = service.usual_backlog_cost(stages, target, float(model.demand_moments[0].mean()))
-    search = service.Search(stages, target, usual, attempt, level_at_capacity=lambda: target)
+    usual = usual_backlog_cost(model.item, target, float(model.demand_moments[0].mean()))
+    search = service.Search(model.timing, target, usual, attempt, level_at_capacity=lambda: target)
     return search.lowest_cost(precision=0 if model.is_whole else 0.005)[1]
 
 
-def from_what_is_kept(policy: ItemPolicy, sold: int) -> ItemPolicy:
-    """The same policy, for a row whose stock is what the sale leaves."""
-    if not sold:
-        return policy
-    return replace(policy, model=replace(policy.model, row=after_sale(policy.model.row, sold)))
+def for_item(policy: ItemPolicy, item: Item) -> ItemPolicy:
+    """The same policy, for an item that differs from its own in the stock alone."""
+    return policy if item is policy.model.item else replace(policy, model=replace(policy.model, item=item))

@@ -42,6 +42,7 @@ from obsinv.planner.inputs.time_units import (
     periods_per_unit,
     round_to_whole_periods,
 )
+from obsinv.planner.options import Options
 
 
 @dataclass(frozen=True)
@@ -70,6 +71,7 @@ class ItemRows:
     locations: list[str | None]
     past: PastSales | None  # if any row learns from them
     accounts: list[Account]  # one for each file
+    options: Options
 
     @property
     def suppliers(self) -> list[str | None]:
@@ -83,67 +85,105 @@ class ItemRows:
 Items = ItemRows
 
 
+@dataclass(frozen=True)
+class _Request:
+    """What is to be read, and what for."""
+
+    sources: Sources
+    settings: Settings
+    options: Options
+    notes: list[str]  # on the settings
+    kind: str  # of study
+    takes: Mapping[str, Any]  # the parameters that some row can use, with their defaults
+    given: Mapping[str, Any]  # what a study sets for all rows, which need not be a column
+
+    @classmethod
+    def of(cls, sources: Sources, kind: str, given: Mapping[str, Any] | None) -> "_Request":
+        notes: list[str] = []
+        settings = read_settings(sources.settings, notes)
+        options = plan_settings.chosen(vars(settings), sources.flags or {}) if kind == "plan" else Options()
+        defaults = plan_settings.defaults_beside(options, settings.defaults)
+        settings = replace(settings, as_of=sources.as_of or settings.as_of, defaults=defaults)
+        return cls(sources, settings, options, notes, kind, takes_of(kind), given or {})
+
+    @property
+    def can_learn(self) -> bool:
+        return "demand" in self.takes and not DEMAND_COLUMNS & self.given.keys()
+
+    def read_table(self) -> Table:
+        table = read_item_table(self.sources.items, self.settings, self.takes)
+        table.notes[:0] = self.notes
+        return table
+
+
 def read_items(
-    sources: Sources,
-    kind: str = "plan",
-    given: Mapping[str, Any] | None = None,
-    keep_going: bool = False,
-    for_replay: bool = False,
+    sources: Sources, kind: str = "plan", given: Mapping[str, Any] | None = None, keep_going: bool = False
 ) -> ItemRows:
-    """For a plan, or another `kind` of study. What a study has `given` for all rows need not be a column.
-
-    `for_replay`, every row needs its sales, and learns nothing yet.
-    """
-    notes: list[str] = []
-    settings, takes, given = read_settings(sources.settings, notes), takes_of(kind), given or {}
-    if for_replay:  # the history's end is the horizon
-        takes = {**takes, **dict.fromkeys((*CURRENT_LEVELS, "horizon"))}
-    settings = replace(settings, as_of=sources.as_of or settings.as_of)
-    for_all_rows = plan_settings.chosen(vars(settings), sources.flags or {}) if kind == "plan" else {}
-    defaults = plan_settings.defaults_beside(for_all_rows, settings.defaults)
-    if for_replay:
-        for_all_rows, defaults = plan_settings.in_a_replay(for_all_rows, defaults, notes)
-    settings = replace(settings, defaults=defaults)
-    table = read_item_table(sources.items, settings, takes)
-    table.notes[:0] = notes
-
+    """The rows for a plan or another `kind` of study, with what they learn from the sales."""
+    request = _Request.of(sources, kind, given)
+    table, settings = request.read_table(), request.settings
     # The sales come early, since their columns may be all that shows the period.
-    can_learn = "demand" in takes and not DEMAND_COLUMNS & given.keys() and _has_a_row_without_demand(table)
-    needs_sales = for_replay or can_learn or _has_a_learnt_lifetime(table, settings)
+    needs_sales = request.can_learn and _has_a_row_without_demand(table)
+    needs_sales = needs_sales or _has_a_learnt_lifetime(table, settings)
     sales = _read_sales(table, sources, settings, keep_going) if needs_sales else None
-    if for_replay and not sales:
+    items, learners = _read_rows(request, table, sales)
+    if sales:
+        _add_sales(items, settings, sales, learners)
+    items.rows = learn_rows(table, items.rows, learners, items.past, request.given)
+    return items
+
+
+def read_items_to_replay(sources: Sources, given: Mapping[str, Any] | None = None) -> ItemRows:
+    """The rows for a replay. Each has its sales, and has learnt nothing from them yet."""
+    request = _Request.of(sources, "plan", given)
+    options, defaults = plan_settings.in_a_replay(request.options, request.settings.defaults, request.notes)
+    # The history's end is the horizon.
+    takes = {**request.takes, **dict.fromkeys((*CURRENT_LEVELS, "horizon"))}
+    settings = replace(request.settings, defaults=defaults)
+    request = replace(request, settings=settings, options=options, takes=takes)
+    table = request.read_table()
+    if not (sales := _read_sales(table, sources, settings, keep_going=False)):
         raise InputError(
             f"a replay needs past sales, and {table.path} has none. Pass them as --sales", "sales"
         )
+    items, _ = _read_rows(request, table, sales)
+    _add_sales(items, settings, sales, list(range(len(items.rows))))
+    return items
+
+
+def _read_rows(request: _Request, table: Table, sales: Sales | None) -> tuple[ItemRows, list[int]]:
+    """The table's rows, and the places of those that are to learn their demand."""
+    sources, settings, kind, given = request.sources, request.settings, request.kind, request.given
     _note_unused_sales(table, sources, settings, sales)
     period = settings.period or (sales.period if sales else None)
 
-    elsewhere = [*given, *(["demand"] if sales else []), *plan_settings.replaced_by(for_all_rows)]
-    lengths = _settle_columns(table, settings, period, takes, elsewhere)
-    table.pass_over([name for name in CURRENT_LEVELS if name in table.columns and not for_replay])
+    elsewhere = [*given, *(["demand"] if sales else []), *plan_settings.replaced_by(request.options)]
+    lengths = _settle_columns(table, settings, period, request.takes, elsewhere)
+    table.pass_over([name for name in CURRENT_LEVELS if name in table.columns and name not in request.takes])
     if not sources.settings and not sales:
         first_release.pass_over_unfit_cells(table, given, partial(_check_alone, kind, given))
     rows = parse_rows(table, period, lengths)
     account = _open_account(table, rows)
     rows = _one_row_for_each_plan(table, rows, sales, account)
-    names, places = _names(table), _texts(table, "location")
+    names = _names(table)
 
-    learners = [at for at, row in enumerate(rows) if sales and can_learn and not DEMAND_COLUMNS & row.keys()]
-    learning = set(learners)
-    rows = [with_defaults(row, settings.defaults, kind, given, at in learning) for at, row in enumerate(rows)]
+    can_learn = sales is not None and request.can_learn
+    learns = [can_learn and not DEMAND_COLUMNS & row.keys() for row in rows]
+    rows = [with_defaults(row, settings.defaults, kind, given, learns[at]) for at, row in enumerate(rows)]
     rows = [convert_to_periods(row, lengths) for row in rows]
     rows = _as_their_models_count(table, rows, kind, period, account)
+    descriptions, places = _texts(table, "description"), _texts(table, "location")
+    items = ItemRows(table, names, rows, period, descriptions, places, None, [account], request.options)
+    return items, [at for at, does in enumerate(learns) if does]
 
-    past = None
-    if sales:
-        selling = list(range(len(rows))) if for_replay else learners
-        past = past_sales(table, names, places, rows, selling, sales, settings.forecast)
-        if not sales.is_by_row and "location" not in table.columns:
-            locations.warn_of_shared_sales(table, settings, names, selling)
-    rows = rows if for_replay else learn_rows(table, rows, learners, past, given)
-    rows = [row | for_all_rows for row in rows]
-    accounts = [account, *([sales.account] if sales else [])]
-    return ItemRows(table, names, rows, period, _texts(table, "description"), places, past, accounts)
+
+def _add_sales(items: ItemRows, settings: Settings, sales: Sales, selling: list[int]) -> None:
+    """`selling` are the places of the rows whose sales will be used."""
+    table, names = items.table, items.names
+    items.past = past_sales(table, names, items.locations, items.rows, selling, sales, settings.forecast)
+    items.accounts.append(sales.account)
+    if not sales.is_by_row and "location" not in table.columns:
+        locations.warn_of_shared_sales(table, settings, names, selling)
 
 
 def _has_a_row_without_demand(table: Table) -> bool:

@@ -2,17 +2,20 @@
 
 import math
 from collections.abc import Collection, Mapping
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.files.table import Table
+from obsinv.items.learnt import LearntDemand
 from obsinv.items.rows import UNREADABLE, Row, ends, family_parameters
 from obsinv.models.checks import MAX_PERIODS, Ints
 from obsinv.models.distributions.families import BY_MEAN_ALONE
 from obsinv.planner.inputs.learning_notes import note_learning, note_lifetime
 from obsinv.planner.inputs.past_sales import PastSales
+from obsinv.planner.inputs.sales.periods import DAYS_IN
 
 if TYPE_CHECKING:  # the functions import what they run, so that a table with no sales does not wait for SciPy
     from obsinv.forecast.forecast import History, Learnt
@@ -51,7 +54,17 @@ def learn_rows(
             table.fault(
                 at, f"lifetime_{name}", f"a learnt lifetime has no parameters; leave out lifetime_{name}"
             )
-    return with_learnt(rows, learners, learnt, lifetime, given)
+    rows = with_learnt(rows, learners, learnt, lifetime, given)
+    for at in learners:
+        rows[at] |= _record_of_sales(past, at).as_columns()
+    return rows
+
+
+def _record_of_sales(past: PastSales, at: int) -> LearntDemand:
+    units, year = past.units[at], round(DAYS_IN["year"] / DAYS_IN[past.period])
+    last_sale = past.periods[np.flatnonzero(units)[-1]] if units.any() else None
+    mean, recent = _rounded(units.mean()), _rounded(units[-year:].sum())
+    return LearntDemand(mean_sales=mean, recent_sales=recent, last_sale=last_sale)
 
 
 def learns_lifetime(row: Mapping[str, Any]) -> bool:
@@ -103,10 +116,9 @@ def with_learnt(
 
 def _demand(learnt: "Learnt", at: int, own: Collection[str]) -> Row:
     mean, sd, uncertainty = (_rounded(column[at]) for column in learnt.forecast)
-    demand: Row = {"demand_mean": mean, "demand_sd": sd}
+    found = LearntDemand()
     if "demand_uncertainty" not in own:
-        demand["learnt_uncertainty"] = uncertainty
-        demand["learnt_next_uncertainty"] = _rounded(learnt.next_uncertainty[at])
+        found = LearntDemand(uncertainty=uncertainty, next_uncertainty=_rounded(learnt.next_uncertainty[at]))
     if mean and not learnt.patterns.is_flat:
         item, times = np.array([at]), learnt.history.timeline.ahead(learnt.horizons[at])
         course = 1 if "demand_trend" in own else learnt.patterns.course(item, times)
@@ -115,8 +127,8 @@ def _demand(learnt: "Learnt", at: int, own: Collection[str]) -> Row:
         while len(factors) > 1 and factors[-1] == factors[-2]:  # the last holds on
             factors.pop()
         if factors != [1]:
-            demand["learnt_factors"] = {"by_period": factors}
-    return demand
+            found = replace(found, factors=tuple(factors))
+    return {"demand_mean": mean, "demand_sd": sd} | found.as_columns()
 
 
 def _lifetime(fit: "Fit") -> Row:

@@ -6,8 +6,9 @@ from typing import Any
 
 from obsinv.errors import InputError
 from obsinv.files.numbers import readings
-from obsinv.items.rows import BUDGET, EXACT, OVERALL_SERVICE, Row
+from obsinv.items.rows import Row
 from obsinv.models.checks import as_float, flag, show
+from obsinv.planner.options import Options
 
 SHORTAGE_COSTS = ("backlog_cost", "service_target")
 
@@ -26,11 +27,11 @@ def _budget(given: Any) -> float:
         raise InputError(
             f"the budget must be money, 0 or more, such as 25,000; got {show(given)}. Leave it out for no "
             "limit",
-            BUDGET,
+            "budget",
         )
     if isinstance(given, str) and re.fullmatch(r"\D*[1-9]\d{0,2}\.\d{3}\D*", given):
         raise InputError(
-            f"the budget {given} is ambiguous; write it without grouping or needless zeros", BUDGET
+            f"the budget {given} is ambiguous; write it without grouping or needless zeros", "budget"
         )
     return money
 
@@ -41,41 +42,41 @@ def _overall_service(given: Any) -> float:
         raise InputError(
             "overall_service must be a share above 0 and at most 100%, such as 95% or 0.95; got "
             f"{show(given)}",
-            OVERALL_SERVICE,
+            "overall_service",
         )
     return share
 
 
 READERS: dict[str, Callable[[Any], Any]] = {
-    EXACT: lambda given: flag(EXACT, given == "yes" if given in ("yes", "no") else given),
-    BUDGET: _budget,
-    OVERALL_SERVICE: _overall_service,
+    "exact": lambda given: flag("exact", given == "yes" if given in ("yes", "no") else given),
+    "budget": _budget,
+    "overall_service": _overall_service,
 }
 
 
-def chosen(settings: Mapping[str, Any], flags: Mapping[str, Any]) -> Row:
-    """Those that are set, by a flag or else by the settings."""
+def chosen(settings: Mapping[str, Any], flags: Mapping[str, Any]) -> Options:
+    """Each option is set by its flag, or else by the settings."""
     values = {
         name: settings[name] if flags.get(name) is None else read(flags[name])
         for name, read in READERS.items()
     }
-    return {name: value for name, value in values.items() if value is not None}
+    return Options(**{name: value for name, value in values.items() if value is not None})
 
 
-def replaced_by(chosen: Row) -> tuple[str, ...]:
-    """The parameters that a row needs no longer, and that get no default."""
-    return SHORTAGE_COSTS if OVERALL_SERVICE in chosen else ()
+def replaced_by(options: Options) -> tuple[str, ...]:
+    """The parameters that a row does not need under these options, and that get no default."""
+    return SHORTAGE_COSTS if options.overall_service else ()
 
 
-def defaults_beside(chosen: Row, defaults: Mapping[str, Any]) -> dict[str, Any]:
-    return {name: value for name, value in defaults.items() if name not in replaced_by(chosen)}
+def defaults_beside(options: Options, defaults: Mapping[str, Any]) -> dict[str, Any]:
+    return {name: value for name, value in defaults.items() if name not in replaced_by(options)}
 
 
-def in_a_replay(chosen: Row, defaults: Row, notes: list[str]) -> tuple[Row, Row]:
-    """The same two for a replay, which plans each item by itself."""
-    if BUDGET in chosen:
+def in_a_replay(options: Options, defaults: Row, notes: list[str]) -> tuple[Options, Row]:
+    """The options and the defaults for a replay, which plans each item by itself."""
+    if options.budget is not None:
         notes.append("the budget is for today's orders, so the replay leaves it out")
-    if target := chosen.get(OVERALL_SERVICE):
+    if target := options.overall_service:
         notes.append("the replay takes the overall_service as the target of each item that has none")
         defaults = defaults | {"service_target": target}
-    return {name: value for name, value in chosen.items() if name == EXACT}, defaults
+    return Options(exact=options.exact), defaults

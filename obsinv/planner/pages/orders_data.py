@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from obsinv.models.checks import Floats
+from obsinv.planner.advice import as_cell
 from obsinv.planner.catalogue import Planned
 from obsinv.planner.outlook import BAND, Outlook
 from obsinv.planner.pages.reasons import reason
@@ -13,15 +14,14 @@ MOST_POINTS = 261  # A chart looks no further ahead than five years of weeks, wh
 
 
 def page_data(planned: Planned) -> dict[str, Any]:
-    past, period = planned.items.past, planned.items.period or "period"
+    past, period = planned.inputs.past, planned.inputs.period or "period"
     items, spending = [], planned.together.spending
-    for at, (row, advice) in enumerate(zip(planned.rows, planned.advice, strict=True)):
-        outlook = planned.outlooks.get(at)
-        item = {"reason": reason(row, advice, outlook, period), "warning": advice["warning"]}
+    for at, line in enumerate(planned.lines):
+        item: dict[str, Any] = {"reason": reason(line, period), "warning": as_cell(line.warnings)}
         if past:
             item["sales"] = _sales(past.units[at])
-        if outlook:
-            item |= _series(outlook) | {"on_order": row.get("on_order")}
+        if line.item and line.detail:
+            item |= _series(line.detail) | {"on_order": line.item.stock.on_order}
         items.append({name: value for name, value in item.items() if value})
     return {
         "period": period,

@@ -1,39 +1,37 @@
-"""A row's best policy: at its backlog cost, or at the lowest one that reaches its service target."""
+"""An item's best policy: at its backlog cost, or at the lowest one that reaches its service target."""
 
 import numpy as np
 
-from obsinv.items.row_model import stock_of
-from obsinv.items.rows import Row
+from obsinv.items.item import Item
 from obsinv.models.periodic import service
-from obsinv.models.periodic.model import stages_of
 from obsinv.models.periodic.records import Totals
-from obsinv.planner.item_model import ItemModel, item_model
+from obsinv.planner.item_model import ItemModel, item_model, usual_backlog_cost
 from obsinv.planner.policies.by_pipeline import PipelinePolicy
 from obsinv.planner.policies.by_position import PositionPolicy
 from obsinv.planner.policies.item_policy import ItemPolicy
 
-ROUGH = 4  # a service target is first sought with a grain so many times the row's own
+ROUGH = 4  # a service target is first sought with a grain so many times the item's own
 WORTH_A_ROUGH_SEARCH = 30_000  # levels times periods
 
 
 def policy_for(model: ItemModel, height: float = 0) -> ItemPolicy:
     """At the model's own backlog cost. It answers for stocks up to the `height` at least."""
-    kind = PipelinePolicy if stages_of(model.bare).has_pipeline else PositionPolicy
+    kind = PipelinePolicy if model.item.has_pipeline else PositionPolicy
     return kind.best(model, height=height)
 
 
-def best_policy(row: Row) -> ItemPolicy:
-    model, target = item_model(row), row.get("service_target")
+def best_policy(item: Item, exact: bool = False) -> ItemPolicy:
+    model, target = item_model(item, exact), item.costs.service_target
     if target is None:
         return policy_for(model)
     guess = None
-    if model.grain > 1 and model.levels * len(stages_of(model.bare)) > WORTH_A_ROUGH_SEARCH:
-        guess = _reaching(item_model(row, coarser=ROUGH), target, None, precision=0.05).backlog_cost
+    if model.grain > 1 and model.levels * item.periods > WORTH_A_ROUGH_SEARCH:
+        guess = _reaching(item_model(item, coarser=ROUGH), target, None, precision=0.05).backlog_cost
     return _reaching(model, target, guess, precision=0 if model.is_whole else 0.005)
 
 
 def _reaching(model: ItemModel, target: float, guess: float | None, precision: float) -> ItemPolicy:
-    stock, bare = stock_of(model.row), stages_of(model.bare)
+    stock = model.item.stock.position
 
     def attempt(cost: float, higher: ItemPolicy | None) -> tuple[Totals, ItemPolicy]:
         priced = model.at_backlog_cost(cost)
@@ -48,6 +46,6 @@ def _reaching(model: ItemModel, target: float, guess: float | None, precision: f
     service.refuse_certainty(target, [part.stages for part in model.parts])
     mean = sum(chance * grain * stages.demand.means.mean() for chance, grain, stages in model.parts)
     search = service.Search(
-        bare, target, service.usual_backlog_cost(bare, target, mean), attempt, best_possible
+        model.timing, target, usual_backlog_cost(model.item, target, mean), attempt, best_possible
     )
     return search.lowest_cost(guess, precision)[1]

@@ -12,7 +12,6 @@ import numpy as np
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.periodic.evaluation import Outcome
 from obsinv.models.periodic.lost_sales.evaluation import Course
-from obsinv.models.periodic.model import stages_of
 from obsinv.models.periodic.policy import Levels
 from obsinv.models.periodic.records import Totals
 from obsinv.planner.item_model import ItemModel
@@ -47,7 +46,7 @@ class PipelinePolicy(ItemPolicy):
     def costs_with(self, stock: int, orders: Ints) -> Floats:
         """The whole expected cost with each of these orders today."""
         after = self.method.costs_after(self._in_grains.on_hand(stock), orders / self._in_grains.grain)
-        return stages_of(self.model.bare).paid_for(orders) + after
+        return self.model.item.paid_for(orders) + after
 
     def levels(self, stock: int) -> tuple[Levels, Levels]:
         stages = self._in_grains.stages
@@ -91,5 +90,5 @@ class PipelinePolicy(ItemPolicy):
 
     def _course(self, stock: int, order: int) -> Course:
         course = self.method.course(self._in_grains.on_hand(stock), order / self._in_grains.grain)
-        course.paid[0] = stages_of(self.model.bare).paid_for(np.array([order]))[0]  # by the terms in units
+        course.paid[0] = self.model.item.paid_for(np.array([order]))[0]  # by the terms in units
         return course

@@ -11,11 +11,9 @@ from typing import Self
 
 import numpy as np
 
-from obsinv.items.row_model import stock_of
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.periodic import evaluation
 from obsinv.models.periodic.evaluation import Outcome
-from obsinv.models.periodic.model import stages_of
 from obsinv.models.periodic.policy import Levels, Policy
 from obsinv.models.periodic.records import Start, Totals
 from obsinv.models.periodic.recursion import Solver
@@ -29,7 +27,7 @@ class PositionPolicy(ItemPolicy):
 
     @classmethod
     def best(cls, model: ItemModel, at_higher_cost: Self | None = None, height: float = 0) -> Self:
-        stock, height = stock_of(model.row), max(height, model.height)
+        stock, height = model.item.stock.position, max(height, model.height)
         bands = (
             [solver.first for solver in at_higher_cost.solvers]
             if at_higher_cost
@@ -74,13 +72,13 @@ class PositionPolicy(ItemPolicy):
         return total
 
     def offers(self, stock: int) -> tuple[Ints, Floats]:
-        stages, step = stages_of(self.model.bare), min(part.grain for part in self.model.parts)
-        highest = min(stock + stages.terms.most, self.height)
+        item, step = self.model.item, min(part.grain for part in self.model.parts)
+        highest = min(stock + item.allowed.most, self.height)
         lowest = max(stock, min(-self.height, highest - 2 * self.height))
         # G is straight between grains, so only the orders beside one can be the best.
         levels = step * np.arange(math.floor(lowest / step), math.ceil(highest / step) + 1)
         orders = self.orders_beside(levels - stock, stock)
-        return orders, stages.paid_for(orders) + self.cost_from(np.minimum(stock + orders, self.height))
+        return orders, item.paid_for(orders) + self.cost_from(np.minimum(stock + orders, self.height))
 
     def find_order(self, stock: int) -> int:
         return Policy(self.solvers[0]).order(stock) if self.model.is_whole else super().find_order(stock)
@@ -90,7 +88,7 @@ class PositionPolicy(ItemPolicy):
         levels = Policy(self.solvers[likeliest]).levels(None)
         if self.model.is_whole:
             return levels
-        lowest = 0 if self.model.bare.lost_sales else min(stock, -self.height)
+        lowest = 0 if self.model.item.demand.lost_sales else min(stock, -self.height)
         return self.levels_in_units(levels, self.model.parts[likeliest].grain, stock, lowest)
 
     @property
@@ -111,7 +109,7 @@ class PositionPolicy(ItemPolicy):
         for chance, grain, stages in self.model.parts:
             cost, *units = evaluation.totals_within_lead_time(stages, stock / grain, 0, stages.first_state)
             sums += chance * np.array([cost, *(grain * one for one in units)])
-        return evaluation.outcome_of(stages_of(self.model.bare), Totals(*sums.tolist()), later)
+        return evaluation.outcome_of(self.model.timing, Totals(*sums.tolist()), later)
 
     def expected_stock(self, stock: int, order: int) -> Floats:
         _, on_hand = self._after_lead_time(stock, order)
@@ -121,10 +119,8 @@ class PositionPolicy(ItemPolicy):
 
     def _after_lead_time(self, stock: int, order: int) -> tuple[Totals, Floats]:
         """The totals, and the expected stock at the end of each of those periods."""
-        stages = stages_of(self.model.bare)
-        sums = np.array(
-            [stages.paid_for(np.array([order]))[0], order * (1 - stages.costs.arrives[0]), 0, 0, 0]
-        )
+        stages = self.model.timing
+        sums = np.array([self.model.item.paid_for(order), order * (1 - stages.costs.arrives[0]), 0, 0, 0])
         on_hand = np.zeros(len(stages))
         for part, solver in zip(self.model.parts, self.solvers, strict=True):
             start = Start((stock + order) / part.grain, 0, part.stages.first_state, has_ordered=True)

@@ -13,7 +13,6 @@ import numpy as np
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.periodic import shortcuts
 from obsinv.models.periodic.evaluation import Outcome
-from obsinv.models.periodic.model import stages_of
 from obsinv.models.periodic.policy import Levels
 from obsinv.models.periodic.records import TIE, Totals
 from obsinv.planner.item_model import ItemModel
@@ -89,9 +88,8 @@ class ItemPolicy(ABC):
 
     def orders_beside(self, wanted: Floats, stock: int) -> Ints:
         """Nothing, the allowed orders on either side of each that is `wanted`, and those at a term."""
-        stages = stages_of(self.model.bare)
-        terms = stages.terms
-        most = min(terms.most, self.height - stock) if stages.costs.useful_periods else 0
+        terms = self.model.item.allowed
+        most = min(terms.most, self.height - stock) if self.model.timing.costs.useful_periods else 0
         packs = np.concatenate([np.floor(wanted / terms.pack + 1e-9), np.ceil(wanted / terms.pack - 1e-9)])
         orders = np.sort(
             np.concatenate([[0], terms.pack * packs.astype(np.int64), terms.least, [terms.most]])

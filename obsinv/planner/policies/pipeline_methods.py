@@ -7,8 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from obsinv.items.row_model import stock_of
-from obsinv.items.rows import EXACT, Row
+from obsinv.items.item import Item
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.periodic.lost_sales import exact
 from obsinv.models.periodic.lost_sales.evaluation import Course, course_of
@@ -25,15 +24,15 @@ SOLVES_FOR_A_TARGET = 10
 TRIED_ORDERS = 9  # today's orders that are simulated at first. Four more close in on the best.
 
 
-def pipeline_of(row: Row, stages: Stages) -> tuple[int, ...]:
+def pipeline_of(item: Item, stages: Stages) -> tuple[int, ...]:
     """The units due 1, 2, … periods from now.
 
     Unless the row says, `on_order` comes in as many equal parts as the lead time has periods. The first part
     arrives in this period, and so counts as on hand.
     """
-    if row.get("arriving") is not None:
-        return exact.read_pipeline(stages, row["arriving"])
-    on_order, lead_time = int(row.get("on_order") or 0), int(row["lead_time"])
+    if item.stock.arriving is not None:
+        return exact.read_pipeline(stages, item.stock.arriving)
+    on_order, lead_time = item.stock.on_order, item.terms.lead_time
     arrived = [-(-on_order * parts // lead_time) for parts in range(1, stages.lead_time)] + [on_order]
     return tuple(np.diff(arrived).tolist())
 
@@ -42,34 +41,35 @@ def pipeline_of(row: Row, stages: Stages) -> tuple[int, ...]:
 class InGrains:
     """A row's model and its pipeline, counted in grains."""
 
-    row: Row
+    item: Item
     grain: float
     stages: Stages
     reach: float  # in units, roughly how high an order may raise the position
+    exact: bool
 
     @classmethod
     def of(cls, model: ItemModel) -> "InGrains":
         ((_, grain, stages),) = model.parts
-        return cls(model.row, grain, stages, model.height)
+        return cls(model.item, grain, stages, model.height, model.exact)
 
     @cached_property
     def due(self) -> tuple[int, ...]:
         """Rounded so that the total that has arrived is never off by more than half a grain."""
-        arrived = np.rint(np.cumsum((0, *pipeline_of(self.row, self.stages))) / self.grain).astype(np.int64)
+        arrived = np.rint(np.cumsum((0, *pipeline_of(self.item, self.stages))) / self.grain).astype(np.int64)
         return tuple(np.diff(arrived).tolist())
 
     @property
     def on_order(self) -> int:
         """The units that are not on hand in this period."""
-        return sum(pipeline_of(self.row, self.stages))
+        return sum(pipeline_of(self.item, self.stages))
 
     def on_hand(self, stock: int) -> float:
         return max(round(stock / self.grain - sum(self.due), 9), 0.0)
 
     def is_quick(self, top: int, leeway: float = 1) -> bool:
         """Whether an exact solve is, if no order raises the position above this top."""
-        solves = SOLVES_FOR_A_TARGET if self.row.get("service_target") else 1
-        size = exact.size_of(self.stages, top, math.ceil(self.on_hand(stock_of(self.row))), self.due)
+        solves = SOLVES_FOR_A_TARGET if self.item.costs.service_target else 1
+        size = exact.size_of(self.stages, top, math.ceil(self.on_hand(self.item.stock.position)), self.due)
         return max(solves * size.steps, size.memory) <= leeway * QUICK_STEPS
 
 
@@ -148,7 +148,7 @@ class Simulated(Method):
 
     @classmethod
     def tuned(cls, model: InGrains) -> "Simulated":
-        on_hand = model.on_hand(stock_of(model.row))
+        on_hand = model.on_hand(model.item.stock.position)
         return cls(model, Rule.tuned(model.stages, Futures(model.stages), on_hand, model.due))
 
     @property
@@ -192,9 +192,9 @@ def best_method(model: InGrains) -> Method:
 
     Only if that estimate was far too low does the rule take over.
     """
-    stages, on_hand = model.stages, model.on_hand(stock_of(model.row))
+    stages, on_hand = model.stages, model.on_hand(model.item.stock.position)
     is_quick = model.is_quick(math.ceil(model.reach / model.grain)) and model.is_quick(first_top(stages), 10)
-    if not is_quick and not model.row.get(EXACT):
+    if not is_quick and not model.exact:
         return Simulated.tuned(model)
     optimum = exact.solve(stages, math.ceil(on_hand), model.due)
     optimum.order(0, stages.first_state, math.floor(on_hand), model.due)  # which may raise its top

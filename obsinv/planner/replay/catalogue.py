@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from obsinv.items.rows import Row
 from obsinv.models.checks import COUNT
 from obsinv.planner.catalogue import Progress, sources_of
-from obsinv.planner.inputs.item_table import ItemRows, Sources, completed, read_items, record_fault
+from obsinv.planner.inputs.item_table import ItemRows, Sources, completed, read_items_to_replay, record_fault
 from obsinv.planner.replay.past_rows import periods_before, plannable
 from obsinv.planner.replay.periods import FIGURES, Replay
 
@@ -69,14 +69,14 @@ def replay_items(
 ) -> Replayed:
     import joblib
 
-    items = read_items(sources, for_replay=True)
+    items = read_items_to_replay(sources)
     assert items.past, "a replay's items have their sales"
     count = items.past.periods_to_replay(periods)
     completed(items, lambda row: plannable(periods_before(row, count)), {})
     items.table.refuse_faults()
 
     cores = cores or (joblib.cpu_count() if count * len(items.rows) > WORTH_ALL_CORES else None)
-    replay = Replay(items.past, dict(enumerate(items.rows)), count, cores=cores)
+    replay = Replay(items.past, dict(enumerate(items.rows)), count, cores=cores, exact=items.options.exact)
     done = len(list(progress(replay.run(), count)))
     for at, error in replay.faults.items():
         record_fault(items.table, at, error, f" (in {items.past.periods[replay.start + done]})")

@@ -1,15 +1,14 @@
 """An item's row as it stood in a past period, and what obsinv would have ordered for it."""
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.items.row_demand import holding_cost_of
-from obsinv.items.row_model import stock_of
+from obsinv.items.item import Inventory, Item
 from obsinv.items.rows import CURRENT_LEVELS, UNREADABLE, Row, complete
-from obsinv.models.periodic.model import COSTS
 from obsinv.planner.inputs.item_columns import DEMAND_COLUMNS
 from obsinv.planner.inputs.learnt_demand import learns_lifetime
 from obsinv.planner.policies.best import best_policy
@@ -60,29 +59,26 @@ def _check_levels(levels: Row) -> None:
         raise InputError(f"{high} is {levels[high]:g}, which is below the {low} of {levels[low]:g}", high)
 
 
-def on_shelf(row: Row, shelf: Shelf) -> Row:
-    """With the stock that the shelf has now, and with costs by period moved on to now."""
-    row = row | {"stock": math.floor(shelf.net), "on_order": sum(shelf.due.values())}
-    if row["lost_sales"] and row["lead_time"]:
-        row["arriving"] = shelf.arriving
-    for name in COSTS:
-        if isinstance(row[name], list):
-            row[name] = np.roll(row[name], -shelf.period).tolist()
-    return row
+def on_shelf(item: Item, shelf: Shelf) -> Item:
+    """The item with the stock that the shelf has now, and with the shelf's costs from this period on."""
+    costs = vars(shelf.item.costs).items()
+    from_now: Row = {name: cost[shelf.period :] for name, cost in costs if isinstance(cost, tuple)}
+    stock = Inventory(math.floor(shelf.net), sum(shelf.due.values()), shelf.arriving)
+    return replace(item, costs=replace(item.costs, **from_now), stock=stock)
 
 
-def decide(is_first: bool, row: Row) -> Decision | InputError:
+def decide(is_first: bool, exact: bool, item: Item) -> Decision | InputError:
     """An error is returned, so that the caller can name its row."""
     try:
-        policy = best_policy(row)
+        policy = best_policy(item, exact)
     except InputError as error:
-        if is_first or row["service_target"] is None:
+        if is_first or item.costs.service_target is None:
             return error
         # The target has come out of reach, as when a backlog takes up the capacity. So come near it.
-        dear = DEAR_SHORTAGE * (np.max(row["unit_cost"]) + np.max(holding_cost_of(row)) or 1)
-        return decide(is_first, row | {"backlog_cost": float(dear), "service_target": None})
-    order = policy.order(stock_of(row))
+        dear = DEAR_SHORTAGE * (np.max(item.costs.unit) + np.max(item.costs.holding) or 1)
+        return decide(is_first, exact, item.at_backlog_cost(float(dear)))
+    order = policy.order(item.stock.position)
     if not is_first:
         return Decision(order)
-    totals = policy.totals(stock_of(row), order)
+    totals = policy.totals(item.stock.position, order)
     return Decision(order, totals.demanded, totals.served)

@@ -10,6 +10,8 @@ import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.forecast.forecast import Learnt, learn
+from obsinv.items.item import Item
+from obsinv.items.row_model import checked_item
 from obsinv.items.rows import Row
 from obsinv.planner.inputs.learnt_demand import history_of, learns_lifetime, lifetime_from, with_learnt
 from obsinv.planner.inputs.past_sales import PERIODS_BEFORE, PastSales
@@ -47,6 +49,7 @@ class Replay:
     periods: int
     shared: Row = field(default_factory=dict)  # what a study adds to every row
     cores: int | None = 1
+    exact: bool = False
 
     def __post_init__(self) -> None:
         self.history = history_of(self.past, list(self.rows.values()))
@@ -56,13 +59,13 @@ class Replay:
         self.promises: dict[int, Decision] = {}
         self.faults: dict[int, InputError] = {}
         self.without_lifetime = 0  # the periods in which too few items had ended to learn one
-        for at, row in self.rows.items():
-            row = plannable(periods_before(row, self.periods)) | self.shared
+        rows = {at: periods_before(row, self.periods) for at, row in self.rows.items()}
+        for at, item in self._items_of(rows).items():
             mean = self.past.units[at, self.start - PERIODS_BEFORE : self.start].mean()
-            stock = math.ceil((row["lead_time"] + 2) * mean - 1e-9)
+            stock = math.ceil((item.terms.lead_time + 2) * mean - 1e-9)
             for policy, shelves in self.shelves.items():
-                if policy != CURRENT or rivals.has_current_levels(row):
-                    shelves[at] = Shelf(row, stock)
+                if policy != CURRENT or item.current_levels:
+                    shelves[at] = Shelf(item, stock)
 
     def run(self) -> Iterator[None]:
         """Yields after each period. It stops early if a row cannot be planned, and `faults` has the cause."""
@@ -92,15 +95,16 @@ class Replay:
     def _order(self, now: int) -> None:
         """This is given no sales but those before `now`."""
         history, left = self.history.until(now), len(self.past.periods) - now
-        in_time = [at for at, shelf in self.shelves[OURS].items() if shelf.row["lead_time"] < left]
+        in_time = [at for at, shelf in self.shelves[OURS].items() if shelf.item.terms.lead_time < left]
         if not in_time:
             return
         learnt = learn(history, np.full(self.past.rows, left))
 
         rows = self._as_learnt(learnt, left)
-        tasks = [on_shelf(plannable(rows[at]) | self.shared, self.shelves[OURS][at]) for at in in_time]
-        decisions = map_on_cores(partial(decide, now == self.start), tasks, self.cores)
-        for at, decision in zip(in_time, decisions, strict=True):
+        items = self._items_of({at: rows[at] for at in in_time})
+        tasks = [on_shelf(item, self.shelves[OURS][at]) for at, item in items.items()]
+        decisions = map_on_cores(partial(decide, now == self.start, self.exact), tasks, self.cores)
+        for at, decision in zip(items, decisions, strict=True):
             if isinstance(decision, InputError):
                 self.faults[at] = decision
                 continue
@@ -115,6 +119,16 @@ class Replay:
             shelf.order(rivals.textbook_order(shelf, demand, ahead))
             if current := self.shelves[CURRENT].get(at):
                 current.order(rivals.current_order(current))
+
+    def _items_of(self, rows: Mapping[int, Row]) -> dict[int, Item]:
+        """A row that makes no item leaves a fault."""
+        items = {}
+        for at, row in rows.items():
+            try:
+                items[at] = checked_item(plannable(row) | self.shared)
+            except InputError as error:
+                self.faults[at] = error
+        return items
 
     def _as_learnt(self, learnt: Learnt, left: int) -> list[Row]:
         rows = [

@@ -6,10 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obsinv.items.row_demand import holding_cost_of
-from obsinv.items.rows import CURRENT_LEVELS, Row
+from obsinv.items.item import in_period
 from obsinv.models.checks import Floats
-from obsinv.planner.replay.shelf import Shelf, cost_in, within_terms
+from obsinv.planner.replay.shelf import Shelf, within_terms
 
 LEVEL_WEIGHT = 0.15
 ERROR_WEIGHT = LEVEL_WEIGHT / 2
@@ -48,18 +47,18 @@ def smooth(sales: Floats, seasons: Floats) -> list[Smoothed]:
 
 def textbook_order(shelf: Shelf, demand: Smoothed, seasons: Floats) -> int:
     """`seasons` has the factor of each period that is left."""
-    row, position = shelf.row, shelf.position
+    item, costs, position = shelf.item, shelf.item.costs, shelf.position
     setup, holding, backlog = (
-        cost_in(shelf.period, cost) for cost in (row["setup_cost"], holding_cost_of(row), row["backlog_cost"])
+        in_period(cost, shelf.period) for cost in (costs.setup, costs.holding, costs.backlog or 0)
     )
-    covered = float(seasons[: int(row["lead_time"]) + 1].sum())
+    covered = float(seasons[: item.terms.lead_time + 1].sum())
     sd = math.sqrt(demand.variance * covered)
-    reorder_point = demand.mean * covered + _z(row["service_target"], backlog, holding) * sd
+    reorder_point = demand.mean * covered + _z(costs.service_target, backlog, holding) * sd
     if position > reorder_point:
         return 0
     lot = math.sqrt(2 * setup * demand.mean * seasons[0] / holding) if holding else math.inf
     most = demand.mean * float(seasons.sum()) + sd
-    return within_terms(row, round(min(reorder_point + lot, most) - position))
+    return within_terms(item, round(min(reorder_point + lot, most) - position))
 
 
 def _z(target: float | None, backlog: float, holding: float) -> float:
@@ -68,10 +67,7 @@ def _z(target: float | None, backlog: float, holding: float) -> float:
     return NormalDist().inv_cdf(min(max(share, least), 1 - least))
 
 
-def has_current_levels(row: Row) -> bool:
-    return all(name in row for name in CURRENT_LEVELS)
-
-
 def current_order(shelf: Shelf) -> int:
-    reorder_point, order_up_to = (shelf.row[name] for name in CURRENT_LEVELS)
-    return within_terms(shelf.row, order_up_to - shelf.position) if shelf.position <= reorder_point else 0
+    assert shelf.item.current_levels, "only such an item has this shelf"
+    reorder_point, order_up_to = shelf.item.current_levels
+    return within_terms(shelf.item, order_up_to - shelf.position) if shelf.position <= reorder_point else 0

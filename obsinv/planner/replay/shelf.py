@@ -3,33 +3,23 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Any
 
-from obsinv.items.row_demand import holding_cost_of
-from obsinv.items.rows import Row
-from obsinv.items.values import pairs_from_text
+import numpy as np
 
-
-def cost_in(period: int, cost: Any) -> float:
-    """A cost may have a value for each period, which repeat. No backlog cost is one of 0."""
-    return float(cost[period % len(cost)] if isinstance(cost, list) else cost or 0)
+from obsinv.items.item import Item, in_period
+from obsinv.models.periodic.terms import fitted
 
 
-def within_terms(row: Row, wanted: float) -> int:
+def within_terms(item: Item, wanted: float) -> int:
     """The smallest order that the supplier allows and that is enough, or else the largest."""
-    if wanted <= 0:
-        return 0
-    packs = math.ceil(max(wanted, row["min_order"]) / row["pack_size"] - 1e-9)
-    if row["capacity"] is not None and row["capacity"] < math.inf:
-        packs = min(packs, row["capacity"] // row["pack_size"])
-    return int(packs * row["pack_size"])
+    return int(fitted(item.allowed, np.array(math.ceil(wanted - 1e-9)), 0))
 
 
 @dataclass
 class Shelf:
     """In each period: `order`, and then `serve`. After the last, `close`."""
 
-    row: Row
+    item: Item
     net: float  # on hand, less what is owed
     period: int = 0
     due: dict[int, int] = field(default_factory=lambda: defaultdict(int))  # by the period of arrival
@@ -40,7 +30,7 @@ class Shelf:
     shortage_cost: float = 0
 
     def __post_init__(self) -> None:
-        self.cost_without_shortages = self.net * cost_in(0, self.row["unit_cost"])
+        self.cost_without_shortages = self.net * self.item.unit_cost
 
     @property
     def cost(self) -> float:
@@ -59,19 +49,15 @@ class Shelf:
         return self.net + sum(self.due.values())
 
     @property
-    def arriving(self) -> list[int]:
+    def arriving(self) -> tuple[int, ...]:
         """The units that are due 1, 2, … periods from now."""
-        return [self.due.get(self.period + ahead, 0) for ahead in range(1, int(self.row["lead_time"]))]
+        return tuple(self.due.get(self.period + ahead, 0) for ahead in range(1, self.item.terms.lead_time))
 
     def order(self, units: int) -> None:
         if not units:
             return
-        price = cost_in(self.period, self.row["unit_cost"])
-        if breaks := self.row["price_breaks"]:
-            reached = [pair for pair in pairs_from_text("price_breaks", breaks).items() if pair[0] <= units]
-            price = max(reached)[1] if reached else price
-        self._charge(cost_in(self.period, self.row["setup_cost"]) + price * units)
-        self.due[self.period + int(self.row["lead_time"])] += units
+        self._charge(float(self.item.paid_for(units, self.period)))
+        self.due[self.period + self.item.terms.lead_time] += units
         self._receive()
 
     def serve(self, demand: float) -> None:
@@ -79,11 +65,11 @@ class Shelf:
         self.served += min(demand, self.on_hand)
         self.net = round(self.net - demand, 9)  # sales may be in fractions, whose sums are not exact
         self.held += self.on_hand
-        self._charge(cost_in(self.period, holding_cost_of(self.row)) * self.on_hand)
+        self._charge(in_period(self.item.costs.holding, self.period) * self.on_hand)
         if self.net < 0:
-            shortage = cost_in(self.period, self.row["backlog_cost"]) * -self.net
-            self.shortage_cost += self.row["discount"] ** self.period * shortage
-        if self.row["lost_sales"]:
+            shortage = in_period(self.item.costs.backlog or 0, self.period) * -self.net
+            self.shortage_cost += self.item.costs.discount**self.period * shortage
+        if self.item.demand.lost_sales:
             self.net = self.on_hand
         self.period += 1
         self._receive()
@@ -91,11 +77,11 @@ class Shelf:
     def close(self) -> None:
         """What is left is salvaged, and what is owed is paid for, at the end of the last period."""
         owed = max(-self.net, 0)
-        closing = self.row["final_backlog_cost"] * owed - self.row["salvage_value"] * self.on_hand
-        self.cost_without_shortages += self.row["discount"] ** (self.period - 1) * closing
+        closing = self.item.costs.final_backlog * owed - self.item.costs.salvage_value * self.on_hand
+        self.cost_without_shortages += self.item.costs.discount ** (self.period - 1) * closing
 
     def _receive(self) -> None:
         self.net += self.due.pop(self.period, 0)
 
     def _charge(self, cost: float) -> None:
-        self.cost_without_shortages += self.row["discount"] ** self.period * cost
+        self.cost_without_shortages += self.item.costs.discount**self.period * cost

@@ -172,7 +172,6 @@ class Experiment:
         """The table's size and notes. A large one is slow to check, so its instances are cached."""
         from obsinv.research.studies import store
         from obsinv.research.studies.item_table import tried_table
-        from obsinv.research.studies.kinds.plan import is_one_problem
 
         study, path = self.studies[name], self._item_table_path(name)
         about, today = store.metadata(path) if path.exists() else None, date.today().isoformat()
@@ -183,7 +182,7 @@ class Experiment:
             instances, items = tried_table(study, self.loaded.document)
             typical = instances.take(list(range(0, len(instances), 1 + len(instances) // 200))).to_pylist()
             about = {"size": chunks.size_of(study, len(instances), typical), "notes": items.notes}
-            about["is_one_problem"] = is_one_problem(instances)
+            about["is_one_problem"] = items.options.is_one_problem
             about |= {"read_on": today, "last_period": items.past.periods[-1] if items.past else None}
             path.parent.mkdir(parents=True, exist_ok=True)
             store.write(path, [instances], {"obsinv": json.dumps(about)})

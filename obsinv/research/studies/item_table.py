@@ -15,7 +15,17 @@ from obsinv.files.cells import as_text
 from obsinv.files.yaml_document import Document
 from obsinv.items.rows import Row
 from obsinv.models.checks import within_limit
-from obsinv.planner.inputs.item_table import ItemRows, Sources, completed, read_items, record_fault
+from obsinv.planner.inputs.item_table import (
+    ItemRows,
+    Sources,
+    completed,
+    read_items,
+    read_items_to_replay,
+    record_fault,
+)
+from obsinv.planner.inputs.plan_settings import chosen
+from obsinv.planner.inputs.settings import read_settings
+from obsinv.planner.options import Options
 from obsinv.research.studies.draws import draw, is_drawn, uniforms
 from obsinv.research.studies.dry_run import try_beliefs, try_policies
 from obsinv.research.studies.instances import (
@@ -41,10 +51,15 @@ def read_table_of(study: Study) -> ItemRows:
         for name, value in study.parameters.items()
         if all(case.parameters.get(name) is not None for case in study.cases)
     }
-    is_replay = study.model == "replay"
-    return read_items(
-        Sources(items, settings, sales), "plan" if is_replay else study.model, given, for_replay=is_replay
-    )
+    sources = Sources(items, settings, sales)
+    if study.model == "replay":
+        return read_items_to_replay(sources, given)
+    return read_items(sources, study.model, given)
+
+
+def options_of(study: Study) -> Options:
+    """The options that the study's settings file has for a whole plan."""
+    return chosen(vars(read_settings(Path(study.settings), [])), {}) if study.settings else Options()
 
 
 def tried_table(study: Study, document: Document) -> tuple[pa.Table, ItemRows]:
@@ -57,9 +72,9 @@ def tried_table(study: Study, document: Document) -> tuple[pa.Table, ItemRows]:
     scopes = [
         f" (at {describe_levels(study.levels(case))})" if study.factors else "" for case in range(len(cases))
     ]
+    complete = partial(kind.complete, n=study.n, shares_target=bool(items.options.overall_service))
     rows = [
-        completed(items, partial(kind.complete, n=study.n), case.parameters, scope)
-        for case, scope in zip(cases, scopes, strict=True)
+        completed(items, complete, case.parameters, scope) for case, scope in zip(cases, scopes, strict=True)
     ]
     sound = [at for at in range(min(len(items.rows), 1 + ROWS_BUILT // len(cases))) if at not in table.faults]
     if sound:

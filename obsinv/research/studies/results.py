@@ -7,7 +7,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from obsinv.items.rows import LEARNT, PLAN_SETTINGS
+from obsinv.items.learnt import LEARNT
 from obsinv.models.parameters import PARAMETERS
 from obsinv.research.studies.kinds import kind_named, result_columns
 from obsinv.research.studies.study import TABLE_ROW, Study, level_text
@@ -51,13 +51,11 @@ def _in_order(study: Study, inputs: list[str]) -> list[str]:
 
     The first release has its inputs, its outputs and the policies' costs. A later one has its outputs first.
     """
-    releases: dict[str, float] = {
-        name: record.release for name, record in PARAMETERS.items()
-    } | dict.fromkeys(LEARNT, 3)
+    releases: dict[str, float] = {**{name: one.release for name, one in PARAMETERS.items()}, **LEARNT}
     releases |= {output.name: output.release for output in kind_named(study.model).outputs}
     releases |= dict.fromkeys(study.measure_names, math.inf)
     outputs = result_columns(study)
-    inputs = [name for name in inputs if name not in (*outputs, *PLAN_SETTINGS, TABLE_ROW)]
+    inputs = [name for name in inputs if name not in (*outputs, TABLE_ROW)]
     first = [name for name in inputs if releases.get(name, 1) == 1]
     later = [name for name in inputs if name not in first]
     return sorted([*first, *outputs, *later], key=lambda name: releases.get(name, 1))

@@ -71,8 +71,10 @@ class Kind:
         """The parameters that a row's model can use."""
         return rows.TAKERS[rows.item_taker(row) if self.name == "plan" else self.name].takes
 
-    def complete(self, row: Row, n: Sequence[int]) -> Row:
-        completed = rows.complete_item(row) if self.name == "plan" else rows.complete(row, self.name)
+    def complete(self, row: Row, n: Sequence[int], shares_target: bool = False) -> Row:
+        completed = (
+            rows.complete_item(row, shares_target) if self.name == "plan" else rows.complete(row, self.name)
+        )
         if self.has_n and completed["horizon"] is not rows.UNREADABLE:
             longest = max(ends(completed["horizon"]))
             if longest * max(n) > self.max_periods:

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
+from obsinv.items.item import holding_cost_of
 from obsinv.items.outputs import MONEY, SHARE, WHOLE, Output, types_of
-from obsinv.items.row_demand import holding_cost_of
 from obsinv.items.row_lifetime import lifetime_of
 from obsinv.items.rows import Row
 from obsinv.models.checks import MAX_PERIODS

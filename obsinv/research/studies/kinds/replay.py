@@ -9,13 +9,14 @@ from numpy.typing import NDArray
 
 from obsinv.files.output import as_arrow
 from obsinv.items.outputs import TEXT, Output
-from obsinv.items.rows import CURRENT_LEVELS, EXACT, ROLES, Row
+from obsinv.items.row_model import checked_item
+from obsinv.items.rows import CURRENT_LEVELS, ROLES, Row
 from obsinv.models.parameters import PARAMETERS
-from obsinv.planner.advice import build
 from obsinv.planner.inputs.past_sales import MOST_REPLAYED, PastSales
+from obsinv.planner.item_plan import check
 from obsinv.planner.replay.past_rows import periods_before, plannable
 from obsinv.planner.replay.periods import FIGURES, OURS, Replay
-from obsinv.research.studies.item_table import read_table_of
+from obsinv.research.studies.item_table import options_of, read_table_of
 from obsinv.research.studies.kinds import Kind, naming, reporting
 from obsinv.research.studies.study import TABLE_ROW, Study
 
@@ -28,7 +29,7 @@ _sales_read: dict[str, PastSales] = {}  # by study, since a job solves each comb
 
 
 class ReplayKind(Kind):
-    def complete(self, row: Row, n: Sequence[int]) -> Row:
+    def complete(self, row: Row, n: Sequence[int], shares_target: bool = False) -> Row:
         """Only checked, since a row is completed anew in each period, with what it has learnt by then."""
         plannable(periods_before(row, 1))
         return row
@@ -39,7 +40,7 @@ class ReplayKind(Kind):
 
 def parameters_of(instance: Row) -> Row:
     """Without its labels, and without the columns that only other instances have."""
-    names = (*PARAMETERS, *CURRENT_LEVELS, EXACT)
+    names = (*PARAMETERS, *CURRENT_LEVELS)
     return {
         name: value
         for name, value in instance.items()
@@ -55,7 +56,9 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
         _sales_read[study.name] = past
     past, by_row = _sales_read[study.name], {one[TABLE_ROW]: one for one in instances.to_pylist()}
     rows = {at: parameters_of(instance) for at, instance in by_row.items()}
-    replay = Replay(past, rows, past.periods_to_replay(study.periods), study.shared)
+    replay = Replay(
+        past, rows, past.periods_to_replay(study.periods), study.shared, exact=options_of(study).exact
+    )
     list(zip(replay.run(), reporting(replay.periods, study), strict=False))
     for at, error in replay.faults.items():
         with naming(by_row[at]):
@@ -64,8 +67,8 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
     return as_arrow(results, {"policy": "string", **dict.fromkeys(FIGURES, "float64")})
 
 
-def _build(instance: Row, n: Sequence[int]) -> object:
-    return build(instance | plannable(periods_before(parameters_of(instance), 1)))
+def _build(instance: Row, n: Sequence[int]) -> None:
+    check(checked_item(instance | plannable(periods_before(parameters_of(instance), 1))))
 
 
 KIND = ReplayKind(
