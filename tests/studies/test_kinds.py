@@ -121,8 +121,9 @@ def test_a_demand_pattern_repeats_to_fill_the_horizon(results):
     assert list(row.order_up_to) == [2, 7, 2, 7, 2]
 
 
-@pytest.mark.parametrize(("horizon", "optimum"), [(45, 41.00685228554), (30, math.nan)])
-def test_a_poisson_study_has_an_optimum_only_when_the_horizon_is_far(results, horizon, optimum):
+@pytest.mark.parametrize("horizon", [45, 30])
+def test_a_poisson_study_has_the_optimum_whether_or_not_the_horizon_is_far(results, horizon):
+    optimum = 41.00685228554
     frame = results(
         "model: poisson, lifetime: {family: exponential, params: {mean: 2}}, n: [1, 4], parameters:"
         f" {{horizon: {horizon}, demand_rate: 2,"
@@ -130,7 +131,21 @@ def test_a_poisson_study_has_an_optimum_only_when_the_horizon_is_far(results, ho
         "ranges: [I1], samples: 1",
     )
     assert list(frame.approx_cost) == approx([59.95614, 45.17953], abs=1e-4)
-    assert list(frame.deviation) == approx(list(frame.approx_cost / optimum - 1), nan_ok=True)
+    assert list(frame.deviation) == approx(list(frame.approx_cost / optimum - 1), abs=2e-6)
+
+
+def test_a_poisson_study_gives_the_scheme_s_own_cost_and_its_policy_s_true_cost(results):
+    frame = results(
+        "model: poisson, lifetime: {family: weibull_min, params: {c: 2, scale: 6}}, n: [1, 4, 16],"
+        " parameters: {horizon: 10, demand_rate: 3,"
+        " setup_cost: 20, unit_cost: 6, holding_cost: 1, backlog_cost: 25}",
+        "ranges: [I1], samples: 1",
+    )
+    # These figures are those of a separate solver.
+    assert list(frame.optimal_cost) == approx([177.089382] * 3, rel=1e-6)
+    assert [float(f"{share:.2g}") for share in frame.policy_deviation] == [0.23, 0.040, 0.0014]
+    assert list(frame.policy_cost) == approx(list((1 + frame.policy_deviation) * 177.089382))
+    assert list(summarize(results.study, [frame]).mean_policy_deviation) == list(frame.policy_deviation)
 
 
 def test_an_item_table_serves_any_study_under_its_overrides(results, tmp_path):

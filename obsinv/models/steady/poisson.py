@@ -1,4 +1,4 @@
-"""Continuous review with Poisson demand: the paper's scheme, and an exact optimum to judge it by."""
+"""Continuous review with Poisson demand: the paper's scheme, and the optimum for an exponential life."""
 
 import math
 

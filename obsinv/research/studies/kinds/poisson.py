@@ -1,6 +1,7 @@
 """Poisson demand in continuous time: does the paper's scheme converge there too?"""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from obsinv.items.item import holding_cost_of
@@ -23,6 +24,8 @@ OUTPUTS = [
     Output("approx_cost", MONEY, "The optimal cost in the scheme's own model of periods."),
     Output("optimal_cost", MONEY, "The least expected cost in continuous time."),
     Output("deviation", SHARE, "How far the scheme's own cost lies over that."),
+    Output("policy_cost", MONEY, "What the scheme's policy truly costs in continuous time.", release=4),
+    Output("policy_deviation", SHARE, "How far that lies over the optimal cost.", release=4),
 ]
 
 
@@ -35,27 +38,49 @@ def build(row: Row, n: Sequence[int]) -> list[PeriodicModel]:
 
 
 def solve(instances: "pa.Table", study: Study) -> "pa.Table":
-    def results(row: Row) -> list[Row]:
-        costs = [model.solve().cost() for model in build(row, study.n)]
-        found: list[Row] = [{"n": n, "approx_cost": cost} for n, cost in zip(study.n, costs, strict=True)]
-        if rate := exponential_rate(lifetime_of(row), FAR_HORIZON):
-            optimum = poisson.exponential_optimum(rate, **_costs(row))
-            for one in found:
-                one |= {"optimal_cost": optimum, "deviation": float(excess(one["approx_cost"], optimum))}
-        return found
+    from obsinv.models.steady import poisson_stepping
+
+    def results(row: Row) -> Iterator[Row]:
+        life, costs = lifetime_of(row), _costs(row)
+        rate = exponential_rate(life, FAR_HORIZON)
+        optimum = (
+            poisson.exponential_optimum(rate, **costs) if rate else poisson_stepping.optimum(life, **costs)
+        )
+        for n, model in zip(study.n, build(row, study.n), strict=True):
+            policy = model.solve()
+            own = policy.cost()
+            true = poisson_stepping.cost_of_levels(life, policy.reorder_points, policy.order_up_to, **costs)
+            found = {"n": n, "approx_cost": own, "optimal_cost": optimum, "policy_cost": true}
+            found |= {
+                "deviation": float(excess(own, optimum)),
+                "policy_deviation": float(excess(true, optimum)),
+            }
+            yield {name: None if math.isnan(value) else value for name, value in found.items()}
 
     return each(instances, study, results, types_of(OUTPUTS))
+
+
+def seconds(row: Row, study: Study) -> float:
+    """A rough time, from the steps through time and the stock levels in each."""
+    steps = row["horizon"] * (sum(study.n) + row["demand_rate"] * (2 + len(study.n)))
+    return float(2e-3 * (1 + len(study.n)) + 1e-7 * steps * (30 + row["demand_rate"]))
 
 
 KIND = Kind(
     name="poisson",
     about="Poisson demand. The cost is the optimal value of the scheme's periodic model. Deviation is its "
-    "share over the exact optimum, which is known for an exponential life with a far horizon.",
+    "share over the optimum in continuous time, and policy deviation that of what the scheme's policy truly "
+    "costs there.",
     build=build,
-    seconds=lambda row, study: float(4e-4 * len(study.n) + 2e-6 * row["horizon"] * sum(study.n)),
+    seconds=seconds,
     solve=solve,
     outputs=OUTPUTS,
-    summary=SCHEME_MEASURES,
+    summary=SCHEME_MEASURES
+    | {
+        "mean_policy_cost": ("mean", lambda results: results.policy_cost),
+        "mean_policy_deviation": ("mean", lambda results: results.policy_deviation),
+        "max_policy_deviation": ("max", lambda results: results.policy_deviation),
+    },
     figures=("convergence",),
     max_periods=MAX_PERIODS,
 )
