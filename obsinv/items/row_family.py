@@ -22,6 +22,7 @@ class Form(NamedTuple):
     name: str
     points: tuple[tuple[float, float], ...] = ()
     parts: tuple[tuple[str, "Form"], ...] = ()
+    lives: tuple[float, ...] = ()  # that were observed
 
 
 def form_of(row: Row, role: str) -> Form:
@@ -33,6 +34,8 @@ def form_of(row: Row, role: str) -> Form:
         return Form(name)
     if name not in row:
         raise InputError(f"{show(name)} is no family: only a config can give it", role)
+    if name == "observed":
+        return Form(name, lives=tuple(row[name]))
     if name in ("survival", "pmf"):
         return Form(name, points=tuple(map(tuple, row[name])))
     functions = {"functions": row.get("functions", {})}

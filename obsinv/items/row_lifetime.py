@@ -47,6 +47,8 @@ def _lifetime(
 def _life(form: Form, given: Row, stretch: float) -> Any:
     if form.name == "survival":
         return SurvivalPoints.of({stretch * time: share for time, share in form.points})
+    if form.name == "observed":
+        return Lifetime.observed([stretch * life for life in form.lives], horizon=1).distribution
     if form.name != "mixture":
         return distribution_of("lifetime", form.name, given, stretch)
     parts, weights = [], []

@@ -22,8 +22,9 @@ from obsinv.models.parameters import (
     taken_by,
 )
 
-# A value is a number or text. In a study, until it is drawn, it may also be [low, high], {"log": [low, high]}
-# or {"choice": [...]}. A value for each period is {"by_period": [...]} until then, and a list afterwards.
+# A value is a number or text. Until a study draws it, it may also be [low, high], {"log": [low, high]},
+# {"uniform": [low, high]} or {"choice": [...]}. A value for each period is {"by_period": [...]} until then,
+# and a list afterwards.
 Row = dict[str, Any]
 
 ROLES = ("lifetime", "demand")  # what a family can be given for
@@ -31,7 +32,7 @@ PAPER_LIFETIMES = ("deterministic", "uniform")
 # The `demand` of a row that gives a mean and no family, and of one whose steady rate is planned by period.
 WHOLE_UNITS, CERTAIN = "whole_units", "certain"
 # Distributions that only a config can give, as points or as named parts. It checks their parameters itself.
-CONFIG_FORMS = ("survival", "mixture", "pmf", "states")
+CONFIG_FORMS = ("survival", "observed", "mixture", "pmf", "states")
 FORECAST = re.compile(r"demand_mean_([1-9][0-9]{0,5})")
 UNREADABLE = object()  # in place of a cell that could not be read, and has been reported already
 CURRENT_LEVELS = ("current_reorder_point", "current_order_up_to")  # only a replay reads these
@@ -105,6 +106,10 @@ def ends(value: Any) -> list[Any]:
 
 def is_pattern(value: Any) -> bool:
     return isinstance(value, dict) and "by_period" in value
+
+
+def is_real_draw(value: Any) -> bool:
+    return isinstance(value, dict) and "uniform" in value
 
 
 def family_parameters(row: Mapping[str, Any], role: str) -> Row:
@@ -291,6 +296,10 @@ def _check_value(name: str, value: Any, purpose: Purpose) -> None:
         model == PERIODIC and (record.by_period if record else name.startswith("demand_"))
     ):
         raise InputError("by_period is for the four costs and the demand of a periodic model", name)
+    if is_real_draw(value) and record and record.domain(model).whole:
+        raise InputError(
+            f"{name} is whole here, so it cannot be a uniform real number; write [low, high]", name
+        )
     for number in ends(value):
         if record:
             record.domain(model).check(name, number)
@@ -315,4 +324,6 @@ def is_whole(name: str, row: Row) -> bool:
     if record is None or not isinstance(record.values, Domain):
         return False
     counts = name == "horizon" or record.domain(PERIODIC if "demand" in row else None).whole
-    return counts and all(end is None or end % 1 == 0 for end in ends(row[name]))
+    return (
+        counts and not is_real_draw(row[name]) and all(end is None or end % 1 == 0 for end in ends(row[name]))
+    )

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from matplotlib.figure import Figure
 from oracles import best_times_on_grid, cost_by_quadrature
 from pytest import approx
 from reference import STEADY, WEAR_OUT, steady
@@ -216,3 +217,17 @@ def test_bad_input_is_refused_with_the_cause(ask, words):
 def test_a_plan_cannot_be_changed_even_after_pickling():
     with pytest.raises(ValueError, match="read-only"):
         pickle.loads(pickle.dumps(STEADY["wear-out"][0].solve())).order_times[0] = 1
+
+
+@pytest.mark.parametrize(
+    ("stock", "orders", "corners"),
+    [
+        (4, [[2, 8], [6, 8]], [[0, 4], [2, 0], [2, 8], [6, 0], [6, 8], [10, 0]]),
+        (30, [], [[0, 30], [15, 0]]),
+    ],
+)
+def test_a_plan_gives_its_orders_as_a_table_and_draws_its_stock(stock, orders, corners):
+    plan, axes = steady(Lifetime.deterministic(10), 16, 1, 1, 2).solve(stock), Figure().subplots()
+    assert list(plan.to_frame()) == ["time", "quantity"]
+    assert plan.to_frame().to_numpy().round(6).tolist() == orders
+    assert plan.plot(axes) is axes and axes.lines[0].get_xydata().round(6).tolist() == corners

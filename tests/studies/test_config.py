@@ -78,6 +78,17 @@ BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
         (study("samples: 1e7", f"sweep: {{age: {list(range(11))}}}"), ["110,000,000 instances"]),
         (study("policies: [ignor]"), ["Did you mean 'ignore'"]),
         (study("policies: [rules.py:f]"), ["policies.0", "no 'rules.py'"]),
+        (study(lifetime="{observed: [2, 0]}"), ["line 3", "observed.1", "above 0"]),
+        (study(lifetime="{observed: []}"), ["line 3", "cannot be empty"]),
+        (
+            study(lifetime="{observed: [2], family: expon}"),
+            ["line 3", "either family or survival or observed"],
+        ),
+        (study("parameters: {horizon: {uniform: [9, 2]}}"), ["line 5", "reversed"]),
+        (
+            study(*PERIODIC, "parameters: {backlog_cost: 9, horizon: {uniform: [1, 9]}}"),
+            ["line 7", "parameters.horizon", "whole here"],
+        ),
         (study("settings: a.yaml"), ["goes with an item table"]),
         (study(lifetime="{drops: {3: 120%}}"), ["lifetime.drops", "at most 1"]),
         (study(lifetime="{mixture: {a: {family: gamma, params: {mean: 2}}}}"), ["needs the parameter 'sd'"]),

@@ -199,6 +199,20 @@ early_on: {weight: 3, family: rules.py:bell, params: {centre: 7}}}}"""
             lambda row: Lifetime(stats.expon(0, 0.1), row.horizon, drops={0.2: 0.5}),
         ),
         (
+            "{observed: [7, 3.5, 2, 3.5]}",
+            lambda row: Lifetime.deterministic(row.horizon, drops={2: 1 / 4, 3.5: 2 / 3, 7: 1}),
+        ),
+        (
+            "{observed: [0.1, 0.6, 2], unit: horizon}, parameters: {age: 0.05, horizon: {uniform: [1, 9]}}",
+            lambda row: Lifetime.deterministic(
+                row.horizon, drops={0.1 * row.horizon - 0.05: 1 / 3, 0.6 * row.horizon - 0.05: 1 / 2}
+            ),
+        ),
+        (
+            "{mixture: {seen: {observed: [0.5, 2.5]}, rest: {survival: {0: 1}}}}",
+            lambda row: Lifetime.deterministic(row.horizon, drops={0.5: 1 / 4, 2.5: 1 / 3}),
+        ),
+        (
             MIXTURE,
             lambda row: Lifetime(
                 stats.Mixture(
@@ -279,3 +293,12 @@ def test_each_of_the_user_s_folders_has_its_own_neighbours(study, tmp_path):
     )
     assert (results.soon_cost != results.late_cost).all()
     assert tmp_path / "late/common.py" in user_code.files_behind(tmp_path / "late/rule.py")
+
+
+def test_a_uniform_draw_is_real_where_an_interval_of_whole_numbers_is_not(study):
+    swept = study(
+        "lifetime: uniform, ranges: [I1], samples: 200, sweep: {horizon: [[1, 10], {uniform: [1, 10]}]}"
+    )
+    whole, real = instances_of(swept)["horizon"].to_numpy().reshape(-1, 2).T
+    assert set(whole) == set(range(1, 11)) and (real % 1).all()
+    assert list(whole) == list(1 + np.floor((real - 1) / 9 * 10))

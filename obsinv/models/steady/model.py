@@ -3,7 +3,7 @@
 import math
 import warnings
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -25,6 +25,10 @@ from obsinv.models.parameters import STEADY, checked
 from obsinv.models.periodic.model import PeriodicModel
 from obsinv.models.periodic.stages import endings
 
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from pandas import DataFrame
+
 
 class Rates(NamedTuple):
     """The costs of an order, and of each unit of time that it covers."""
@@ -44,6 +48,8 @@ class Plan:
         cost: The expected cost of setups, purchases and holding.
         write_off: The expected stock when the life ends.
         lower_bound: No plan costs less. Only `solve` gives it.
+        demand_rate: The units by which the stock falls in a unit of time.
+        stock: The units on hand at time 0.
     """
 
     order_times: Floats
@@ -51,9 +57,28 @@ class Plan:
     cost: float
     write_off: float
     lower_bound: float | None = None
+    demand_rate: float = 1
+    stock: float = 0
 
     def __post_init__(self) -> None:
         self.order_times.flags.writeable = self.quantities.flags.writeable = False
+
+    def to_frame(self) -> "DataFrame":
+        """A table of each order's `time` and `quantity`."""
+        import pandas as pd
+
+        return pd.DataFrame({"time": self.order_times, "quantity": self.quantities})
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the stock over time, while the item lives, on these Matplotlib axes or on new ones."""
+        if ax is None:
+            from matplotlib import pyplot
+
+            _, ax = pyplot.subplots()
+        times, stocks = stock_over_time(self)
+        ax.plot(times, stocks)
+        ax.set(xlabel="time", ylabel="stock")
+        return ax
 
     def __reduce__(self) -> tuple[Any, ...]:
         """Unpickle through the constructor, so that a copy's arrays are read-only too."""
@@ -185,6 +210,14 @@ class ContinuousModel:
         return float(checked("stock", stock, STEADY) / self.demand_rate)
 
 
+def stock_over_time(plan: Plan) -> tuple[Floats, Floats]:
+    """The corners of a plan's sawtooth, from the stock at time 0 on."""
+    arrivals = np.append(0, plan.order_times)
+    runs_out = np.append(plan.stock / plan.demand_rate, plan.order_times + plan.quantities / plan.demand_rate)
+    stocks = plan.demand_rate * (runs_out - arrivals)
+    return np.column_stack([arrivals, runs_out]).ravel(), np.column_stack([stocks, 0 * stocks]).ravel()
+
+
 def rates_of(model: ContinuousModel) -> Rates:
     return Rates(
         model.setup_cost, model.unit_cost * model.demand_rate, model.holding_cost * model.demand_rate
@@ -206,6 +239,8 @@ def plan_at(model: ContinuousModel, times: Floats, bound: float | None = None) -
         cost=cost,
         write_off=float(model.demand_rate * unused) if unused > 1e-14 * bought else 0.0,
         lower_bound=None if bound is None else min(bound, cost),
+        demand_rate=model.demand_rate,
+        stock=float(model.demand_rate * times[0]),
     )
 
 

@@ -4,17 +4,11 @@ import math
 from typing import Any
 
 from obsinv.errors import InputError, unknown
-from obsinv.items.values import fixed_value
+from obsinv.items.values import domain_of, fixed_value
 from obsinv.models.checks import ANY, Domain, show
 from obsinv.models.parameters import PARAMETERS, Pairs
 
-FORMS = ("by_period", "log", "choice")
-
-
-def domain_of(name: str) -> Domain | None:
-    """The numbers that a parameter may take, or None if it is not a number."""
-    values = PARAMETERS[name].values if name in PARAMETERS else ANY
-    return values if isinstance(values, Domain) else None
+FORMS = ("by_period", "uniform", "log", "choice")
 
 
 def read_value(name: str, given: Any) -> Any:
@@ -35,12 +29,12 @@ def read_value(name: str, given: Any) -> Any:
     form, entries = forms[0]
     if not isinstance(entries, list) or not entries:
         raise InputError(f"{form} must be a list of numbers")
-    if form != "log":
+    if form not in ("uniform", "log"):
         return {form: [fixed_value(name, entry) for entry in entries]}
     low, high = _interval(name, entries)
-    if low <= 0:
+    if form == "log" and low <= 0:
         raise InputError(f"a log-uniform draw needs ends above 0; got {show(entries)}")
-    return {"log": [low, high]}
+    return {form: [low, high]}
 
 
 def _interval(name: str, given: list[Any]) -> list[float]:

@@ -41,7 +41,7 @@ def draw(name: str, row: Row, shares: Floats) -> Floats:
         choices: Floats = np.array(value["choice"], dtype=float)
         return choices.take((shares * len(choices)).astype(np.int64))
     low, high = ends(value)
-    if isinstance(value, dict):
+    if isinstance(value, dict) and "log" in value:
         numbers = low * ((high + whole) / low) ** shares
         return np.asarray(np.minimum(np.floor(numbers) if whole else numbers, high))
     return np.asarray(low + np.floor(shares * (high - low + 1)) if whole else low + shares * (high - low))

@@ -65,9 +65,9 @@ def _weight(value: Any) -> Any:
 
 
 def _simple(role: str, form: Family) -> Flat:
-    points = "survival" if role == "lifetime" else "pmf"
-    if listed := getattr(form, points):
-        return Flat({role: points}, {points: listed})
+    for points in ("survival", "observed", "pmf"):
+        if listed := getattr(form, points, None):
+            return Flat({role: points}, {points: listed})
     params = {name: value for name, value in sorted(form.params.items()) if value is not None}
     family = form.family or ("deterministic" if role == "lifetime" else WHOLE_UNITS)
     if family == "uniform" and not params:  # or SciPy's uniform would be taken for the paper's

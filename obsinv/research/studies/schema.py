@@ -22,7 +22,17 @@ from pydantic import (
 from obsinv.errors import InputError, nearest, unknown
 from obsinv.files.yaml_document import scalar
 from obsinv.items.values import number
-from obsinv.models.checks import COUNT, NATURAL, NON_NEGATIVE, SHARE, Domain, flag, probabilities, show
+from obsinv.models.checks import (
+    COUNT,
+    NATURAL,
+    NON_NEGATIVE,
+    POSITIVE,
+    SHARE,
+    Domain,
+    flag,
+    probabilities,
+    show,
+)
 from obsinv.models.distributions.custom_families import SurvivalPoints
 from obsinv.models.parameters import PARAMETERS
 from obsinv.research.studies.config_values import number_schema, read_value, value_schema
@@ -101,6 +111,9 @@ def _part_name(name: str) -> str:
 
 
 Count = Annotated[int, PlainValidator(partial(number, COUNT, "this")), WithJsonSchema(number_schema(COUNT))]
+Life = Annotated[
+    float, PlainValidator(partial(number, POSITIVE, "a life")), WithJsonSchema(number_schema(POSITIVE))
+]
 Share = Annotated[
     float,
     PlainValidator(partial(number, SHARE, "this", share=True)),
@@ -188,6 +201,9 @@ class LifetimeForm(Family):
     survival: Annotated[dict[str, Share], _points(NON_NEGATIVE, SurvivalPoints.of)] | None = Field(
         None, description="The share alive at each time."
     )
+    observed: Annotated[list[Life], Field(min_length=1), AfterValidator(sorted)] | None = Field(
+        None, description="Lives, each of which is equally likely."
+    )
 
     @model_validator(mode="after")
     def _params_have_a_family(self) -> Self:
@@ -201,7 +217,7 @@ class LifetimePart(LifetimeForm):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        return self._one_given("family", "survival")
+        return self._one_given("family", "survival", "observed")
 
 
 class LifetimeBlock(LifetimeForm):
@@ -216,13 +232,13 @@ class LifetimeBlock(LifetimeForm):
 
     @model_validator(mode="after")
     def _one_form(self) -> Self:
-        if self.drops and not (self.family or self.survival or self.mixture):
+        if self.drops and not (self.family or self.survival or self.observed or self.mixture):
             return self
         if self.drops and self.family == "uniform" and not self.params and self.unit == "time":
             raise InputError(
                 "this is SciPy's uniform, on [0, 1]. For the paper's, add `unit: horizon`", "family"
             )
-        return self._one_given("family", "survival", "mixture")
+        return self._one_given("family", "survival", "observed", "mixture")
 
 
 class DemandForm(Family):
@@ -273,7 +289,7 @@ def _lifetime(given: Any) -> Any:
         return None
     if isinstance(given, str) and given not in get_args(PaperLifetime):
         cause = unknown("lifetime", given, get_args(PaperLifetime))
-        raise InputError(f"{cause}, {{family, params}}, {{survival}} or {{mixture}}")
+        raise InputError(f"{cause}, {{family, params}}, {{survival}}, {{observed}} or {{mixture}}")
     return given if isinstance(given, str) else LifetimeBlock.model_validate(given)
 
 

@@ -14,7 +14,7 @@ from obsinv.items.rows import PAPER_LIFETIMES, Row, is_paper_lifetime
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.distributions.lifetime import Lifetime, curve_of
 from obsinv.models.steady import closed_forms, shortcuts
-from obsinv.models.steady.model import scheme_periods
+from obsinv.models.steady.model import scheme_periods, stock_over_time
 from obsinv.research.studies.kinds import (
     EXCESS,
     SCHEME_MEASURES,
@@ -199,11 +199,11 @@ def example(rows: Sequence[Row]) -> tuple[Row, Series]:
     solved = [(row, steady_model(row).solve()) for row in rows]
     solved = [(row, plan) for row, plan in solved if len(plan.order_times) > 1] or solved
     row, plan = sorted(solved, key=lambda pair: (len(pair[1].order_times), pair[1].cost))[len(solved) // 2]
-    runs_out = plan.order_times + plan.quantities / row["demand_rate"]
+    stock_time, stock = stock_over_time(plan)
     times = np.linspace(0, math.nextafter(row["horizon"], 0), 500)
     return row, {
-        "stock_time": np.column_stack([plan.order_times, runs_out]).ravel(),
-        "stock": np.column_stack([plan.quantities, 0 * runs_out]).ravel(),
+        "stock_time": stock_time,
+        "stock": stock,
         "time": times,
         "survival": lifetime_of(row).survival(times),
     }
