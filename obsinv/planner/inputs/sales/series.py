@@ -10,19 +10,19 @@ from obsinv.files.cells import as_text
 from obsinv.files.table import Table
 from obsinv.models.checks import Floats, Ints
 from obsinv.planner.inputs.account import Account
-from obsinv.planner.inputs.sales.factors import RowFactors, SalesFactors, as_value, refuse_unlisted
-from obsinv.planner.inputs.sales.own_totals import check_total_column, check_total_rows
-from obsinv.planner.inputs.sales.periods import Period
-from obsinv.planner.inputs.sales.quantities import Figures, Mask
-from obsinv.planner.inputs.sales.returns import periods_of_the_sales
-from obsinv.planner.inputs.sales.returns import without_returns as without_returns
-from obsinv.planner.inputs.sales.unlike_lines import (
+from obsinv.planner.inputs.checks.unlike_lines import (
     Sign,
     refuse_mostly_negative,
     signs_of_missing_items,
     signs_of_money,
     signs_of_unlike_lines,
 )
+from obsinv.planner.inputs.sales.factors import RowFactors, SalesFactors, as_value, refuse_unlisted
+from obsinv.planner.inputs.sales.own_totals import check_total_column, check_total_rows
+from obsinv.planner.inputs.sales.periods import Period
+from obsinv.planner.inputs.sales.quantities import Figures, Mask
+from obsinv.planner.inputs.sales.returns import periods_of_the_sales
+from obsinv.planner.inputs.sales.returns import without_returns as without_returns
 
 MAX_CELLS = 5 * 10**7  # items times periods
 

@@ -13,7 +13,7 @@ import numpy as np
 from obsinv.errors import InputError
 from obsinv.files.table import Table, as_letters
 from obsinv.models.checks import Floats, Ints
-from obsinv.planner.inputs.sales import telling_words as words
+from obsinv.planner.inputs.checks import telling_words as words
 from obsinv.planner.inputs.sales.factors import (
     OTHER,
     SalesFactors,
