@@ -5,6 +5,7 @@ from benchmarks.commands import plan, starting, studies, workflow
 from benchmarks.decisions import decisions
 from benchmarks.intervals import intervals
 from benchmarks.lost_sales import lost_sales
+from benchmarks.reading import reading
 from benchmarks.releases import releases
 from benchmarks.solvers import peers, scaling, solvers
 
@@ -22,6 +23,7 @@ PARTS = {
         decisions,
         lost_sales,
         intervals,
+        reading,
     )
 }
 

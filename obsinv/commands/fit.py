@@ -82,9 +82,7 @@ def _lives_in_history(
 
 def _lives_in_sales(path: Path, settings: Settings, as_of: date | None, unit: str, notes: list[str]) -> Lives:
     likely = {name: heading for name in ("item", "location") if (heading := settings.columns.get(name))}
-    sales = read_sales(
-        path, likely | settings.sales_columns, settings.period, as_of, factors=settings.sales_factors
-    )
+    sales = read_sales(path, likely | settings.sales_columns, settings.period, as_of, settings=settings)
     timeline = timeline_of(sales)
     ordinary = find_outliers(sales.units, timeline).ordinary
     spans = find_patterns(ordinary, timeline, Choices(**settings.forecast)).spans

@@ -71,6 +71,7 @@ def year_number(text: str) -> int:
     return int(text) if len(text) == 4 else 1969 + (int(text) - 69) % 100
 
 
+@lru_cache(maxsize=1024)
 def month_number(text: str) -> int:
     """Of a number, or of a name in lower case that may be cut short."""
     start = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()

@@ -1,5 +1,6 @@
 """Which lines of a file are its header, and in which of the ways to read the file."""
 
+import re
 from collections.abc import Callable
 from itertools import islice, zip_longest
 from pathlib import Path
@@ -25,8 +26,13 @@ class Header(NamedTuple):
     score: tuple[bool, int]  # whether rows follow, and how many columns it names
 
 
-def find_header(path: Path, grids: list[Grid], names_of: NamesOf, expected: str, notes: list[str]) -> Header:
-    """The one that names the most columns. `expected` says which those are, if no line names any."""
+def find_header(
+    path: Path, grids: list[Grid], names_of: NamesOf, expected: str, notes: list[str]
+) -> tuple[Header, list[str]]:
+    """Return the header that names the most columns, and the names of the sheets that have one like it.
+
+    `expected` says which columns those are, if no line names any.
+    """
 
     def names(cells: list[Any]) -> list[str | None]:
         return names_of([None if isinstance(cell, Unreadable) else cell for cell in cells])
@@ -34,13 +40,21 @@ def find_header(path: Path, grids: list[Grid], names_of: NamesOf, expected: str,
     starts = [(grid, lines) for grid in grids if (lines := _first_lines(grid))]
     if not starts:
         raise InputError(f"{path} is empty: it has no header and no rows")
-    header = max((_best_header(grid, lines, names) for grid, lines in starts), key=lambda one: one.score)
+    headers = [_best_header(grid, lines, names) for grid, lines in starts]
+    header = max(headers, key=lambda one: one.score)
     if not header.score[1]:
         found = _likeliest_headings([cells for _, lines in starts for _, cells in lines[:10]])
         raise InputError(f"{path} has no header line that is understood: {found}. It needs {expected}")
     if header.grid.sheet and len(starts) > 1:
         notes.append(f"{path}: read only the sheet {header.grid.sheet.name!r}")
-    return header
+    alike = [one.grid.sheet for one in headers if one.score[0] and _is_like(one, header)]
+    return header, [sheet.name for sheet in alike if sheet]
+
+
+def _is_like(one: Header, other: Header) -> bool:
+    """They name the same columns, but for numbers in the names, which tell one year from another."""
+    names, others = ({re.sub(r"\d+", "", name) for name in header.names if name} for header in (one, other))
+    return len(names & others) >= max(2, min(len(others), 3))
 
 
 def _first_lines(grid: Grid) -> list[Line]:

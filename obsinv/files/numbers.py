@@ -2,9 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
+from dataclasses import replace
 from decimal import Decimal
 from functools import lru_cache
+from itertools import chain
 from typing import Any, Protocol
 
 from obsinv.errors import InputError
@@ -20,6 +22,9 @@ DASHES = ("-", "–", "—")  # an accountant writes one for nothing
 AROUND = CURRENCIES + SPACERS
 # Signs that come before the currency, after the number, or as the brackets of accountants.
 NEGATIVE = re.compile(r"-(.+)|(.+)-|\((.+)\)")
+WITH_A_UNIT = re.compile(r"(.{0,30}\d[)-]?)\s*([^\W\d_]{1,12})\.?")
+# Thousands, millions, money, and a ledger's sides.
+NO_UNIT = re.compile(r"\dm$|[\d\s](k|tsd|mio|mn|lakhs?|eur|usd|gbp|chf|inr|kr|zł|dr|cr)\.?$", re.IGNORECASE)
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
@@ -60,17 +65,27 @@ class NumberParser(Protocol):
         """The cell's number. Only a `share` may be written as a percentage."""
 
 
-def number_parser(table: Table, columns: Iterable[str]) -> NumberParser:
-    """A parser for these columns' cells, under the decimal mark that they show."""
+def number_parser(table: Table, columns: Collection[str], counts_units: bool = False) -> NumberParser:
+    """Return a parser for these columns' cells, under the decimal mark that they show.
+
+    If it `counts_units`, a unit may follow the numbers, as in `12 pcs`.
+    """
+    bare = without_unit(table, columns) if counts_units else {}
+    if bare:
+        cells = {name: [bare.get(cell, cell) for cell in table.columns[name]] for name in columns}
+        table = replace(table, columns=cells)
     mark = decimal_mark(table, columns)
 
     def parse(cell: Any, share: bool = False) -> float:
+        cell = bare.get(cell, cell)
         if isinstance(cell, str):
             if PLAIN.fullmatch(cell) and (mark == "." or "." not in cell):
                 return float(cell)
         elif isinstance(cell, int | float | Decimal) and not isinstance(cell, bool):
             return float(cell)
         meanings = readings(cell) if isinstance(cell, str) else {}
+        if not meanings and counts_units and bare and WITH_A_UNIT.fullmatch(as_text(cell)):
+            raise InputError(f"{cell!r} is not in the unit of the others, such as {next(iter(bare))!r}")
         if not meanings:
             raise InputError(f"{as_text(cell)!r} is not a number; if there is none, leave the cell empty")
         if "%" not in cell:
@@ -99,6 +114,16 @@ def number_parser(table: Table, columns: Iterable[str]) -> NumberParser:
         )
 
     return parse
+
+
+def without_unit(table: Table, columns: Iterable[str]) -> dict[Any, str]:
+    """Return the number of each cell such as `12 pcs` that has the commonest unit of these columns."""
+    by_unit: dict[str, dict[Any, str]] = {}
+    for cell in dict.fromkeys(chain.from_iterable(map(table.columns.__getitem__, columns))):
+        found = WITH_A_UNIT.fullmatch(cell) if isinstance(cell, str) else None
+        if found and readings(found[1]) and not NO_UNIT.search(cell):
+            by_unit.setdefault(found[2].casefold().removesuffix("s"), {})[cell] = found[1]
+    return max(by_unit.values(), key=len, default={})
 
 
 def decimal_mark(table: Table, columns: Iterable[str]) -> str | None:

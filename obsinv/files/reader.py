@@ -1,16 +1,16 @@
 """Read a user's table: find its header, collect the cells of its columns, and flatten what is a report."""
 
 from bisect import bisect_left
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from datetime import datetime
 from pathlib import Path
 from typing import Any
 
-from obsinv.errors import InputError
+from obsinv.errors import InputError, unknown
 from obsinv.files.blocks import Block
 from obsinv.files.cells import Unreadable, as_text, is_empty
 from obsinv.files.formats.sheets import Sheet
-from obsinv.files.grids import MAX_ROWS, check_rows, grids, memory_grid
+from obsinv.files.grids import MAX_ROWS, Grid, check_rows, grids, memory_grid
 from obsinv.files.header import Header, NamesOf, find_header
 from obsinv.files.reports.flatten import flatten
 from obsinv.files.reports.sections import SECTION
@@ -30,11 +30,14 @@ def read_table(
     max_rows: int | None = None,
     labels: Labels = NO_LABELS,
     kept: Collection[str] | None = (),
+    sheet_name: str | None = None,
+    is_digested: Callable[[str], bool] = lambda heading: False,
 ) -> Table:
     """The table in a file, a DataFrame or an Arrow table, under the header that `names_of` names best.
 
     `expected` says what the header should have, for the error. `unnamed` gets the columns that have few
-    values, and those whose headings are `kept`. None keeps all.
+    values, and those whose headings are `kept`. None keeps all. The cells under the headings that
+    `is_digested` picks are hashed into `digests`, with 0 for empty ones. So rows can be compared by them.
     """
     notes: list[str] = []
     max_rows = max_rows or MAX_ROWS
@@ -42,11 +45,18 @@ def read_table(
         path, ways = source, grids(source, notes, max_rows)
     else:
         path, ways = Path(f"the {type(source).__name__}"), [memory_grid(source)]
-    header = find_header(path, ways, names_of, expected, notes)
+    if sheet_name is not None:
+        ways, expected = [_sheet_named(path, ways, sheet_name)], f"on the sheet {sheet_name!r} {expected}"
+    header, like_sheets = find_header(path, ways, names_of, expected, notes)
 
-    table = Table(path, header.grid, notes, header.lines[-1][0])
+    table = Table(
+        path, header.grid, notes, header.lines[-1][0], header=header.headings, like_sheets=like_sheets
+    )
+    table.sheets = [] if sheet_name is None else [sheet_name]
     positions = _name_columns(table, header)
-    positions = _collect_cells(table, header, positions, max_rows, kept, positions.get(labels.date or ""))
+    positions = _collect_cells(
+        table, header, positions, max_rows, kept, positions.get(labels.date or ""), is_digested
+    )
     flatten(table, header, positions, labels)
     if not table.lines:
         raise InputError(f"{table.path} is empty: it has a header and no rows")
@@ -57,6 +67,17 @@ def read_table(
         _spread_merged(table, sheet, named)
         _note_unseen(table, sheet, named)
     return table
+
+
+def _sheet_named(path: Path, ways: list[Grid], name: str) -> Grid:
+    by_name = {grid.sheet.name.strip().casefold(): grid for grid in ways if grid.sheet}
+    if not by_name:
+        raise InputError(f"{path} is no workbook, so it has no sheet {name!r}")
+    if name.casefold() not in by_name:
+        raise InputError(
+            f"{path}: {unknown('sheet', name, (grid.sheet.name for grid in ways if grid.sheet))}"
+        )
+    return by_name[name.casefold()]
 
 
 def _name_columns(table: Table, header: Header) -> dict[str, int]:
@@ -85,6 +106,7 @@ def _collect_cells(
     max_rows: int,
     kept: Collection[str] | None,
     dates: int | None,
+    is_digested: Callable[[str], bool],
 ) -> dict[str, int]:
     """Fill `table.columns` from left to right, with unnamed columns too. Returns the position of each."""
     headings = {at: heading for at, heading in enumerate(header.headings) if heading is not None}
@@ -92,6 +114,7 @@ def _collect_cells(
     droppable = _droppable(headings, kept) - {leftmost, *named.values()}
     columns: dict[int, list[Any]] = {at: [] for at in (*headings, *named.values())}
     seen: dict[int, dict[Any, Any]] = {at: {} for at in columns}  # each column's distinct cells
+    digested = sorted((as_letters(one), at) for at, one in headings.items() if is_digested(as_text(one)))
     hours: dict[str, str] = {}
     widths: list[int] = []
     for block in _body(table, leftmost):
@@ -99,6 +122,9 @@ def _collect_cells(
         table.lines += block.lines
         check_rows(table.path, len(table.lines), max_rows)
         widths += block.widths
+        if digested:
+            hashes = list(map(hash, zip(*(block.column(at) for _, at in digested), strict=True)))
+            table.digests.extend(map({hash((None,) * len(digested)): 0}.get, hashes, hashes))
         for at in range(block.width):
             if at not in seen and not is_empty(list(block.column(at))):  # cells with no heading
                 columns[at], seen[at] = [None] * start, {}
@@ -138,15 +164,15 @@ def _has_a_time_of_day(cell: Any) -> bool:
 
 def _one_for_each_hour(cells: Sequence[Any], firsts: dict[str, str]) -> list[Any]:
     """Times of day make every date differ, and each would be parsed. So the first stands for its hour."""
-    found = []
-    for cell in cells:
+    found: dict[Any, Any] = dict.fromkeys(cells)
+    for cell in found:
         if type(cell) is not str:
-            found.append(cell.date() if isinstance(cell, datetime) else cell)
+            found[cell] = cell.date() if isinstance(cell, datetime) else cell
         elif (hour := cell.partition(":")[0]) in firsts:
-            found.append(firsts[hour])
+            found[cell] = firsts[hour]
         else:
-            found.append(firsts.setdefault(hour, cell) if hour[-1:].isdigit() else cell)  # not `Item: 04257`
-    return found
+            found[cell] = firsts.setdefault(hour, cell) if hour[-1:].isdigit() else cell  # not `Item: 04257`
+    return list(map(found.__getitem__, cells))
 
 
 def _body(table: Table, leftmost: int) -> Iterator[Block]:

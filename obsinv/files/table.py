@@ -2,14 +2,17 @@
 
 import re
 import unicodedata
+from array import array
 from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from obsinv.errors import InputError, gathered
 from obsinv.files.cells import Unreadable, as_text
+from obsinv.files.formats.sheets import MAX_LINES
 from obsinv.files.grids import Grid
 
 Parsed = TypeVar("Parsed")
@@ -47,10 +50,19 @@ class Table:
     others: list[str] = field(default_factory=list)
     unnamed: dict[str, list[Any]] = field(default_factory=dict)
     lines: list[int] = field(default_factory=list)  # the line of the file that each row is on
+    header: list[Any] = field(default_factory=list)  # all the headings, from left to right
+    sheets: list[str] = field(default_factory=list)  # those that were asked for by name
+    like_sheets: list[str] = field(default_factory=list)  # if none was: those with such a header as this
+    digests: "array[int]" = field(default_factory=partial(array, "q"))  # by row; see `read_table`
     skipped: Counter[str] = field(default_factory=Counter)  # lines that are no rows, by what they are
     totals: list[Total] = field(default_factory=list)
     faults: dict[int, list[str]] = field(default_factory=dict)  # by row; the header is row -1
     warnings: dict[int, list[str]] = field(default_factory=dict)  # by row, for the advice on it to repeat
+
+    def place(self, line: int) -> str:
+        """Name a line. The lines of stacked sheets count on from a multiple of MAX_LINES."""
+        sheet = f"sheet {self.sheets[line // MAX_LINES]!r}, " if self.sheets else ""
+        return f"{sheet}{self.grid.line_word} {line % MAX_LINES}"
 
     def warn(self, row: int, message: str) -> None:
         if message not in self.warnings.setdefault(row, []):
@@ -58,7 +70,7 @@ class Table:
 
     def fault(self, row: int, column: str | None, message: str) -> None:
         line = self.lines[row] if row >= 0 else self.header_line
-        where = f", {self.grid.line_word} {line}" if line else ""
+        where = f", {self.place(line)}" if line else ""
         if column:
             where += f", column {column}"
             typed = self.headings.get(column, column)
@@ -107,6 +119,7 @@ class Table:
             self.faults = {new: self.faults[old] for new, old in moves if old in self.faults}
             self.warnings = {new: self.warnings[old] for new, old in moves if old in self.warnings}
         self.lines = [self.lines[row] for row in rows]
+        self.digests = self.digests and array("q", map(self.digests.__getitem__, rows))
         self.columns = {name: [cells[row] for row in rows] for name, cells in self.columns.items()}
         self.unnamed = {name: [cells[row] for row in rows] for name, cells in self.unnamed.items()}
 
@@ -135,6 +148,7 @@ class Table:
         if lines:
             word = self.grid.line_word + ("s" if len(lines) > 1 else "")
             more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
+            word = f"sheet {self.sheets[0]!r}, {word}" if self.sheets else word
             self.notes.append(f"{self.path}: {what} ({word} {', '.join(map(str, lines[:5]))}{more})")
 
 

@@ -1,10 +1,12 @@
 """One made-up shop, and the means to save its sales as real systems do."""
 
 import io
+import re
 
 import numpy as np
 import openpyxl
 import pandas as pd
+import yaml
 
 CODES = ["00417", "00731", "09902"]
 MONTHS = pd.period_range("2024-01", periods=6, freq="M")
@@ -58,3 +60,34 @@ def as_file(rows, kind):
         book.active.append(list(row))
     book.save(out := io.BytesIO())
     return out.getvalue()
+
+
+def invoices(seed=0, rate=0.4, items=CODES, first="2024-01-01", last="2025-06-30"):
+    """A busier shop's lines, in the order of their dates. Some are equal by chance."""
+    random, days = np.random.default_rng(seed), pd.date_range(first, last)
+    counts = random.poisson(rate, (len(days), len(items)))
+    counts[[0, -1]] = 1
+    day, item = np.divmod(np.repeat(np.arange(counts.size), counts.ravel()), len(items))
+    return pd.DataFrame(
+        {"date": days[day], "item": np.array(items)[item], "quantity": random.geometric(0.4, len(day))}
+    )
+
+
+def monthly(frame):
+    by_month = frame.groupby(["item", frame.date.dt.to_period("M")]).quantity.sum()
+    return by_month.unstack(fill_value=0)
+
+
+def as_workbook(**sheets):
+    with pd.ExcelWriter(out := io.BytesIO()) as writer:
+        for name, frame in sheets.items():
+            frame.to_excel(writer, sheet_name=name, index=False)
+    return out.getvalue()
+
+
+def pasted(text):
+    """The first setting that a message offers."""
+    keys = "sales_factors|sales_columns|sales_sheets|skip|columns|units"
+    return yaml.safe_load(
+        re.search(rf"({keys}): [\[{{].*[\]}}]|as_of: [\d-]+|sales_duplicates: \w+", text)[0]
+    )

@@ -197,12 +197,12 @@ def _has_a_learnt_lifetime(table: Table, settings: Settings) -> bool:
 
 
 def _read_sales(table: Table, sources: Sources, settings: Settings, keep_going: bool) -> Sales | None:
-    period, as_of, factors = settings.period, settings.as_of, settings.sales_factors
+    period, as_of = settings.period, settings.as_of
     if sources.sales is None:
-        return sales_in_columns(table, period, as_of, settings.sales_columns.get("quantity"), factors)
+        return sales_in_columns(table, period, as_of, settings)
     # The sales most likely name their items and locations under the item table's headings.
     likely = {name: table.headings[name] for name in ("item", "location") if name in table.headings}
-    sales = read_sales(sources.sales, likely | settings.sales_columns, period, as_of, keep_going, factors)
+    sales = read_sales(sources.sales, likely | settings.sales_columns, period, as_of, keep_going, settings)
     if (heading := settings.sales_columns.get("location")) and sales.locations is None:
         raise InputError(
             f"{sales.account.file} has no heading {heading!r}, which the settings give for its location"

@@ -17,7 +17,7 @@ from obsinv.items.values import fixed_value, number
 from obsinv.models.checks import ANY, NON_NEGATIVE, as_float, show
 from obsinv.planner.inputs import plan_settings
 from obsinv.planner.inputs.sales.factors import PACK_SIZE, as_value
-from obsinv.planner.inputs.skips import Skip, read_skip
+from obsinv.planner.inputs.skips import Skip, names_in, read_skip
 from obsinv.planner.inputs.time_units import (
     WHOLE_PERIODS,
     is_a_time,
@@ -39,6 +39,8 @@ class Settings:
     defaults: dict[str, Any] = field(default_factory=dict)
     sales_columns: dict[str, str] = field(default_factory=dict)
     sales_factors: dict[str, dict[str, float | str]] = field(default_factory=dict)  # by heading and by value
+    sales_sheets: tuple[str, ...] = ()
+    sales_duplicates: str | None = None  # drop or keep
     as_of: date | None = None
     skip: tuple[Skip, ...] = ()
     forecast: dict[str, bool] = field(default_factory=dict)  # the parts that are not left to `auto`
@@ -49,7 +51,7 @@ class Settings:
 
 def read_settings(source: Path | Mapping[str, Any] | None, notes: list[str]) -> Settings:
     """Read and check the settings. All their faults are raised together, each with its line."""
-    document = Document(name_lists=("items",), text_mappings=("columns", "sales_columns"))
+    document = Document(name_lists=("items", "sales_sheets"), text_mappings=("columns", "sales_columns"))
     if isinstance(source, Path):
         document.read(source, "a settings file must be keys with values, such as `period: month`")
     elif isinstance(source, Mapping):
@@ -95,6 +97,11 @@ def read_settings(source: Path | Mapping[str, Any] | None, notes: list[str]) -> 
                 settings.defaults[name] = time_in_periods(
                     number(NON_NEGATIVE, name, scalar(time[0])), time[1], unit
                 )
+    with at("sales_columns", "month"):
+        if "month" in settings.sales_columns and settings.sales_columns.keys() & {"year", "date"} != {"year"}:
+            raise InputError(
+                "a month needs a `year` beside it, and no `date`. Give months such as 2024-01 as the `date`"
+            )
     headings = [as_letters(heading) for heading in settings.columns.values() if heading]
     for name, heading in settings.columns.items():
         with at("columns", name):
@@ -144,7 +151,7 @@ def _default(name: str, value: Any) -> dict[str, Any]:
 
 
 def _sales_column(name: str, heading: Any) -> dict[str, Any]:
-    if name not in (names := ("item", "date", "quantity", "location")):
+    if name not in (names := ("item", "date", "quantity", "location", "year", "month")):
         raise InputError(unknown("column", name, names))
     return {} if heading is None else {name: str(heading)}
 
@@ -174,6 +181,19 @@ def _forecast_part(name: str, choice: Any) -> dict[str, Any]:
     return {} if word == "auto" else {name: word == "true"}
 
 
+def _sheets(given: Any) -> tuple[str, ...]:
+    names = names_in(given, "sheets")
+    if len(set(map(str.casefold, names))) < len(names):
+        raise InputError(f"a sheet is listed twice, among {show(given)}; names match in any case")
+    return names
+
+
+def _drop_or_keep(given: Any) -> str:
+    if (word := str(given).casefold()) not in ("drop", "keep"):
+        raise InputError(f"this must be drop or keep; got {show(given)}")
+    return word
+
+
 def _date(given: Any) -> date:
     if isinstance(given, date):
         return date(given.year, given.month, given.day)
@@ -184,7 +204,13 @@ def _date(given: Any) -> date:
 
 
 # How a key with one value is read, and how each entry of the other keys is.
-VALUES: dict[str, Callable[[Any], Any]] = {"period": time_unit, "as_of": _date, **plan_settings.READERS}
+VALUES: dict[str, Callable[[Any], Any]] = {
+    "period": time_unit,
+    "as_of": _date,
+    "sales_sheets": _sheets,
+    "sales_duplicates": _drop_or_keep,
+    **plan_settings.READERS,
+}
 ENTRIES: dict[str, Callable[[str, Any], dict[str, Any]]] = {
     "columns": _column,
     "units": _unit,

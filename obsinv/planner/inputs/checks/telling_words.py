@@ -24,6 +24,14 @@ PARTY_HEADING = _any_of(
 # What a heading ends with says what it is of: `Customer order status` is a status, and `Entry No.` a number.
 STATUS_ENDING = re.compile(r"(status|transaction|movement)$")
 NUMBER_ENDING = re.compile(r"\b(no|nr|number|id|date)\.?$|(nummer|datum)$")
+# These two are for a heading without its spaces and dots. The second tells the lines of a document apart.
+DOCUMENT_HEADING = re.compile(
+    r"(sales)?(invoice|inv|order|document|doc|voucher|vch|receipt|bill|billingdoc(ument)?|transaction|beleg"
+    r"|rechnungs?|auftrags?|facture|factura|fattura|factuur)(no|nr|number|num|nummer|id|ref)?"
+)
+DETAIL_HEADING = re.compile(
+    r"serial|imei|^lot|batch|charge|size|colou?r|variant|shipto|line(no|nr|num|id|$)|^pos"
+)
 KIND_HEADING = _any_of(
     "*status statut état estado stato typ* *typ *type tp tipo kind *art soort nature causale doc* beleg* "
     "movement* mouvement* movimiento* mvt *bewegung* bwa mutatie* entry transaction* *vorgang* action "

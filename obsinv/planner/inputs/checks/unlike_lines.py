@@ -1,7 +1,4 @@
-"""Signs that a file's lines are not all alike, so that their sum is not the demand.
-
-Nothing is guessed. Each sign names a column that was passed over, and the setting that would settle it.
-"""
+"""Checks that find that a file's lines are not all alike, so that their sum is not the demand."""
 
 import re
 from collections.abc import Iterator
@@ -11,26 +8,20 @@ from typing import NamedTuple
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.files.table import Table, as_letters
+from obsinv.files.table import as_letters
 from obsinv.models.checks import Floats, Ints
 from obsinv.planner.inputs.checks import telling_words as words
+from obsinv.planner.inputs.checks.findings import Finding, SalesRows
 from obsinv.planner.inputs.sales.factors import (
     OTHER,
-    SalesFactors,
     as_value,
     setting,
     value_counts,
     with_counts,
 )
-from obsinv.planner.inputs.sales.quantities import Figures, Mask, rows_of_money
+from obsinv.planner.inputs.sales.quantities import rows_of_money
 
 FEW_VALUES = 20
-MANY_NAMELESS = 0.2  # as a share of the lines. Freight and the like are fewer.
-
-
-class Sign(NamedTuple):
-    message: str
-    rows: Mask  # those of the items that it touches
 
 
 class Column(NamedTuple):
@@ -49,11 +40,10 @@ class Column(NamedTuple):
         return np.flatnonzero(np.bincount(pairs // len(same)) > 1)
 
 
-def signs_of_unlike_lines(
-    table: Table, factors: SalesFactors, used: Mask, items: Ints, units: Floats
-) -> Iterator[Sign]:
-    """`items` numbers each row's item, and `units` is what the row counts for."""
-    settled = set(map(as_letters, factors))
+def kinds_and_units(sales: SalesRows) -> Iterator[Finding]:
+    """Find a column that tells statuses, kinds of document, measures or units apart."""
+    table, used, items, units = sales.table, sales.used, sales.items, sales.units
+    settled = set(map(as_letters, sales.settings.sales_factors))
     counting = used & (units != 0)
     for heading, cells in table.unnamed.items():
         if as_letters(heading) in settled or len(set(cells[:1000])) > 3 * FEW_VALUES:
@@ -77,10 +67,11 @@ def signs_of_unlike_lines(
         else:
             continue
         if len(touched):
-            yield Sign(
+            yield Finding(
                 f"The column {heading!r} of {table.path} has {with_counts(counts)}, and all were summed as "
                 f"demand. {advice}. In the settings: {setting(heading, dict.fromkeys(counts))}",
                 np.isin(items, touched),
+                heading,
             )
 
 
@@ -133,32 +124,23 @@ def _parts_the_signs(column: Column) -> bool:
     return bool(positive and negative) and not positive & negative
 
 
-def signs_of_money(table: Table, figures: Figures, used: Mask, items: Ints) -> Iterator[Sign]:
-    if (money := rows_of_money(table, figures.names) & used).any():
-        message = f"Its sales in {table.path} have a currency sign, so they may be money, and not units."
-        yield Sign(message, np.isin(items, items[money]))
-
-
-def signs_of_missing_items(table: Table, figures: Figures, used: Mask, is_nameless: Mask) -> Iterator[Sign]:
-    nameless = np.count_nonzero(is_nameless & (figures.by_row != 0))
-    if nameless > max(MANY_NAMELESS * len(used), 3):
-        message = (
-            f"{nameless:,} of the {len(used):,} lines of {table.path} name no item, and were left out. If "
-            "each belongs to the item above it, repeat the item on every line."
+def money(sales: SalesRows) -> Iterator[Finding]:
+    if (rows := rows_of_money(sales.table, sales.figures.names) & sales.used).any():
+        yield Finding(
+            f"Its sales in {sales.table.path} have a currency sign, so they may be money, and not units.",
+            sales.of_items(rows),
         )
-        yield Sign(message, used)
 
 
-def refuse_mostly_negative(
-    table: Table, units: Floats, what: str, signs: list[Sign], has_factors: bool
-) -> None:
-    """As in a stock ledger. The sales would be taken for returns, and the purchases for sales."""
+def refuse_mostly_negative(sales: SalesRows) -> None:
+    """In a stock ledger, the sales would be taken for returns, and the purchases for sales."""
+    table, units, what = sales.table, sales.figures.units, sales.figures.what
     negative, positive = np.count_nonzero(units < 0), np.count_nonzero(units > 0)
     if negative <= positive:
         return
-    if signs:
-        advice = "\n".join(sign.message.replace("all were summed", "all would be summed") for sign in signs)
-    elif has_factors:
+    if found := list(kinds_and_units(sales)):
+        advice = "\n".join(one.message.replace("all were summed", "all would be summed") for one in found)
+    elif sales.settings.sales_factors:
         advice = "That is with the sales_factors. Check their signs: a sale must come out positive"
     else:
         turning = setting(table.headings["item"], {OTHER: -1})

@@ -62,7 +62,7 @@ def refuse_unlisted(table: Table, factors: SalesFactors, rows: Mask) -> None:
         if places := [(line, cell) for line, cell in places if cell in unlisted]:
             counts = value_counts(cell for _, cell in places)
             raise InputError(
-                f"{table.path}, {table.grid.line_word} {places[0][0]}, column {typed!r}: the sales_factors "
+                f"{table.path}, {table.place(places[0][0])}, column {typed!r}: the sales_factors "
                 f"have none for {with_counts(counts)}. Give each a factor, or give one to `{OTHER}`:\n\n"
                 + setting(typed, {**listed, **dict.fromkeys(counts)})
             )

@@ -15,6 +15,7 @@ from obsinv.models.checks import Ints
 from obsinv.planner.inputs.sales.period_headings import named_period
 from obsinv.planner.inputs.sales.periods import ALL_AHEAD, Period, sums_into, yesterday
 from obsinv.planner.inputs.sales.quantities import Figures, Mask, note_odd_units, units_in
+from obsinv.planner.inputs.sales.years import in_the_common_era
 
 NOTHING_COUNTS = "the sales_factors leave out every line"
 YEARS = range(1950, 2200)
@@ -27,10 +28,12 @@ def figures_of_lines(table: Table, used: Mask, period: str, as_of: date | None, 
     """Only the `used` rows bear on the history's span, and can be at fault. Bad units stay as faults."""
     if is_empty(table.columns["quantity"]):
         raise InputError(f"{table.path}: its quantity column, {table.headings['quantity']!r}, is empty")
+    in_the_common_era(table)
     spans, of_row = _dates(table, period, as_of, used)
     _refuse_stray_date(
         table, spans, of_row, used if as_of is None else used & _ending_by(spans, as_of)[of_row]
     )
+    days = np.array([*(span.start.toordinal() for span in spans), 0])[of_row]
     spans = _as_period_totals(table, spans, of_row, used, period, notes)
 
     last = as_of or yesterday()
@@ -64,7 +67,11 @@ def figures_of_lines(table: Table, used: Mask, period: str, as_of: date | None, 
     notes += note_odd_units(units[used & within], "lines")
     units, rows = np.nan_to_num(units), np.flatnonzero(within)
     left_out = {f"not over by {last}": ~is_past, f"in part {period}s": ~within}
-    return Figures(periods, rows, columns[rows], units[rows], ["quantity"], units, left_out, is_past, "lines")
+    if as_of:  # later lines change nothing
+        days = days * is_past
+    return Figures(
+        periods, rows, columns[rows], units[rows], ["quantity"], units, left_out, is_past, "lines", days
+    )
 
 
 def _dates(table: Table, period: str, as_of: date | None, used: Mask) -> tuple[list[Period], Ints]:

@@ -67,7 +67,7 @@ def _record(
         account.checks.append(f"its own {what} agrees" if count == 1 else f"its own {count:,} {what}s agree")
     for line, stated, found in differences[:DIFFERENCES_SHOWN]:
         account.checks.append(
-            f"its own {what} on {table.grid.line_word} {line} does not agree: it says {amount(stated)}, and "
+            f"its own {what} on {table.place(line)} does not agree: it says {amount(stated)}, and "
             f"what was read adds up to {amount(found)}"
         )
     if len(differences) > DIFFERENCES_SHOWN:

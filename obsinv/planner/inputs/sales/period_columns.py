@@ -18,6 +18,7 @@ from obsinv.planner.inputs.sales.periods import (
     DAYS_IN,
     MONTHS_IN,
     Period,
+    are_fiscal,
     months_after,
     sums_into,
     yesterday,
@@ -198,6 +199,12 @@ def _kind(days: list[date], period: str | None) -> str:
     steps = [(later - day).days for day, later in pairwise(days)]
     if min(steps) == 1:
         return "day"
+    if are_fiscal(steps):
+        raise InputError(
+            f"the dates that head its columns, from {days[0]} and {days[1]} on, are 4 or 5 weeks apart. Such "
+            "fiscal periods are unequal to the calendar's, or to each other; head each by the month that it "
+            "stands for, like 2024-01, and set `period: month`"
+        )
     if math.gcd(*steps) == 7:
         return "week"
     months = [12 * (later.year - day.year) + later.month - day.month for day, later in pairwise(days)]

@@ -50,5 +50,10 @@ def months_after(day: date, months: int) -> date:
     return date(year, month + 1, 1)
 
 
+def are_fiscal(steps: list[int]) -> bool:
+    """Return whether dates that are so many days apart start periods of whole weeks, as in 4-4-5."""
+    return len(steps) > 2 and set(steps) <= {28, 35, 42}
+
+
 def sums_into(kind: str, period: str) -> bool:
     return kind in ("day", period) or (kind != "week" and DAYS_IN[kind] < DAYS_IN[period])

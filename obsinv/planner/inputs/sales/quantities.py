@@ -31,6 +31,7 @@ class Figures(NamedTuple):
     left_out: dict[str, Mask]  # rows that are in none of the periods, by the reason
     is_past: Mask  # the rows that are not after the history's end
     what: str  # each figure is one of the "lines", or of the "cells"
+    days: Ints = np.zeros(0, np.int64)  # of lines: the ordinal of each row's date, or 0 where it has none
 
 
 def units_in(table: Table, names: list[str], used: Mask, unused_names: list[str] | None = None) -> Floats:
@@ -39,7 +40,7 @@ def units_in(table: Table, names: list[str], used: Mask, unused_names: list[str]
     Only the `used` rows of the `names` decide the decimal mark, and only they can be at fault.
     """
     deciding = {name: list(compress(table.columns[name], used.tolist())) for name in names}
-    number = number_parser(replace(table, columns=deciding), names)
+    number = number_parser(replace(table, columns=deciding), names, counts_units=True)
 
     def parse(cell: Any) -> float:
         if cell in DASHES:

@@ -5,19 +5,27 @@ from datetime import date
 from functools import partial
 from typing import Any
 
+import numpy as np
+
 from obsinv.errors import InputError, gathered
 from obsinv.files.reader import read_table
+from obsinv.files.stacking import stacked
 from obsinv.files.table import Labels, Table, as_letters
 from obsinv.files.yaml_document import as_yaml
+from obsinv.planner.inputs.checks.telling_words import DETAIL_HEADING, DOCUMENT_HEADING
 from obsinv.planner.inputs.headings import by_words, name_columns
-from obsinv.planner.inputs.sales.factors import SalesFactors, factors_by_row
+from obsinv.planner.inputs.sales.factors import factors_by_row
 from obsinv.planner.inputs.sales.invoice_lines import figures_of_lines
 from obsinv.planner.inputs.sales.period_columns import figures_in_columns
 from obsinv.planner.inputs.sales.period_headings import PREFIX, period_columns
 from obsinv.planner.inputs.sales.periods import DAYS_IN
+from obsinv.planner.inputs.sales.quantities import Mask
 from obsinv.planner.inputs.sales.series import Sales, summed
+from obsinv.planner.inputs.sales.years import MONTH, join_years, month_of, refuse_months_without_years
+from obsinv.planner.inputs.settings import Settings
 
 MAX_LINES = 10**7
+NO_SETTINGS = Settings()
 
 COLUMNS = ("item", "date", "quantity")
 LABELS = Labels("item", "date", "location")
@@ -45,22 +53,15 @@ BY_WORDS = by_words(
 
 
 def sales_in_columns(
-    table: Table,
-    period: str | None,
-    as_of: date | None,
-    measure: str | None = None,
-    factors: SalesFactors | None = None,
+    table: Table, period: str | None, as_of: date | None, settings: Settings = NO_SETTINGS
 ) -> Sales | None:
-    """The sales in an item table's own columns, or None if it has none. Bad cells are left as faults on it.
-
-    Each row is a series. But with `factors`, an item's rows are its measures, and are summed.
-    """
+    """Return the sales in an item table's own columns, if it has any. Bad cells are left as faults on it."""
     if not _has_periods(table):
         return None
     notes: list[str] = []
-    by_row = factors_by_row(table, factors or {})
+    by_row, measure = factors_by_row(table, settings.sales_factors), settings.sales_columns.get("quantity")
     figures = figures_in_columns(table, by_row.numbers != 0, period, as_of, measure, notes)
-    return summed(table, figures, factors or {}, by_row, notes, is_by_row=not factors)
+    return summed(table, figures, settings, by_row, notes, is_own_file=False)
 
 
 def read_sales(
@@ -69,20 +70,19 @@ def read_sales(
     period: str | None,
     as_of: date | None,
     keep_going: bool = False,
-    factors: SalesFactors | None = None,
+    settings: Settings = NO_SETTINGS,
 ) -> Sales:
-    """The sales in a file of their own, up to the last period that is over by `as_of`.
+    """Return the sales in a file of their own, up to the last period that is over by `as_of`.
 
-    `columns` gives the heading of any of item, date, quantity and location. If it is to `keep_going`, a bad
-    number of units is a fault of its item alone.
+    `columns` has the headings, as `sales_columns` does. If it is to `keep_going`, a bad number of units is a
+    fault of its item alone.
     """
-    factors = factors or {}
-    expected = f"an item column, and either a column for each period or a date and a quantity.\n{_advice({})}"
-    table = read_table(source, partial(_names, columns), expected, MAX_LINES, LABELS, kept=factors)
-    has_lines = {"date", "quantity"} <= set(table.columns) or not _has_periods(table)
-    notes = _check_columns(table, columns, has_lines)
-    by_row = factors_by_row(table, factors)
-    if not has_lines:
+    sheets = [_read_sheet(source, sheet, columns, settings) for sheet in settings.sales_sheets or [None]]
+    if len({frozenset(table.columns.keys() & {*COLUMNS, "location"}) for table, _ in sheets}) > 1:
+        raise InputError(f"{source}: the sales_sheets do not all have the same columns of sales")
+    table, notes = stacked([table for table, _ in sheets]), sheets[0][1]
+    by_row = factors_by_row(table, settings.sales_factors)
+    if _has_periods(table):
         figures = figures_in_columns(
             table, by_row.numbers != 0, period, as_of, columns.get("quantity"), notes
         )
@@ -93,8 +93,10 @@ def read_sales(
         )
     else:
         figures = figures_of_lines(table, by_row.numbers != 0, period, as_of, notes)
+    if settings.sales_duplicates == "drop":
+        figures.left_out["they repeat an earlier line"] = _duplicates(table)
 
-    sales = summed(table, figures, factors, by_row, notes, is_by_row=False)
+    sales = summed(table, figures, settings, by_row, notes, is_own_file=True)
     table.note_others()
     sales.notes[:0] = table.notes
     if not keep_going:
@@ -105,16 +107,49 @@ def read_sales(
     return sales
 
 
+def _read_sheet(
+    source: Any, sheet: str | None, columns: Mapping[str, str], settings: Settings
+) -> tuple[Table, list[str]]:
+    """Return a table that has either invoice lines or columns of periods, and the notes on its headings."""
+
+    def is_digested(heading: str) -> bool:
+        is_telling = DOCUMENT_HEADING.fullmatch(as_letters(heading)) or DETAIL_HEADING.search(
+            as_letters(heading)
+        )
+        return settings.sales_duplicates == "drop" or bool(is_telling)
+
+    expected = f"an item column, and either a column for each period or a date and a quantity.\n{_advice({})}"
+    kept, names = [*settings.sales_factors, columns.get("year", "")], partial(_names, columns)
+    table = read_table(source, names, expected, MAX_LINES, LABELS, kept, sheet, is_digested)
+    if "year" in columns:
+        join_years(table, columns["year"])
+    elif not _has_periods(table):
+        refuse_months_without_years(table)
+    has_lines = {"date", "quantity"} <= set(table.columns) or not _has_periods(table)
+    return table, _check_columns(table, columns, has_lines)
+
+
+def _duplicates(table: Table) -> Mask:
+    """Return the rows that equal an earlier one in every cell, and in the labels that a report gave them."""
+    lines = zip(table.digests, *table.columns.values(), *table.unnamed.values(), strict=True)
+    firsts: dict[Any, int] = {}
+    return np.array([firsts.setdefault(line, row) != row for row, line in enumerate(lines)])
+
+
 def _has_periods(table: Table) -> bool:
     return any(name.startswith(PREFIX) for name in table.columns)
 
 
 def _names(columns: Mapping[str, str], cells: list[Any]) -> list[str | None]:
-    given = dict(columns)
+    given = {"date" if name == "month" else name: heading for name, heading in columns.items()}
     if as_letters(given.get("item")) not in map(as_letters, cells):  # it was meant for the item table alone
         given.pop("item", None)
     names = name_columns(cells, given, BY_WORDS)
     periods = period_columns(cells)
+    if "year" in given:  # its column is fetched by its heading, once the table is flat
+        months = [None if {"date", "quantity"} <= set(names) else month_of(cell) for cell in cells]
+        periods = [f"{MONTH}{month}" if month else None for month in months]
+        names = [None if name == "year" else name for name in names]
     # A cross table often leaves its corner empty, over the items.
     corner = next((at for at, cell in enumerate(cells) if cell is not None), 0) - 1
     if "item" not in names and corner >= 0 and periods[corner + 1] and sum(map(bool, periods)) > 1:
@@ -128,7 +163,8 @@ def _check_columns(table: Table, columns: Mapping[str, str], has_lines: bool) ->
     if missing := [name for name in needed if name not in table.columns]:
         wanted = " or ".join(f"{name} ({columns[name]!r})" if name in columns else name for name in missing)
         found = [heading for name, heading in table.headings.items() if name in COLUMNS] + table.others
-        problem = f"{table.path}: no one column is known to be the {wanted} of the sales"
+        sheet = f", sheet {table.sheets[0]!r}" if table.sheets else ""
+        problem = f"{table.path}{sheet}: no one column is known to be the {wanted} of the sales"
         if has_lines and missing != ["item"]:
             problem += ", and no heading is a period such as 2024-01"
         if found:

@@ -10,19 +10,16 @@ from obsinv.files.cells import as_text
 from obsinv.files.table import Table
 from obsinv.models.checks import Floats, Ints
 from obsinv.planner.inputs.account import Account
-from obsinv.planner.inputs.checks.unlike_lines import (
-    Sign,
-    refuse_mostly_negative,
-    signs_of_missing_items,
-    signs_of_money,
-    signs_of_unlike_lines,
-)
-from obsinv.planner.inputs.sales.factors import RowFactors, SalesFactors, as_value, refuse_unlisted
+from obsinv.planner.inputs.checks.all_checks import check_sales
+from obsinv.planner.inputs.checks.findings import SalesRows
+from obsinv.planner.inputs.checks.unlike_lines import refuse_mostly_negative
+from obsinv.planner.inputs.sales.factors import RowFactors, as_value, refuse_unlisted
 from obsinv.planner.inputs.sales.own_totals import check_total_column, check_total_rows
 from obsinv.planner.inputs.sales.periods import Period
 from obsinv.planner.inputs.sales.quantities import Figures, Mask
 from obsinv.planner.inputs.sales.returns import periods_of_the_sales
 from obsinv.planner.inputs.sales.returns import without_returns as without_returns
+from obsinv.planner.inputs.settings import Settings
 
 MAX_CELLS = 5 * 10**7  # items times periods
 
@@ -44,6 +41,7 @@ class Sales:
     notes: list[str] = field(default_factory=list)
     faults: dict[int, list[str]] = field(default_factory=dict)  # those that were not refused
     warnings: dict[int, list[str]] = field(default_factory=dict)
+    warnings_for_all: list[str] = field(default_factory=list)  # these touch the items with no series too
 
     def as_booked(self) -> "Sales":
         """Return the sales as they were known at the time: no return has changed an earlier period."""
@@ -78,19 +76,30 @@ class Keys(NamedTuple):
 def summed(
     table: Table,
     figures: Figures,
-    factors: SalesFactors,
+    settings: Settings,
     by_row: RowFactors,
     notes: list[str],
-    is_by_row: bool,
+    is_own_file: bool,
 ) -> Sales:
-    """`by_row` is what the `factors` come to. `notes` are those on the file so far, without its name."""
+    """Sum and check the figures. `notes` are those on the file so far, without its name.
+
+    In an item table each row is a series. But with `sales_factors`, an item's rows are its measures.
+    """
+    factors = settings.sales_factors
+    is_by_row = not is_own_file and not factors
     keys = _keys(table, is_by_row)
     account, used = _open_account(table, figures, by_row, keys.is_nameless)
     refuse_unlisted(table, factors, used & np.isnan(by_row.numbers))
     figures = _with_factors(figures, used, by_row, account)
-    signs = _signs(table, figures, factors, used, keys)
 
     series, first_rows = _series(keys, figures.is_past & ~keys.is_nameless, is_by_row)
+    units, counted = np.bincount(figures.rows, figures.units, len(used)).astype(float), by_row.numbers != 0
+    read = SalesRows(
+        table, settings, figures, is_own_file, counted, used, keys.is_nameless, keys.items, series, units
+    )
+    refuse_mostly_negative(read)
+    findings = check_sales(read)
+
     shape = _checked_shape(table, len(first_rows), figures.periods)
     of_figure, is_in_packs = series[figures.rows], by_row.in_packs[figures.rows]
 
@@ -119,11 +128,12 @@ def summed(
     if not is_by_row:  # the item table keeps its own faults
         for row, faults in table.faults.items():
             sales.faults.setdefault(int(series[row]), []).extend(faults)
-    for sign in signs:
-        for one in np.unique(series[sign.rows & used]).tolist():
-            sales.warnings.setdefault(one, []).append(sign.message)
+    for message, rows, _ in findings:
+        sales.warnings_for_all += [message] if rows is None else []
+        for one in range(shape[0]) if rows is None else np.unique(series[rows & used]).tolist():
+            sales.warnings.setdefault(one, []).append(message)
     remarks = "; ".join([_span(sales), *notes, *_remarks(sales, figures.units, figures.what)])
-    sales.notes = [f"{table.path}: {remarks}", *(sign.message for sign in signs)]
+    sales.notes = [f"{table.path}: {remarks}", *(finding.message for finding in findings)]
     return sales
 
 
@@ -145,18 +155,6 @@ def _with_factors(figures: Figures, used: Mask, by_row: RowFactors, account: Acc
     account.leave_out("in periods that are not used", 0, round(figures.by_row[used].sum() - as_read.sum(), 6))
     account.change("by the sales_factors", units.sum() - as_read.sum())
     return figures._replace(rows=rows, columns=figures.columns[kept], units=units)
-
-
-def _signs(table: Table, figures: Figures, factors: SalesFactors, used: Mask, keys: Keys) -> list[Sign]:
-    """The signs that the sums may not be the demand. Where they surely are not, this refuses the file."""
-    units_by_row = np.bincount(figures.rows, figures.units, len(used)).astype(float)
-    unlike = list(signs_of_unlike_lines(table, factors, used, keys.items, units_by_row))
-    refuse_mostly_negative(table, figures.units, figures.what, unlike, bool(factors))
-    return [
-        *unlike,
-        *signs_of_money(table, figures, used, keys.items),
-        *signs_of_missing_items(table, figures, used, keys.is_nameless),
-    ]
 
 
 def _series(keys: Keys, rows: Mask, is_by_row: bool) -> tuple[Ints, list[int]]:
