@@ -25,7 +25,7 @@ def invoice_lines(count: int) -> str:
     invoices = np.arange(count) // 10
     seconds = np.sort(random.integers(0, 731 * 86_400, count // 10))[invoices]
     items = random.integers(0, 200, count)
-    return pd.DataFrame(
+    lines = pd.DataFrame(
         {
             "InvoiceNo": 500_000 + invoices,
             "StockCode": np.char.add("P", items.astype(str)),
@@ -35,7 +35,8 @@ def invoice_lines(count: int) -> str:
             "Customer": random.integers(0, 5000, count // 10)[invoices],
             "Country": random.choice(["France", "Spain", "Italy"], count // 10)[invoices],
         }
-    ).to_csv(index=False)
+    )
+    return str(lines.to_csv(index=False))
 
 
 def reading() -> None:
@@ -49,7 +50,7 @@ def reading() -> None:
     show(f"A million invoice lines, over {RELEASE}", ours[1].cpu - ours[0].cpu, theirs[1].cpu - theirs[0].cpu)
     show("  Their memory", ours[1].gigabytes, theirs[1].gigabytes, "GB")
     show("  Two million over a million", ours[2].cpu - ours[0].cpu, ours[1].cpu - ours[0].cpu)
-    show("  Their memory", *(one.gigabytes - ours[0].gigabytes for one in (ours[2], ours[1])), unit="GB")
+    show("  Their memory", ours[2].gigabytes - ours[0].gigabytes, ours[1].gigabytes - ours[0].gigabytes, "GB")
 
 
 def _write(count: int, path: Path) -> None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
+from typing import Any
 
 import numpy as np
 
@@ -55,7 +56,7 @@ def swapped_dates(sales: SalesRows) -> Iterator[Finding]:
     swapped = [date(one.year, one.day, one.month) if one.day <= 12 else one for one in dates]
     first, last = days[~is_ambiguous][[0, -1]]
 
-    def oddities(dates: list[date]) -> tuple[int, int]:
+    def oddities(dates: list[date]) -> tuple[Any, Any]:
         """Count the steps against the file's order, and the dates far outside the unambiguous ones."""
         days = np.array([one.toordinal() for one in dates])
         steps = np.diff(days[of_row])
@@ -64,8 +65,8 @@ def swapped_dates(sales: SalesRows) -> Iterator[Finding]:
     counts = zip(oddities(dates), oddities(swapped), strict=True)
     cells = [sales.table.columns["date"][row] for row in rows[firsts]]
     is_converted = [not isinstance(cell, str) or cell[:4].isdigit() for cell in cells]
-    if any(now >= FEWEST_DATES + 3 * then for now, then in counts) or (is_converted == is_ambiguous).all():
-        at = int(np.argmax(np.not_equal(dates, swapped)))
+    if any(now >= FEWEST_DATES + 3 * then for now, then in counts) or is_converted == list(is_ambiguous):
+        at = next((at for at, one in enumerate(dates) if one != swapped[at]), 0)
         yield Finding(
             f"In {sales.table.path}, the days and months seem to be swapped in the dates up to the 12th: "
             f"{sales.place(rows[firsts[at]])} has {dates[at]}, which may be {swapped[at]}. A spreadsheet "
@@ -120,7 +121,7 @@ def _large_on_common_days(sales: SalesRows, size: float) -> Ints:
     large = np.flatnonzero(is_sale & (sales.units * (lines - 1)[sales.items] > size * others))
     pairs = np.unique(sales.days[large] * len(lines) + sales.items[large])
     days, items = np.unique(pairs // len(lines), return_counts=True)
-    return large[np.isin(sales.days[large], days[2 * items > max(np.sum(lines > 1), 4)])]
+    return large[np.isin(sales.days[large], days[2 * items > max(int(np.sum(lines > 1)), 4)])]
 
 
 def _is_skipped(sales: SalesRows, day: date) -> bool:
