@@ -17,8 +17,7 @@ from obsinv.items.row_model import periodic_model
 from obsinv.items.rows import Row, complete_item
 from obsinv.planner.item_model import item_model
 from obsinv.planner.item_plan import plan_item
-from obsinv.planner.policies.by_pipeline import PipelinePolicy
-from obsinv.planner.policies.pipeline_methods import InGrains, Simulated
+from obsinv.planner.policies.by_pipeline import TunedPipelinePolicy
 
 PERIODS = 70
 ZIPKIN = list(product((4, 9, 19, 39), (1, 2, 3, 4)))  # the cost of a lost sale, and the lead time
@@ -82,12 +81,10 @@ def excess_of_the_rule(row: Row) -> tuple[float, float]:
     """The rule's exact cost over the optimum, and its simulated cost over its exact one, each less 1."""
     from obsinv.models.periodic.lost_sales.evaluation import course_of
 
-    model = item_model(item_of(row))
-    policy: Any = PipelinePolicy(model, Simulated.tuned(InGrains.of(model)))
-    method, stock, order = policy.method, row["stock"], policy.order(row["stock"])
-    cost = (
-        course_of(method.stages, method.rule.orders, stock, method.due, {order: 1}).totals(method.stages).cost
-    )
+    model: Any = item_model(item_of(row))
+    policy: Any = TunedPipelinePolicy.of(model)
+    rule, stock, order = policy.solved[0], row["stock"], policy.order(row["stock"])
+    cost = course_of(model.stages, rule.orders, stock, model.due, {order: 1}).totals(model.stages).cost
     return cost / periodic_model(row).solve().cost(stock) - 1, policy.outcome(stock, order).cost / cost - 1
 
 

@@ -45,6 +45,7 @@ class SupplierTerms:
     capacity: int | None = None
     price_breaks: Mapping[int, float] = field(default_factory=dict)  # by the least quantity
     last_order: int | None = None
+    is_discontinued: bool = False  # today's order is the last, and it is nothing
 
 
 @dataclass(frozen=True)
@@ -67,10 +68,15 @@ class Inventory:
     on_hand: Any = 0  # less what is reserved or backordered. This and the next are ints, or else floats.
     on_order: Any = 0
     arriving: tuple[int, ...] | None = None  # what is on order, by the period from the next on, if known
+    minimum: Any = 0  # no sale goes below this, and today's order brings the position up to it
 
     @property
     def position(self) -> Any:
         return self.on_hand + self.on_order
+
+    def lacking_at(self, position: Any) -> Any:
+        """The least that today's order must be, to bring that position up to the minimum."""
+        return max(self.minimum - position, 0) if self.minimum else 0
 
 
 @dataclass(frozen=True)
@@ -171,7 +177,8 @@ def item_of(row: Row) -> Item:
         pack_size=int(get("pack_size") or 1),
         capacity=_limit(get("capacity")),
         price_breaks={int(least): price for least, price in breaks.items()},
-        last_order=_limit(get("last_order")),
+        last_order=0 if get("discontinued") else _limit(get("last_order")),
+        is_discontinued=bool(get("discontinued")),
     )
     demand = ItemDemand(
         form=None if get("demand") is None else form_of(row, "demand"),
@@ -184,8 +191,10 @@ def item_of(row: Row) -> Item:
         start=get("start") or {},
         learnt=LearntDemand.of(row),
     )
-    count = float if demand.form is None else int
-    stock = Inventory(count(get("stock") or 0), count(get("on_order") or 0))
+    count = float if demand.form is None else math.ceil
+    stock = Inventory(
+        count(get("stock") or 0), count(get("on_order") or 0), None, count(get("min_stock") or 0)
+    )
     low, high = map(get, CURRENT_LEVELS)
     return Item(
         costs, terms, lifetime_of(row), demand, stock, None if low is None or high is None else (low, high)

@@ -1,7 +1,7 @@
 """An item's demand, with its forecast, its trend and the uncertainty of its level."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from functools import cache
 from itertools import cycle, islice
 from typing import Any, NamedTuple
@@ -22,6 +22,7 @@ from obsinv.models.checks import (
     show,
     within_limit,
 )
+from obsinv.models.distributions import coarse
 from obsinv.models.distributions.by_mean import levels, on_whole_units
 from obsinv.models.distributions.demand import MarkovDemand
 from obsinv.models.distributions.families import EVERYDAY
@@ -40,6 +41,25 @@ class DemandStates(NamedTuple):
     def for_a_model(self) -> Any:
         is_plain = len(self.states) == 1 and self.transitions is None
         return self.states[0] if is_plain else MarkovDemand(self.states, self.transitions, start=self.start)
+
+    def each(self, change: Callable[[Any], Any]) -> "DemandStates":
+        """The same states with each distinct demand changed. Periods that share one go on sharing it."""
+        by_state = [state if isinstance(state, list) else [state] for state in self.states]
+        distinct = {id(one): one for state in by_state for one in state}
+        changed = {key: change(one) for key, one in distinct.items()}
+        states = [[changed[id(one)] for one in state] for state in by_state]
+        return self._replace(states=[state if len(state) > 1 else state[0] for state in states])
+
+    def moments(self, periods: int) -> tuple[Floats, Floats]:
+        """The means and the variances, by state and period."""
+        table = np.array([np.broadcast_to(state, (periods, 2)) for state in self.each(coarse.moments).states])
+        return table[..., 0], table[..., 1]
+
+
+def mixed_moments(chances: Floats, means: Floats, variances: Floats) -> tuple[Floats, Floats]:
+    """Each period's mean and variance over all the states."""
+    mean = (chances * means).sum(axis=0)
+    return mean, (chances * (variances + (means - mean) ** 2)).sum(axis=0)
 
 
 def demand_states(item: Item, is_error_persistent: bool = True) -> DemandStates:

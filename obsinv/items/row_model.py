@@ -39,7 +39,11 @@ def periodic_options(item: Item) -> dict[str, Any]:
         "lost_sales": item.demand.lost_sales,
         "repair_share": item.demand.repair_share,
         "repair_cost": costs.repair,
-        **vars(terms),
+        "lead_time": terms.lead_time,
+        "min_order": terms.min_order,
+        "pack_size": terms.pack_size,
+        "capacity": terms.capacity,
+        "last_order": terms.last_order,
         "price_breaks": terms.price_breaks or None,
     }
 

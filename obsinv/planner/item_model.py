@@ -1,86 +1,26 @@
-"""An item of random demand as the planner solves it: in grains, and with each state that never moves apart.
+"""Builds an item's model: chooses its parts and their grains, and counts each part in its grain."""
 
-States that never move are separate problems but for the first order, which is placed before the state is
-seen. So each is a *part* with its own grain and its own band. A small item is one part, in single units.
-"""
-
-import math
-from dataclasses import dataclass, replace
-from functools import cached_property
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from obsinv.items.item import Item, in_period
-from obsinv.items.row_demand import DemandStates, demand_states
+from obsinv.items.row_demand import DemandStates, mixed_moments
 from obsinv.items.row_model import checked_demand, periodic_options
-from obsinv.models.checks import Floats
-from obsinv.models.distributions.coarse import in_grains, moments
+from obsinv.models.distributions.coarse import in_grains
 from obsinv.models.distributions.thinning import unrepaired
 from obsinv.models.periodic import service
 from obsinv.models.periodic.model import Cost, PeriodicModel, stages_of
-from obsinv.models.periodic.stages import Repairs, Stages
+from obsinv.models.periodic.stages import Repairs
 from obsinv.planner import grain as grains
+from obsinv.planner.scoring.by_pipeline import PipelineModel
+from obsinv.planner.scoring.by_position import PositionModel
+from obsinv.planner.scoring.model import ItemModel, Part
 
 # The Python around each part takes as long as this many products in a kernel.
 WORK_OF_A_PART = 3e6
 MONEY_FOR_EACH_UNIT = ("holding_cost", "backlog_cost", "salvage_value", "final_backlog_cost")
-
-
-class Part(NamedTuple):
-    chance: float
-    grain: float
-    stages: Stages  # its quantities are in grains, and its costs in money
-
-
-@dataclass(eq=False)
-class ItemModel:
-    item: Item
-    parts: list[Part]
-    height: float = 0  # roughly how high today's order may go, if there are several parts or a pipeline
-    is_too_coarse: bool = False
-    levels: float = 0  # in the bands of all parts, roughly
-    exact: bool = False  # it must be solved exactly, however long that takes
-
-    @property
-    def timing(self) -> Stages:
-        """Some part's stages, for what all parts share: the lifetime, the lead time and the discount."""
-        return self.parts[0].stages
-
-    @property
-    def has_forecast_error(self) -> bool:
-        """Whether each period's demand is widened, to stand for an error in the level that persists."""
-        return bool(self.item.demand.learnt and self.item.demand.learnt.uncertainty)
-
-    @property
-    def grain(self) -> int:
-        return math.ceil(sum(part.chance * part.grain for part in self.parts) - 1e-12)
-
-    @property
-    def is_whole(self) -> bool:
-        """Whether it is the item's exact model, in one piece."""
-        return len(self.parts) == 1 and self.parts[0].grain == 1
-
-    @cached_property
-    def demand_moments(self) -> tuple[Floats, Floats]:
-        """Each period's mean and sd of all demand, repaired or not. Coarse tables would overstate the sd."""
-        first = self.parts[0].stages
-        if self.is_whole and not self.has_forecast_error and not self.item.demand.repair_share:
-            return first.demand.moments(first.start)
-        demand = demand_states(self.item, is_error_persistent=False)
-        chances = (
-            np.array([demand.start])
-            if demand.transitions is None
-            else first.demand.state_chances(first.start)
-        )
-        means, variances = _mixed(chances.T, *_moments(demand, len(first)))
-        return means, np.sqrt(variances)
-
-    def at_backlog_cost(self, cost: float) -> "ItemModel":
-        parts = [
-            Part(chance, grain, stages.at_backlog_cost(cost * grain)) for chance, grain, stages in self.parts
-        ]
-        return replace(self, parts=parts)
 
 
 def usual_backlog_cost(item: Item, target: float, mean_demand: float) -> float:
@@ -103,11 +43,12 @@ def item_model(
     if target := item.costs.service_target:  # tails are cut for the highest cost that the search may try
         mean = float(np.max(item.demand.parameters.get("mean") or 1))
         backlog_cost = 1e3 * usual_backlog_cost(item, target, mean)
+    kind = PipelineModel if item.has_pipeline else PositionModel
     if exact:
-        return ItemModel(item, [_part(item, backlog_cost, demand, 1, 1)], exact=True)
+        return kind(item, [_part(item, backlog_cost, demand, 1, 1)], exact=True)
 
-    means, variances = _moments(_unrepaired(demand, item.demand.repair_share), item.periods)
-    whole = grains.scale_of(item, *_mixed(np.array(demand.start)[:, None], means, variances))
+    means, variances = _unrepaired(demand, item.demand.repair_share).moments(item.periods)
+    whole = grains.scale_of(item, *mixed_moments(np.array(demand.start)[:, None], means, variances))
     busiest = whole if len(means) == 1 else grains.scale_of(item, means.max(axis=0), variances.max(axis=0))
     solves = len(means) * (10 if target else 2)
     is_quick = not item.has_pipeline and solves * busiest.work(item.periods) < grains.SMALL_WORK
@@ -128,7 +69,7 @@ def item_model(
         grain = grain_for(whole._replace(sd=min(whole.sd, sds.max()), band=busiest.band))
         part = _part(item, backlog_cost, demand, 1, grain)
         height = busiest.reach if item.has_pipeline else 0
-        return ItemModel(item, [part], height, is_too_coarse, busiest.band / grain * len(means))
+        return kind(item, [part], height, is_too_coarse, busiest.band / grain * len(means))
 
     parts = []
     for state, chance in enumerate(demand.start):
@@ -139,26 +80,11 @@ def item_model(
         alone = DemandStates([demand.states[state]], None, [1.0])
         parts.append(_part(item, backlog_cost, alone, chance, grain if grain >= 2 else 1))
     height = whole.cover * whole.mean + 3 * whole.cover * whole.sd + whole.terms
-    return ItemModel(item, parts, height, is_too_coarse, sum(height / part.grain for part in parts))
+    return kind(item, parts, height, is_too_coarse, sum(height / part.grain for part in parts))
 
 
 def _by_period(demand: Any, periods: int) -> list[Any]:
     return demand if isinstance(demand, list) else [demand] * periods
-
-
-def _moments(demand: DemandStates, periods: int) -> tuple[Floats, Floats]:
-    """The means and the variances, by state and period."""
-    by_state = [state if isinstance(state, list) else [state] for state in demand.states]
-    known = {id(one): one for state in by_state for one in state}
-    known = {key: moments(one) for key, one in known.items()}
-    table = np.array([np.broadcast_to([known[id(one)] for one in state], (periods, 2)) for state in by_state])
-    return table[..., 0], table[..., 1]
-
-
-def _mixed(chances: Floats, means: Floats, variances: Floats) -> tuple[Floats, Floats]:
-    """Over the states."""
-    mean = (chances * means).sum(axis=0)
-    return mean, (chances * (variances + (means - mean) ** 2)).sum(axis=0)
 
 
 def _part(item: Item, backlog_cost: Cost, demand: DemandStates, chance: float, grain: float) -> Part:
@@ -173,19 +99,13 @@ def _part(item: Item, backlog_cost: Cost, demand: DemandStates, chance: float, g
     options |= _in_grains(item, options, grain) | {"repair_share": 0}
     stages = stages_of(PeriodicModel(demand._replace(states=states).for_a_model(), item.lifetime, **options))
     if share:
-        means, _ = _moments(demand, item.periods)
+        means, _ = demand.moments(item.periods)
         stages = replace(stages, repairs=Repairs(share * means.T / grain, item.costs.repair * grain))
     return Part(chance, grain, stages)
 
 
 def _unrepaired(demand: DemandStates, share: float) -> DemandStates:
-    """The demand that is left for the stock. Periods that share a demand go on sharing it."""
-    if not share:
-        return demand
-    by_state = [state if isinstance(state, list) else [state] for state in demand.states]
-    left = {id(one): unrepaired(one, share) for state in by_state for one in state}
-    states = [[left[id(one)] for one in state] for state in by_state]
-    return demand._replace(states=[state if len(state) > 1 else state[0] for state in states])
+    return demand.each(lambda one: unrepaired(one, share)) if share else demand
 
 
 def _in_grains(item: Item, options: dict[str, Any], grain: float) -> dict[str, Any]:

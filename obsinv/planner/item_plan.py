@@ -15,6 +15,7 @@ from obsinv.planner.advice import Advice, tidy
 from obsinv.planner.decisions import offers, selling
 from obsinv.planner.decisions.knapsack import Offers
 from obsinv.planner.item_model import item_model
+from obsinv.planner.policies.best import cost_of_ignoring
 from obsinv.planner.policies.item_policy import ItemPolicy
 
 
@@ -58,7 +59,7 @@ class PeriodicPlan:
         return [
             {"period": period, "reorder_point": point, "order_up_to": target, "demand_mean": tidy(mean)}
             for period, (point, target, mean) in enumerate(
-                zip(*self.policy.levels(self.stock), means.tolist(), strict=True), 1
+                zip(*self.policy.levels(self.stock, len(means)), means.tolist(), strict=True), 1
             )
         ]
 
@@ -91,7 +92,7 @@ def _advice(
     cut: Cut | None,
     *,
     cost: float,
-    cost_of_ignoring: float,
+    ignoring: float,
     found: list[str],
     **columns: Any,
 ) -> Advice:
@@ -102,7 +103,7 @@ def _advice(
     return Advice(
         **columns,
         expected_cost=cost - fetched,
-        saving=cost_of_ignoring - cost if cost_of_ignoring - cost > 1e-13 * abs(cost) else 0.0,
+        saving=ignoring - cost if ignoring - cost > 1e-13 * abs(cost) else 0.0,
         write_off_value=columns["write_off"] * item.unit_cost,
         warnings=tuple(found if cut else [*found, *warnings.of_resale(item)]),
         order_unlimited=cut.unlimited.order_now if cut else order,
@@ -121,7 +122,7 @@ def _without_demand(item: Item) -> SteadyPlan:
         item,
         None,
         cost=keeping * kept,
-        cost_of_ignoring=keeping * kept,
+        ignoring=keeping * kept,
         found=list(warnings.of_lifetime(item.lifetime)),
         order_now=0.0,
         write_off=kept,
@@ -145,7 +146,7 @@ def _steady(item: Item, cut: Cut | None) -> SteadyPlan:
         item,
         cut,
         cost=plan.cost,
-        cost_of_ignoring=steady_shortcuts.ignore(model, stock - sold).cost,
+        ignoring=steady_shortcuts.ignore(model, stock - sold).cost,
         found=list(warnings.of_steady(item, order)),
         order_now=order,
         next_order_time=next((time for time, _ in orders if time > 0), None),
@@ -166,7 +167,7 @@ def _periodic(item: Item, exact: bool, cut: Cut | None) -> PeriodicPlan:
         unsold, sold = selling.policy_and_sale(item, exact)
         order = unsold.order(item.stock.position - sold)
     policy, stock = selling.for_item(unsold, item.after_selling(sold)), item.stock.position - sold
-    outcome, (points, targets) = policy.outcome(stock, order), policy.levels(stock)
+    outcome, (points, targets) = policy.outcome(stock, order), policy.levels(stock, 1)
     means, sds = policy.model.demand_moments
     sale_saving = 0.0
     if sold:
@@ -176,7 +177,7 @@ def _periodic(item: Item, exact: bool, cut: Cut | None) -> PeriodicPlan:
         item,
         cut,
         cost=outcome.cost,
-        cost_of_ignoring=_cost_of_ignoring(policy, outcome.cost, cut),
+        ignoring=_cost_of_ignoring(policy, outcome.cost, cut),
         found=list(warnings.of_periodic(policy, outcome, order)),
         order_now=float(order),
         reorder_point=points[0],
@@ -201,4 +202,4 @@ def _cost_of_ignoring(policy: ItemPolicy, cost: float, cut: Cut | None) -> float
     item = policy.model.item
     has_states = item.demand.form is not None and item.demand.form.name == "states"
     may_end_early = policy.model.timing.ending[:-1].any()
-    return policy.cost_of_ignoring(item.stock.position) if may_end_early or has_states else cost
+    return cost_of_ignoring(policy.model) if may_end_early or has_states else cost

@@ -48,7 +48,7 @@ def of_periodic(policy: ItemPolicy, stock: int, order: int) -> Outlook:
         item_model(model.item, model.exact, is_error_persistent=False) if model.has_forecast_error else model
     )
     low, high = demand_quantiles(alone.parts, BAND)
-    on_hand = policy.expected_stock(stock, order)
+    on_hand = model.expected_stock(policy, stock, order)
     return Outlook(
         means[:periods],
         low[:periods],

@@ -13,7 +13,6 @@ from obsinv.items.item import Item
 from obsinv.models.checks import Floats
 from obsinv.models.distributions.lifetime import Lifetime, share_reaching_age
 from obsinv.models.periodic.evaluation import Outcome, chance_of_running_out
-from obsinv.planner.policies.by_pipeline import PipelinePolicy
 from obsinv.planner.policies.item_policy import ItemPolicy
 
 RARE_AGE = 0.01  # fewer than this share of items get so old
@@ -78,7 +77,7 @@ def of_periodic(policy: ItemPolicy, outcome: Outcome, order_now: int) -> Iterato
     yield from of_shares(item)
     yield from _of_demand(item, means)
     yield from _of_costs(item, outcome, order_now, means)
-    if isinstance(policy, PipelinePolicy) and policy.is_simulated:
+    if policy.is_simulated:
         yield (
             "With lost sales and a lead time, it is too large to solve exactly. So a rule sets its orders, "
             "usually within 2% of the least cost, and its cost and service come from a simulation."

@@ -15,8 +15,7 @@ from obsinv.planner.item_model import item_model
 from obsinv.planner.item_plan import plan_item
 from obsinv.planner.outlook import outlook_of
 from obsinv.planner.policies.best import best_policy
-from obsinv.planner.policies.by_pipeline import PipelinePolicy
-from obsinv.planner.policies.pipeline_methods import InGrains, Simulated
+from obsinv.planner.policies.by_pipeline import TunedPipelinePolicy
 
 SHOP = {"horizon": 16, "lifetime": "weibull", "lifetime_mean": 9, "lifetime_sd": 4, "lost_sales": True}
 SHOP |= {
@@ -98,9 +97,9 @@ def test_a_coarse_grain_comes_close_to_single_units():
 def test_the_rule_is_near_the_optimum_and_its_simulation_near_the_truth(cells):
     row = row_with(stock=6, **cells)
     model = item_model(row)
-    policy = PipelinePolicy(model, Simulated.tuned(InGrains.of(model)))
-    method, order = policy.method, policy.order(6)
-    truth = course_of(method.stages, method.rule.orders, 6, method.due, {order: 1}).outcome(method.stages)
+    policy = TunedPipelinePolicy.of(model)
+    rule, order = policy.solved[0], policy.order(6)
+    truth = course_of(model.stages, rule.orders, 6, model.due, {order: 1}).outcome(model.stages)
     assert 1 - 1e-9 < truth.cost / exact_model(row).solve().cost(6) < 1.02
     assert astuple(policy.outcome(6, order)) == approx(astuple(truth), rel=0.03, abs=0.01)
 

@@ -12,9 +12,10 @@ from obsinv import Lifetime, MarkovDemand, PeriodicModel
 from obsinv.models.parameters import PARAMETERS
 from obsinv.models.periodic.model import stages_of
 from obsinv.planner import outlook
-from obsinv.planner.item_model import ItemModel, Part
 from obsinv.planner.item_plan import plan_item
 from obsinv.planner.policies.best import policy_for
+from obsinv.planner.scoring.by_position import PositionModel
+from obsinv.planner.scoring.model import Part
 
 COSTS = {"setup_cost": 6, "unit_cost": 2, "holding_cost": 0.3, "backlog_cost": 9}
 STATES = [{0: 0.5, 1: 0.3, 3: 0.2}, {2: 0.4, 6: 0.6}]
@@ -26,7 +27,7 @@ def ahead_of(model, stock):
     """The item has the model's costs and terms. No table could give its demand or its life."""
     cells = {name: value for name, value in vars(model).items() if name in PARAMETERS}
     cells |= {"horizon": len(stages_of(model)), "lifetime": "uniform", "demand_mean": 1, "stock": stock}
-    policy = policy_for(ItemModel(item_with(cells), [Part(1, 1, stages_of(model))]))
+    policy = policy_for(PositionModel(item_with(cells), [Part(1, 1, stages_of(model))]))
     return outlook.of_periodic(policy, stock, policy.order(stock))
 
 

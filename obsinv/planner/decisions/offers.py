@@ -26,7 +26,7 @@ def policy_after_a_cut(item: Item, exact: bool, backlog_cost: float) -> ItemPoli
     if item.costs.service_target == 1:
         model = item_model(item.at_backlog_cost(math.inf), exact)
         policy = policy_for(model, selling.height_for_sale(model))
-        return policy.followed_in(replace(model, item=item).at_backlog_cost(backlog_cost))
+        return replace(policy, model=replace(model, item=item).at_backlog_cost(backlog_cost))
     model = item_model(item, exact)
     model = model.at_backlog_cost(backlog_cost) if item.costs.service_target else model
     return policy_for(model, selling.height_for_sale(model))

@@ -1,1 +1,1 @@
-"""The best policy for a row of random demand. All is in whole units, whatever the grain."""
+"""The best policy for an item of random demand. All is in whole units, whatever the grain."""

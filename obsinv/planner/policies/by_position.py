@@ -1,4 +1,4 @@
-"""The policy of a row for which only the sum of the stock and the open orders matters, as is usual.
+"""The usual policy, for which only the sum of the stock and the open orders matters.
 
 With G the expected cost from the level that today's order brings the stock to, today's order is the allowed
 q with the least K + a(q)·q + G(stock + q). G is the mean of the parts' own, read between their grains.
@@ -7,32 +7,31 @@ q with the least K + a(q)·q + G(stock + q). G is the mean of the parts' own, re
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.periodic import evaluation
-from obsinv.models.periodic.evaluation import Outcome
+from obsinv.models.periodic.lost_sales.ordering import by_position
 from obsinv.models.periodic.policy import Levels, Policy
 from obsinv.models.periodic.records import Start, Totals
 from obsinv.models.periodic.recursion import Solver
-from obsinv.planner.item_model import ItemModel
-from obsinv.planner.policies.item_policy import ItemPolicy
+from obsinv.planner.policies.item_policy import ItemPolicy, last_of_the_least
+from obsinv.planner.scoring.by_position import PositionModel
+from obsinv.planner.scoring.orders import recounted
 
 
 @dataclass(eq=False)
 class PositionPolicy(ItemPolicy):
-    solvers: list[Solver]  # one for each part
+    model: PositionModel
+    solved: list[Solver]
 
     @classmethod
-    def best(cls, model: ItemModel, at_higher_cost: Self | None = None, height: float = 0) -> Self:
+    def best(cls, model: Any, height: float = 0, at_higher_cost: ItemPolicy | None = None) -> Self:
+        """It answers for stocks up to the `height` at least. A policy `at_higher_cost` saves some work."""
         stock, height = model.item.stock.position, max(height, model.height)
-        bands = (
-            [solver.first for solver in at_higher_cost.solvers]
-            if at_higher_cost
-            else [None] * len(model.parts)
-        )
+        bands = [one.first for one in at_higher_cost.solved] if at_higher_cost else [None] * len(model.parts)
         while True:
             solvers = [
                 Solver(part.stages, band, least_top=math.ceil(height / part.grain))
@@ -47,85 +46,94 @@ class PositionPolicy(ItemPolicy):
                 return policy
             height = 2 * policy.height
 
-    def followed_in(self, model: ItemModel) -> Self:
-        return type(self)(model, self.solvers)
+    def orders(self, period: int, state: int | None, stocks: Ints, due: Ints) -> Ints:
+        at, state = ((state or 0), 0) if len(self.solved) > 1 else (0, state)
+        own = by_position(evaluation.orders_of(self.solved[at].stages, self.solved[at]))
+        return recounted(own, self.model.parts[at].grain, 1, self.model.item.allowed)(
+            period, state, stocks, due
+        )
 
     @property
     def _tops(self) -> list[float]:
-        return [
-            solver.first.band.top * part.grain
-            for part, solver in zip(self.model.parts, self.solvers, strict=True)
-        ]
+        pairs = zip(self.model.parts, self.solved, strict=True)
+        return [solver.first.band.top * part.grain for part, solver in pairs]
 
     @cached_property
     def height(self) -> int:
         """The highest level at which G is known."""
         return math.floor(min(self._tops))
 
-    def cost_from(self, levels: Ints) -> Floats:
-        """G, less the costs of the periods before today's order can arrive, which no order changes."""
-        total = np.zeros(len(levels))
-        for part, solver in zip(self.model.parts, self.solvers, strict=True):
-            grains = levels / part.grain
+    def levels_to_try(self, stock: int) -> Floats:
+        """G is straight between grains, so only the orders beside one can be the best."""
+        step = min(part.grain for part in self.model.parts)
+        highest = min(stock + self.model.item.allowed.most, self.height)
+        lowest = max(stock, min(-self.height, highest - 2 * self.height))
+        return step * np.arange(math.floor(lowest / step), math.ceil(highest / step) + 1, dtype=float)
+
+    def costs_after(self, stock: int | Ints, orders: Ints) -> Floats:
+        """G, without the periods before today's order can arrive, whose cost no order changes."""
+        total = np.full(len(orders), self.cost_of_repairs(first=self.model.timing.lead_time))
+        for part, solver in zip(self.model.parts, self.solved, strict=True):
+            grains = (stock + orders) / part.grain
             solution = solver.solution_for(math.floor(grains.min()), 0)
             total += part.chance * solution.costs_after_ordering(grains, part.stages.first_state)
         return total
 
-    def offers(self, stock: int) -> tuple[Ints, Floats]:
-        item, step = self.model.item, min(part.grain for part in self.model.parts)
-        highest = min(stock + item.allowed.most, self.height)
-        lowest = max(stock, min(-self.height, highest - 2 * self.height))
-        # G is straight between grains, so only the orders beside one can be the best.
-        levels = step * np.arange(math.floor(lowest / step), math.ceil(highest / step) + 1)
-        orders = self.orders_beside(levels - stock, stock)
-        return orders, item.paid_for(orders) + self.cost_from(np.minimum(stock + orders, self.height))
+    def cost_above_the_height(self, stock: int, order: int) -> float:
+        return self.totals(stock, order).cost
 
     def find_order(self, stock: int) -> int:
-        return Policy(self.solvers[0]).order(stock) if self.model.is_whole else super().find_order(stock)
+        return Policy(self.solved[0]).order(stock) if self.follows_its_levels else super().find_order(stock)
 
-    def levels(self, stock: int) -> tuple[Levels, Levels]:
+    def levels(self, stock: int, periods: int) -> tuple[Levels, Levels]:
         likeliest = int(np.argmax([part.chance for part in self.model.parts]))
-        levels = Policy(self.solvers[likeliest]).levels(None)
-        if self.model.is_whole:
+        points, targets = Policy(self.solved[likeliest]).levels(None)
+        levels = points[:periods], targets[:periods]
+        if self.follows_its_levels:
             return levels
         lowest = 0 if self.model.item.demand.lost_sales else min(stock, -self.height)
         return self.levels_in_units(levels, self.model.parts[likeliest].grain, stock, lowest)
 
     @property
     def is_min_max(self) -> bool:
-        return all(Policy(solver).is_min_max for solver in self.solvers)
+        return all(Policy(solver).is_min_max for solver in self.solved)
 
     def totals(self, stock: int, order: int | None = None) -> Totals:
-        if order is None and self.model.is_whole:  # its rules have today's order, which saves working it out
-            stages = self.model.parts[0].stages
+        if order is None and self.follows_its_levels:  # its rules have today's order, which saves finding it
+            stages = self.model.timing
             return evaluation.totals_after_lead_time(
-                stages, self.solvers[0], Start(stock, 0, stages.first_state)
+                stages, self.solved[0], Start(stock, 0, stages.first_state)
             )
-        return self._after_lead_time(stock, self.order(stock) if order is None else order)[0]
+        return super().totals(stock, order)
 
-    def outcome(self, stock: int, order: int) -> Outcome:
-        later = self.totals(stock, order)
-        sums = np.array(later)
-        for chance, grain, stages in self.model.parts:
-            cost, *units = evaluation.totals_within_lead_time(stages, stock / grain, 0, stages.first_state)
-            sums += chance * np.array([cost, *(grain * one for one in units)])
-        return evaluation.outcome_of(self.model.timing, Totals(*sums.tolist()), later)
+    def best_stock(self, stocks: Ints, fetched: Floats, order: int | None) -> tuple[int, float]:
+        """The cost of the periods before an order can arrive is slow to work out, but convex.
 
-    def expected_stock(self, stock: int, order: int) -> Floats:
-        _, on_hand = self._after_lead_time(stock, order)
-        for chance, grain, stages in self.model.parts:
-            on_hand += chance * grain * evaluation.stock_within_lead_time(stages, stock / grain)
-        return on_hand
+        So it is worked out only at the stock that looks best, and its tangent there raises the others'
+        estimates, until the best is one whose cost is known.
+        """
+        costs = self._from_arrival(stocks, order) - fetched
+        estimates, at, known = np.full(len(stocks), -math.inf), len(stocks) - 1, set()
+        while at not in known:
+            known.add(at)
+            beside = at + 1 if at + 1 < len(stocks) else at - 1
+            here, there = (self.model.totals_within_lead_time(int(stocks[one])).cost for one in (at, beside))
+            if math.isinf(here):  # a forbidden shortage, which less stock cannot avoid either
+                estimates[: at + 1] = math.inf
+            elif math.isinf(there):
+                estimates[:at], estimates[at] = math.inf, here
+            else:
+                slope = (there - here) / (stocks[beside] - stocks[at])
+                estimates = np.maximum(estimates, here + slope * (stocks - stocks[at]))
+            at = last_of_the_least(costs + estimates)
+        return at, float(costs[at] + estimates[at])
 
-    def _after_lead_time(self, stock: int, order: int) -> tuple[Totals, Floats]:
-        """The totals, and the expected stock at the end of each of those periods."""
-        stages = self.model.timing
-        sums = np.array([self.model.item.paid_for(order), order * (1 - stages.costs.arrives[0]), 0, 0, 0])
-        on_hand = np.zeros(len(stages))
-        for part, solver in zip(self.model.parts, self.solvers, strict=True):
-            start = Start((stock + order) / part.grain, 0, part.stages.first_state, has_ordered=True)
-            own = np.zeros(len(stages))
-            cost, *units = evaluation.totals_after_lead_time(part.stages, solver, start, own)
-            sums += part.chance * np.array([cost, *(part.grain * one for one in units)])
-            on_hand += part.chance * part.grain * own
-        return Totals(*sums.tolist()), on_hand
+    def _from_arrival(self, stocks: Ints, order: int | None) -> Floats:
+        """The cost from each stock, without the periods before today's order can arrive."""
+        if order is not None:
+            return self.costs_with(stocks, np.full(len(stocks), order))
+        (point,), _ = self.levels(int(stocks[0]), 1)
+        highest = -math.inf if point is None else point + self.model.grain
+        return self.costs_with(
+            stocks, np.array([self.order(one) if one <= highest else 0 for one in stocks.tolist()])
+        )
