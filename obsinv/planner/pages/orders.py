@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from obsinv.files.output import Rows
-from obsinv.files.output_workbook import Look, write_workbook
+from obsinv.files.output_workbook import Look, Sheet, write_workbook
 from obsinv.items.outputs import MONEY, PERIODS, SHARE, TEXT, Output
 from obsinv.planner.catalogue import Planned
 from obsinv.planner.inputs.account import amount
@@ -38,7 +38,7 @@ def write_orders_workbook(planned: Planned, rows: Rows, outputs: Sequence[Output
     about = [["Column", "In", "Meaning"]]
     about += [[one.name, look.unit or one.unit, one.meaning] for one in outputs if (look := looks[one.name])]
     about += [["note", "", note] for note in planned.notes]
-    write_workbook(rows, looks, path, "obsinv", about)
+    write_workbook(Sheet("obsinv", rows, looks), about, path)
 
 
 def write_orders_page(planned: Planned, rows: Rows, outputs: Sequence[Output], path: Path) -> None:

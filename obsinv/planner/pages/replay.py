@@ -6,7 +6,7 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 
-from obsinv.files.output_workbook import Look, write_workbook
+from obsinv.files.output_workbook import Look, Sheet, write_workbook
 from obsinv.items.rows import Row
 from obsinv.planner.pages.replay_comparison import HEADINGS, NAMES, by_item, comparisons, promise
 from obsinv.planner.replay.catalogue import COLUMNS, Replayed
@@ -26,9 +26,8 @@ MEANINGS = {
 def write_replay_workbook(replayed: Replayed, path: Path) -> None:
     looks = {name: Look(MEANINGS[name][0], 1) if name in MEANINGS else None for name in COLUMNS}
     about = [["Column", "In", "Meaning"], *([name, *meaning] for name, meaning in MEANINGS.items())]
-    write_workbook(
-        replayed.results, looks, path, "obsinv", about + [["note", "", one] for one in replayed.notes]
-    )
+    about += [["note", "", note] for note in replayed.notes]
+    write_workbook(Sheet("obsinv", replayed.results, looks), about, path)
 
 
 def write_replay_page(replayed: Replayed, path: Path) -> None:
