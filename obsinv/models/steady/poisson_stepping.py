@@ -22,9 +22,9 @@ from obsinv.models.periodic.records import NEVER
 from obsinv.models.steady import kernels
 from obsinv.models.steady.poisson_kernel import Costs, Steps, cost_from_no_stock
 
-# The relative changes in the cost at which it has settled. The error of a grid is erratic, since M has kinks,
-# so two grids may agree by chance. The one before them must therefore be near too.
-BAND_CHANGE, LAST_CHANGE, CHANGE_BEFORE = 1e-8, 1.5e-7, 6e-7
+# The cost has settled once a wider band, and the last grids from the finest back, change it by these shares.
+# The best order gives M kinks, so the error of a grid is erratic, and two or three may agree by chance.
+BAND_CHANGE, GRID_CHANGES = 1e-8, (2e-7, 6e-7, 2e-6)
 NEGLIGIBLE = 1e-10  # The stepping starts where no more than this share of the mean life remains.
 SHORTEST_CUT = 1e-6  # as a share of the mean life
 MAX_STEPS, MAX_WORK = 2 * 10**6, 5 * 10**8  # in one pass; the latter is steps × stock levels, a few seconds
@@ -76,14 +76,12 @@ def _settled_cost(life: Lifetime, costs: Costs, levels: Ints) -> float:
             high *= 2
         else:
             break
-    found = [cost]
-    while not math.isnan(found[-1]) and (
-        len(found) < 3
-        or differ(found[-1], found[-2], LAST_CHANGE)
-        or differ(found[-2], found[-3], CHANGE_BEFORE)
-    ):
-        found.append(cost_on(next(grids, None), low, high))
-    return found[-1]
+    allowed, found = GRID_CHANGES[: 1 if len(levels) else None], [cost]
+    while len(found) <= len(allowed) or any(map(differ, found, found[1:], allowed)):
+        found.insert(0, cost_on(next(grids, None), low, high))
+        if math.isnan(found[0]):
+            break
+    return found[0]
 
 
 def _first_band(curve: Curve, costs: Costs, levels: Ints) -> tuple[int, int]:
@@ -109,8 +107,8 @@ def _finer_grids(life: Lifetime, costs: Costs, levels: Ints) -> Iterator[Steps]:
     wanted = np.maximum(wanted, shares * alive > SHORTEST_CUT)
     count = 0
     while (pieces := np.ceil(np.maximum(stable, wanted))).sum() <= MAX_STEPS:
-        wanted *= 2
-        if pieces.sum() >= 1.5 * count:
+        wanted *= 1.9  # Exact halves would keep every point, and with it the error of an order time near one.
+        if pieces.sum() >= 1.4 * count:
             times, count = kernels.subdivide(edges, pieces.astype(np.int64)), pieces.sum()
             alive, remaining = _within_steps(curve, times)
             own = levels[starts.searchsorted(times[:-1], "right") - 1] if len(levels) else levels
