@@ -7,6 +7,7 @@ from benchmarks.intervals import intervals
 from benchmarks.lost_sales import lost_sales
 from benchmarks.reading import reading
 from benchmarks.releases import releases
+from benchmarks.research import beliefs, poisson
 from benchmarks.solvers import peers, scaling, solvers
 
 PARTS = {
@@ -16,6 +17,8 @@ PARTS = {
         scaling,
         peers,
         studies,
+        beliefs,
+        poisson,
         plan,
         workflow,
         starting,
