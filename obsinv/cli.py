@@ -114,6 +114,7 @@ Output = Annotated[
 Cores = Annotated[
     int | None, typer.Option(min=1, metavar="N", help="Processes to plan on. [default: all cores]")
 ]
+Verbose = Annotated[bool, typer.Option("--verbose", help="Print every note, and every warning.")]
 
 
 @app.command(help=_plan_help())
@@ -141,6 +142,11 @@ def plan(
         str | None,
         typer.Option(metavar="SHARE", help="The share of all units to serve at once, such as 95%."),
     ] = None,
+    against: Annotated[
+        Path | None,
+        typer.Option(metavar="PLAN", help="An earlier plan to compare with: CSV, a workbook or Parquet."),
+    ] = None,
+    verbose: Verbose = False,
 ) -> None:
     from obsinv.commands.plan import plan
     from obsinv.planner.inputs.item_table import Sources
@@ -148,7 +154,7 @@ def plan(
     with _plain_errors():
         flags = {"exact": exact or None, "budget": budget, "overall_service": overall_service}
         sources = Sources(items, settings, sales, as_of.date() if as_of else None, flags)
-        raise typer.Exit(plan(sources, output, schedule, keep_going, cores))
+        raise typer.Exit(plan(sources, output, schedule, keep_going, cores, against, verbose))
 
 
 @app.command()
@@ -163,6 +169,7 @@ def replay(
     as_of: AsOf = None,
     output: Output = None,
     cores: Cores = None,
+    verbose: Verbose = False,
 ) -> None:
     """Compare obsinv with a spreadsheet's rule, on your own history.
 
@@ -174,7 +181,9 @@ def replay(
     from obsinv.planner.inputs.item_table import Sources
 
     with _plain_errors():
-        replay(Sources(items, settings, sales, as_of.date() if as_of else None), periods, cores, output)
+        replay(
+            Sources(items, settings, sales, as_of.date() if as_of else None), periods, cores, output, verbose
+        )
 
 
 @app.command()

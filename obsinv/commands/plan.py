@@ -27,7 +27,8 @@ WRITERS = TABLE_WRITERS | {".html": write_orders_page}
 # What fits on a screen. A file has all the columns.
 ON_SCREEN = (
     *("item", "description", "location"),
-    *("sell_now", "order_now", "order_unlimited", "next_order_time", "reorder_point", "order_up_to"),
+    *("sell_now", "order_now", "order_before", "order_unlimited"),
+    *("next_order_time", "reorder_point", "order_up_to"),
     *("expected_cost", "write_off", "saving", "service_level"),
 )
 LONGEST_DESCRIPTION = 24  # characters, on the screen
@@ -39,15 +40,18 @@ def plan(
     schedule: Path | None,
     keep_going: bool,
     cores: int | None,
+    against: Path | None,
+    verbose: bool,
 ) -> int:
     """Returns the exit code."""
-    inputs = [path for path in (sources.items, sources.settings, sources.sales) if path]
+    inputs = [path for path in (sources.items, sources.settings, sources.sales, against) if path]
     check_outputs(inputs, [(output, WRITERS), (schedule, TABLE_WRITERS)])
     planned = plan_items(
         sources,
         keep_going=keep_going,
         with_schedule=schedule is not None,
         examine=outlook_of if output and output.suffix.lower() == ".html" else None,
+        against=against,
         cores=cores,
         progress=partial(with_a_bar, "Planning"),
     )

@@ -22,7 +22,9 @@ WRITERS: dict[str, Callable[[Replayed, Path], None]] = {
 }
 
 
-def replay(sources: Sources, periods: int | None, cores: int | None, output: Path | None) -> None:
+def replay(
+    sources: Sources, periods: int | None, cores: int | None, output: Path | None, verbose: bool
+) -> None:
     inputs = [path for path in (sources.items, sources.settings, sources.sales) if path]
     check_outputs(inputs, [(output, WRITERS)])
     replayed = replay_items(sources, periods, cores, partial(with_a_bar, "Replaying"))

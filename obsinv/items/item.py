@@ -29,6 +29,7 @@ class Costs:
     holding: Cost
     backlog: Cost | None = None  # None if a service target stands for it, or if demand is steady
     service_target: float | None = None
+    is_backlog_implied: bool = False  # it stands for a target of the whole catalogue, and no user gave it
     final_backlog: float = 0
     salvage_value: float = 0
     resale_value: float | None = None  # None if the stock cannot be sold off
@@ -55,12 +56,18 @@ class ItemDemand:
     form: Form | None
     parameters: Mapping[str, Any] = field(default_factory=dict)  # of the form, such as `mean` and `sd`
     rate: float = 0  # of a steady or a certain demand
+    factor: float = 1  # multiplies the mean and the variance, to ask what other demand would change
     trend: float = 0
     uncertainty: float = 0  # as given. What was learnt is in `learnt`.
     lost_sales: bool = False
     repair_share: float = 0
     start: Mapping[str, float] = field(default_factory=dict)  # of a demand in states: the chance of each
     learnt: LearntDemand | None = None  # if the demand comes from the item's sales
+
+    @property
+    def uncertainty_of_the_mean(self) -> float:
+        """The sd of the true mean over the one that is planned for, whether it was given or learnt."""
+        return float(self.uncertainty or (self.learnt and self.learnt.uncertainty) or 0)
 
 
 @dataclass(frozen=True)
@@ -128,7 +135,9 @@ class Item:
         return np.asarray(self.price_of(orders, period) + in_period(self.costs.setup, period) * (orders > 0))
 
     def at_backlog_cost(self, cost: float) -> "Item":
-        return replace(self, costs=replace(self.costs, backlog=cost, service_target=None))
+        return replace(
+            self, costs=replace(self.costs, backlog=cost, service_target=None, is_backlog_implied=True)
+        )
 
     def at_service_target(self, target: float) -> "Item":
         return replace(self, costs=replace(self.costs, backlog=None, service_target=target))

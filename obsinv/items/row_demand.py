@@ -74,8 +74,9 @@ def demand_states(item: Item, is_error_persistent: bool = True) -> DemandStates:
     trend, uncertainty = item.demand.trend, item.demand.uncertainty
     if form.name == CERTAIN:
         given = {"mean": item.demand.rate}
-    if (trend or uncertainty) and not (form.name in (*EVERYDAY, WHOLE_UNITS, CERTAIN) and "mean" in given):
-        name = "demand_trend" if trend else "demand_uncertainty"
+    changes = {"demand_trend": trend, "demand_uncertainty": uncertainty, "a factor": item.demand.factor != 1}
+    if any(changes.values()) and not (form.name in (*EVERYDAY, WHOLE_UNITS, CERTAIN) and "mean" in given):
+        name = next(name for name, value in changes.items() if value)
         raise InputError(
             f"{name} needs a demand that is given by its mean, and {form.name} here is not", name
         )
@@ -94,6 +95,8 @@ def demand_states(item: Item, is_error_persistent: bool = True) -> DemandStates:
         )
     if factors := learnt.factors:  # the last of them holds to the horizon
         growth = np.array((factors + factors[-1:] * periods)[:periods]) * (1 if growth is None else growth)
+    if item.demand.factor != 1:
+        growth = item.demand.factor * (np.ones(periods) if growth is None else growth)
     if learnt.uncertainty and not uncertainty:
         given, growth = _with_forecast_error(item, learnt, given, growth, is_error_persistent), None
     if uncertainty < LEAST_UNCERTAINTY or not np.any(given["mean"]):

@@ -25,9 +25,17 @@ class Advice:
     grain: int = 1
     sell_now: float
     order_unlimited: float
+    uncertainty: float
+    stock: float
+    unit_cost: float
     order_value: float
+    cover: float | None
+    chance_enough: float | None = None
+    excess: float
+    excess_value: float
 
     is_min_max: bool | None = None  # whether the two levels are the whole policy
+    standing_warnings: tuple[str, ...]  # those that a budget's cut leaves as they are
     sale_value: float  # what the units that are sold off fetch
     sale_saving: float  # how much less the item costs for that sale
     budget_cost: float | None = None  # how much more it costs, if a budget cuts its order

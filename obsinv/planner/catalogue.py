@@ -17,6 +17,7 @@ from obsinv.items.rows import Row, complete_item
 from obsinv.models.checks import COUNT, show
 from obsinv.planner.advice import Advice, as_cell
 from obsinv.planner.decisions.together import Examine, Together, advise_together
+from obsinv.planner.earlier_plan import EarlierLine, matched, read_earlier_plan
 from obsinv.planner.inputs.item_table import ItemRows, Sources, completed, read_items, record_fault
 from obsinv.planner.item_plan import ItemPlan, check
 from obsinv.planner.outputs import PLAN
@@ -38,6 +39,8 @@ class PlannedItem:
     name: str | None
     description: str | None
     location: str | None
+    supplier: str | None
+    before: EarlierLine | None  # in the earlier plan, if one was given and has it
     item: Item | None
     advice: Advice | None
     warnings: tuple[str, ...]  # on its input, and then the advice's own
@@ -46,7 +49,8 @@ class PlannedItem:
 
     def as_row(self) -> Row:
         """Its cells by their columns, with the advice's other fields."""
-        labels = {"item": self.name, "description": self.description, "location": self.location}
+        labels: Row = {"item": self.name, "description": self.description, "location": self.location}
+        labels |= {"supplier": self.supplier, "order_before": self.before and self.before.order}
         return labels | (vars(self.advice) if self.advice else {}) | {"warning": as_cell(self.warnings)}
 
 
@@ -132,10 +136,12 @@ def plan_items(
     keep_going: bool = False,
     with_schedule: bool = False,
     examine: Examine | None = None,
+    against: Path | None = None,
     cores: int | None = None,
     progress: Progress = lambda results, count: results,
 ) -> Planned:
     """Unless it is to `keep_going`, all rows are checked before any is solved, so faults come together."""
+    earlier = read_earlier_plan(against) if against else {}
     inputs = read_items(sources, keep_going=keep_going)
     table, options, items = inputs.table, inputs.options, _items_of(inputs)
 
@@ -154,12 +160,19 @@ def plan_items(
             table.refuse_faults()
         return by_row
 
+    before = matched(zip(inputs.names, inputs.locations, strict=True), earlier)
+    if against and not any(before):
+        raise InputError(
+            f"--against: {against} has none of the items of {table.path}. Pass an earlier plan of them"
+        )
     if not keep_going:
         for_each(partial(check, exact=options.exact), items, lambda results, count: results)
     together = advise_together(items, options, for_each, partial(_details, with_schedule, examine))
 
     lines = []
-    for at, labels in enumerate(zip(inputs.names, inputs.descriptions, inputs.locations, strict=True)):
+    for at, labels in enumerate(
+        zip(inputs.names, inputs.descriptions, inputs.locations, inputs.suppliers, before, strict=True)
+    ):
         if advice := together.advised.get(at):
             warnings = (*table.warnings.get(at, ()), *advice.warnings)
         else:

@@ -48,7 +48,7 @@ def scale_of(item: Item, means: Floats, variances: Floats) -> Scale:
     """The arrays have the item's demand by period."""
     alive = _chances_of_life(item)
     mean, sd = float(np.average(means, weights=alive)), math.sqrt(np.average(variances, weights=alive))
-    cover = _periods_covered(item, mean)
+    cover = periods_covered(item, mean)
     band = (cover + 1) * means.max() + 4 * math.sqrt(cover * variances.max())
     return Scale(mean, sd, cover, band, 2.0 * (item.allowed.least[-1] + item.allowed.pack))
 
@@ -125,7 +125,7 @@ def refuse_vast_terms(item: Item, scale: Scale, grain: float, solves: int) -> No
         )
 
 
-def _periods_covered(item: Item, mean: float) -> float:
+def periods_covered(item: Item, mean: float) -> float:
     """The periods whose demand today's order has to see to: the lead time, and until the next order."""
     terms = item.terms
     if terms.last_order == 0 or not mean:

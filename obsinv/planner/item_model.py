@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from obsinv.items.item import Item, in_period
-from obsinv.items.row_demand import DemandStates, mixed_moments
+from obsinv.items.item import Item, SupplierTerms, in_period
+from obsinv.items.row_demand import DemandStates, demand_states, mixed_moments
 from obsinv.items.row_model import checked_demand, periodic_options
 from obsinv.models.distributions.coarse import in_grains
 from obsinv.models.distributions.thinning import unrepaired
@@ -81,6 +81,20 @@ def item_model(
         parts.append(_part(item, backlog_cost, alone, chance, grain if grain >= 2 else 1))
     height = whole.cover * whole.mean + 3 * whole.cover * whole.sd + whole.terms
     return kind(item, parts, height, is_too_coarse, sum(height / part.grain for part in parts))
+
+
+def parts_for_the_whole_life(model: ItemModel) -> list[Part]:
+    """Parts in which the demand of all periods together is as uncertain as it truly is.
+
+    An item's own parts allow only for the uncertainty that one order has to cover, unless that is its last.
+    """
+    item = model.item
+    if item.terms.last_order == 0 or not item.demand.uncertainty_of_the_mean:
+        return model.parts
+    item = replace(item, terms=SupplierTerms(last_order=0))
+    demand = demand_states(item)
+    alone = (DemandStates([state], None, [1.0]) for state in demand.states)
+    return [_part(item, 1, one, chance, model.grain) for one, chance in zip(alone, demand.start, strict=True)]
 
 
 def _by_period(demand: Any, periods: int) -> list[Any]:

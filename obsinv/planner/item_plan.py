@@ -1,10 +1,10 @@
 """The plan for one item. `obsinv plan` and a plan study both give this."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-import numpy as np
-
+from obsinv.errors import InputError
 from obsinv.items.item import Item, in_period
 from obsinv.items.row_model import continuous_model
 from obsinv.items.rows import Row
@@ -14,7 +14,10 @@ from obsinv.planner import warnings
 from obsinv.planner.advice import Advice, tidy
 from obsinv.planner.decisions import offers, selling
 from obsinv.planner.decisions.knapsack import Offers
+from obsinv.planner.decisions.steady_costs import best_steady_stock
 from obsinv.planner.item_model import item_model
+from obsinv.planner.large_orders import of_a_large_order
+from obsinv.planner.lifetime_demand import LifetimeDemand, running_down
 from obsinv.planner.policies.best import cost_of_ignoring
 from obsinv.planner.policies.item_policy import ItemPolicy
 
@@ -40,14 +43,19 @@ class SteadyPlan:
 
     def offers(self) -> Offers:
         """The orders to which a budget may cut today's."""
-        return offers.of_steady(self.item, self.advice.order_now, self.advice.expected_cost)
+        return offers.of_steady(self.item, self.advice)
 
 
 @dataclass(frozen=True)
 class PeriodicPlan:
     item: Item
     advice: Advice
-    policy: ItemPolicy
+    policy: ItemPolicy  # its model's item has the stock that today's sale leaves
+    demand: LifetimeDemand
+
+    @property
+    def is_last_order(self) -> bool:
+        return self.item.terms.last_order == 0 and not self.item.terms.is_discontinued
 
     @property
     def stock(self) -> int:
@@ -75,6 +83,7 @@ ItemPlan = SteadyPlan | PeriodicPlan
 def check(item: Item, exact: bool = False) -> None:
     """Raises InputError if the item makes no model. It solves nothing."""
     if not item.is_steady:
+        _refuse_a_minimum_out_of_reach(item)
         item_model(item, exact)
     elif item.demand.rate:
         continuous_model(item)
@@ -83,8 +92,30 @@ def check(item: Item, exact: bool = False) -> None:
 def plan_item(item: Item, exact: bool = False, cut: Cut | None = None) -> ItemPlan:
     """With `exact`, a large volume is counted in single units too."""
     if not item.is_steady:
+        _refuse_a_minimum_out_of_reach(item)
         return _periodic(item, exact, cut)
-    return _steady(item, cut) if item.demand.rate else _without_demand(item)
+    return _steady(item, cut) if item.demand.rate and not item.terms.is_discontinued else _running_down(item)
+
+
+def _refuse_a_minimum_out_of_reach(item: Item) -> None:
+    stock, lacking = item.stock, item.stock.lacking_at(item.stock.position)
+    if not lacking or item.terms.is_discontinued:
+        return
+    if item.terms.lead_time >= item.periods:
+        cause, way_out = f"no order can arrive within the horizon of {item.periods}", "check the lead_time"
+        most = 0
+    else:
+        cause, way_out = (
+            f"the capacity allows an order of at most {item.allowed.most:,}",
+            "raise the capacity",
+        )
+        most = item.allowed.most
+    if lacking > most:
+        raise InputError(
+            f"the min_stock of {stock.minimum:,} is out of reach: there are {stock.position:,} in stock "
+            f"and on order, and {cause}. Lower it to {max(stock.position + most, 0):,}, or {way_out}",
+            "min_stock",
+        )
 
 
 def _advice(
@@ -93,67 +124,94 @@ def _advice(
     *,
     cost: float,
     ignoring: float,
-    found: list[str],
+    standing: Iterable[str],
+    on_the_order: Iterable[str] = (),
     **columns: Any,
 ) -> Advice:
-    """With the columns that every kind of demand works out alike. The costs are before today's sale."""
+    """The advice, with the columns that every kind of demand works out alike.
+
+    `cost` is before today's sale, and so is that of `ignoring` obsolescence. The last two are warnings.
+    """
     order, fetched = columns["order_now"], selling.proceeds(item, columns["sell_now"])
-    if cut:
-        found = [*cut.unlimited.warnings, *warnings.of_a_cut(item, columns)]
+    standing = cut.unlimited.standing_warnings if cut else (*standing, *warnings.of_selling_and_buying(item))
+    drawn = columns["demand_mean"] * (1 - item.demand.repair_share)
     return Advice(
         **columns,
         expected_cost=cost - fetched,
         saving=ignoring - cost if ignoring - cost > 1e-13 * abs(cost) else 0.0,
         write_off_value=columns["write_off"] * item.unit_cost,
-        warnings=tuple(found if cut else [*found, *warnings.of_resale(item)]),
+        warnings=(*standing, *on_the_order, *(warnings.of_a_cut(item, columns) if cut else ())),
+        standing_warnings=standing,
         order_unlimited=cut.unlimited.order_now if cut else order,
+        uncertainty=item.demand.uncertainty_of_the_mean,
+        stock=float(item.stock.on_hand),
+        unit_cost=item.unit_cost,
         order_value=float(item.price_of(order)),
+        cover=(item.stock.position + order) / drawn if drawn else None,
+        excess_value=columns["excess"] * item.unit_cost,
         sale_value=fetched,
         budget_cost=cut and cost - fetched - cut.unlimited.expected_cost,
     )
 
 
-def _without_demand(item: Item) -> SteadyPlan:
-    """The stock is held for the whole life and then written off, unless it is sold."""
-    keeping = in_period(item.costs.holding, 0) * curve_of(item.lifetime).mean_life
-    sold = float(selling.for_sale(item) if selling.proceeds(item, 1) > -keeping else 0)
-    kept = item.stock.position - sold
+def _running_down(item: Item) -> SteadyPlan:
+    """A steady item with no demand, or that is discontinued. Only what it can never use may be sold."""
+    life, rate, stock = item.lifetime, item.demand.rate, item.stock.position
+    holding, curve = in_period(item.costs.holding, 0), curve_of(life)
+    gain = holding * curve.mean_life + selling.proceeds(item, 1)  # on each unit that is sold
+    sold = float(min(selling.for_sale(item), max(stock - rate * curve.end, 0)) if gain > 0 else 0)
+    order = 0.0 if item.terms.is_discontinued else float(item.stock.lacking_at(stock))
+    unused, held = running_down(life, rate, stock - sold + order)
+    cost = holding * held + float(item.paid_for(order))
     advice = _advice(
         item,
         None,
-        cost=keeping * kept,
-        ignoring=keeping * kept,
-        found=list(warnings.of_lifetime(item.lifetime)),
-        order_now=0.0,
-        write_off=kept,
-        demand_mean=0.0,
+        cost=cost,
+        ignoring=cost,
+        standing=warnings.of_lifetime(life),
+        order_now=order,
+        write_off=unused,
+        service_level=min((stock - sold - unused) / (rate * curve.mean_life), 1.0) if rate else 1.0,
+        demand_mean=float(rate),
         sell_now=sold,
-        sale_saving=keeping * sold + selling.proceeds(item, sold),
+        excess=running_down(life, rate, item.stock.on_hand)[0],
+        sale_saving=gain * sold,
     )
-    return SteadyPlan(item, advice, [])
+    return SteadyPlan(item, advice, [(0.0, order)] if order else [])
 
 
 def _steady(item: Item, cut: Cut | None) -> SteadyPlan:
-    model, stock = continuous_model(item), item.stock.position
+    """The model orders when the stock runs out. A cut, or a minimum stock, may fix another order today."""
+    model, stock, minimum = continuous_model(item), item.stock.position, item.stock.minimum
     if cut and cut.order:
-        sold, plan = cut.unlimited.sell_now, model.evaluate(np.append(0, model.solve(cut.order).order_times))
+        sold, fixed = cut.unlimited.sell_now, cut.order
     else:
-        sold = selling.steady_sale(item, model, offers.LEAST_STEADY_STOCK if cut else 0)
-        plan = model.solve(stock - sold)
+        sold, fixed = selling.steady_sale(item, model, offers.LEAST_STEADY_STOCK if cut else 0), 0.0
+    plan = model.solve(stock - sold + fixed)
+    if not fixed and minimum > (stock or plan.quantities[0]):
+        most = max(minimum, model.demand_rate * curve_of(item.lifetime).end)
+        fixed = best_steady_stock(model, minimum, most, item.unit_cost) - stock
+        plan = model.solve(stock + fixed)
     orders = list(zip(plan.order_times.tolist(), plan.quantities.tolist(), strict=True))
-    order = float(sum(quantity for time, quantity in orders if time == 0))
+    orders, paid = [(0.0, fixed), *orders] if fixed else orders, float(item.paid_for(fixed))
+    order, cost = float(sum(quantity for time, quantity in orders if time == 0)), plan.cost + paid
+    # A plan that ignores obsolescence keeps to the minimum too, but has no budget.
+    ignoring = steady_shortcuts.ignore(model, stock - sold).cost
+    if fixed and minimum > stock:
+        ignoring = steady_shortcuts.ignore(model, stock + fixed).cost + paid
     advice = _advice(
         item,
         cut,
-        cost=plan.cost,
-        ignoring=steady_shortcuts.ignore(model, stock - sold).cost,
-        found=list(warnings.of_steady(item, order)),
+        cost=cost,
+        ignoring=ignoring,
+        standing=warnings.of_steady(item, order),
         order_now=order,
         next_order_time=next((time for time, _ in orders if time > 0), None),
         write_off=plan.write_off,
         demand_mean=model.demand_rate,
         sell_now=sold,
-        sale_saving=model.solve(stock).cost - (plan.cost - selling.proceeds(item, sold)) if sold else 0.0,
+        excess=running_down(item.lifetime, model.demand_rate, item.stock.on_hand)[0],
+        sale_saving=model.solve(stock).cost - (cost - selling.proceeds(item, sold)) if sold else 0.0,
     )
     return SteadyPlan(item, advice, orders)
 
@@ -168,7 +226,7 @@ def _periodic(item: Item, exact: bool, cut: Cut | None) -> PeriodicPlan:
         order = unsold.order(item.stock.position - sold)
     policy, stock = selling.for_item(unsold, item.after_selling(sold)), item.stock.position - sold
     outcome, (points, targets) = policy.outcome(stock, order), policy.levels(stock, 1)
-    means, sds = policy.model.demand_moments
+    (means, sds), demand = policy.model.demand_moments, LifetimeDemand(policy.model)
     sale_saving = 0.0
     if sold:
         keeping = unsold.outcome(stock + sold, order if cut else unsold.order(stock + sold))
@@ -178,7 +236,8 @@ def _periodic(item: Item, exact: bool, cut: Cut | None) -> PeriodicPlan:
         cut,
         cost=outcome.cost,
         ignoring=_cost_of_ignoring(policy, outcome.cost, cut),
-        found=list(warnings.of_periodic(policy, outcome, order)),
+        standing=warnings.of_periodic(policy, outcome, order),
+        on_the_order=of_a_large_order(policy, demand, outcome, order),
         order_now=float(order),
         reorder_point=points[0],
         order_up_to=targets[0],
@@ -190,9 +249,11 @@ def _periodic(item: Item, exact: bool, cut: Cut | None) -> PeriodicPlan:
         grain=policy.model.grain,
         is_min_max=policy.is_min_max,
         sell_now=float(sold),
+        chance_enough=demand.chance_enough(stock + order) if item.terms.last_order == 0 else None,
+        excess=demand.unused(item.stock.on_hand),
         sale_saving=sale_saving,
     )
-    return PeriodicPlan(item, advice, policy)
+    return PeriodicPlan(item, advice, policy, demand)
 
 
 def _cost_of_ignoring(policy: ItemPolicy, cost: float, cut: Cut | None) -> float:

@@ -59,12 +59,14 @@ def of_periodic(policy: ItemPolicy, stock: int, order: int) -> Outlook:
 
 
 def of_steady(life: Lifetime, rate: float, orders: list[tuple[float, float]], stock: float) -> Outlook:
-    """`orders` are (time, quantity). Each is placed, and arrives, just as the stock runs out."""
-    corners = [(0.0, stock)]
-    for time, quantity in orders:
-        corners += [(time, 0.0), (time, quantity)]
-    (last_time, last_stock), end = corners[-1], curve_of(life).end
-    corners.append((end, max(last_stock - rate * (end - last_time), 0.0)))
+    """`orders` are (time, quantity). Each arrives as it is placed."""
+    corners, end = [(0.0, stock)], curve_of(life).end
+    for time, quantity in [*orders, (end, 0.0)]:
+        since, level = corners[-1]
+        if level < rate * (time - since) * (1 - 1e-9):  # a discontinued item runs out
+            corners.append((since + level / rate, 0.0))
+        left = max(level - rate * (time - since), 0.0)
+        corners += [(time, left), (time, left + quantity)] if quantity else [(time, left)]
     times, levels = np.array(corners).T
     demand = np.array([float(rate)])
     return Outlook(demand, demand, demand, stock=levels, stock_times=times)

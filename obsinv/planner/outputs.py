@@ -50,6 +50,38 @@ PLAN = (
     ),
     Output("sell_now", UNITS, "What to sell off today, at the resale value.", release=3),
     Output("order_unlimited", UNITS, "What the order would be with no budget.", release=3),
+    Output(
+        "uncertainty",
+        SHARE,
+        "The sd of the true mean demand over the horizon, as a share of the forecast. Given or learnt.",
+        release=4,
+    ),
+    Output("supplier", type=TEXT, release=4),
+    Output("stock", UNITS, "What is on hand, less what is reserved.", release=4),
+    Output("unit_cost", MONEY, "Today's price of a unit, before any price break.", release=4),
+    Output("order_value", MONEY, "What today's order costs, without its setup cost.", release=4),
+    Output(
+        "cover",
+        PERIODS,
+        "The stock, what is on order and today's order, over the first period's mean demand that is not "
+        "repaired.",
+        release=4,
+    ),
+    Output(
+        "chance_enough",
+        SHARE,
+        "Where today's order is the last: the chance that it, the stock that is kept and what is on order "
+        "add up to all the demand of the life.",
+        release=4,
+    ),
+    Output(
+        "excess",
+        UNITS,
+        "What of the stock can be expected never to be used, if it is used first and none is sold off.",
+        release=4,
+    ),
+    Output("excess_value", MONEY, "The excess at the unit cost.", release=4),
+    Output("order_before", UNITS, "The order of the earlier plan that --against names.", release=4),
 )
 
 SCHEDULE = (

@@ -41,7 +41,11 @@ def of_shares(item: Item) -> Iterator[str]:
         yield f"Its service_target is only {target:.2%}. A high one is written 95%, or 0.95."
 
 
-def of_resale(item: Item) -> Iterator[str]:
+def of_selling_and_buying(item: Item) -> Iterator[str]:
+    if item.terms.is_discontinued:
+        if item.stock.lacking_at(item.stock.position):
+            yield f"It is discontinued, so it stays below its min_stock of {item.stock.minimum:g}."
+        return
     value, price = item.costs.resale_value, min([item.unit_cost, *item.terms.price_breaks.values()])
     if value is not None and value >= price and (value or price):
         yield (
@@ -52,7 +56,7 @@ def of_resale(item: Item) -> Iterator[str]:
 
 def of_a_cut(item: Item, columns: Mapping[str, Any]) -> Iterator[str]:
     level, target = columns.get("service_level", 1), item.costs.service_target or 0
-    if level < target - 1e-9:
+    if round(level, 3) < target - 1e-9 and level < target - 1e-9:  # a miss too small to show is no news
         yield f"The budget leaves it serving {level:.1%}, for a target of {100 * target:g}%."
     elif (wait := columns.get("next_order_time") or 1) < 1:
         yield f"The budget brings its next order forward to {wait:.2g} periods from now, and leaves that out."
@@ -76,6 +80,9 @@ def of_periodic(policy: ItemPolicy, outcome: Outcome, order_now: int) -> Iterato
     yield from of_lifetime(item.lifetime)
     yield from of_shares(item)
     yield from _of_demand(item, means)
+    if item.terms.is_discontinued:  # the rest are on what it orders
+        return
+    yield from _of_endless_backorders(item)
     yield from _of_costs(item, outcome, order_now, means)
     if policy.is_simulated:
         yield (
@@ -99,6 +106,23 @@ def of_periodic(policy: ItemPolicy, outcome: Outcome, order_now: int) -> Iterato
         yield (
             f"The stock will probably run out before an order can arrive: a chance of {chance:.0%} within "
             f"the lead_time of {lead_time}. Expedite an order, or count what is on its way under on_order."
+        )
+
+
+def _of_endless_backorders(item: Item) -> Iterator[str]:
+    """Catches a broker's price, or a lost margin, that was given as the cost of each period's wait."""
+    costs = item.costs
+    backlog = 0 if costs.is_backlog_implied else float(np.max(costs.backlog or 0))
+    if (
+        item.terms.last_order == 0
+        and 0 < backlog < math.inf
+        and not item.demand.lost_sales
+        and item.periods > 1
+    ):
+        yield (
+            f"After this last order, a unit that is short waits for ever, and costs the backlog_cost of "
+            f"{backlog:g} in every period that is left. If that is paid once, as a broker's price or a lost "
+            "sale is, set lost_sales to true."
         )
 
 

@@ -319,7 +319,7 @@ def test_a_flag_replaces_the_settings_and_a_faulty_row_is_left_out(tmp_path):
     items = ITEMS + "Broken,5,1,,,,20,-6,0,,uniform,,,,,\n"
     advice, done = plan_of(tmp_path, items, "--keep-going", "--budget", "€1,000.50", settings="budget: 0")
     assert done.exit_code == 1 and "the budget of 1,000.50 does not bind" in done.stderr
-    assert list(advice)[-5:] == ["description", "location", "grain", "sell_now", "order_unlimited"]
+    assert list(advice)[13:18] == ["description", "location", "grain", "sell_now", "order_unlimited"]
     advice, done = plan_of(tmp_path, items, "--keep-going", "--overall-service", "99%", settings="budget: 20")
     assert done.exit_code == 1 and advice.order_now[:4] @ [6, 4.5, 8, 5] == approx(20, abs=1e-3)
 

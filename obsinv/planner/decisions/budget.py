@@ -64,8 +64,9 @@ def spend(budget: float, advised: Mapping[int, Advice], offers: Mapping[int, Off
         count = sum(one.prices[0] > 0 for one in knapsack.options)
         raise InputError(
             f"the budget of {budget:,.2f} is below the {math.ceil(knapsack.least * 100 - 1e-6) / 100:,.2f} "
-            f"that must be spent on the items that may never be short ({count:,} of them). Raise it to that, "
-            "or give those items a finite backlog_cost, or a service_target under 100%",
+            f"that must be spent on the items that may never be short or are below their min_stock "
+            f"({count:,} of them). Raise it to that, or give those items a finite backlog_cost, a "
+            "service_target under 100% or a lower min_stock",
             "budget",
         )
     choice = knapsack.within(budget)

@@ -7,6 +7,7 @@ import numpy as np
 
 from obsinv.items.item import Item
 from obsinv.items.row_model import continuous_model
+from obsinv.planner.advice import Advice
 from obsinv.planner.decisions import selling
 from obsinv.planner.decisions.knapsack import Offers
 from obsinv.planner.decisions.steady_costs import costs_from
@@ -48,17 +49,23 @@ def of_periodic(policy: ItemPolicy, sold: int, best_order: int) -> Offers:
     return _with_the_best(Offers(*others, item.terms.pack_size), best_order, best_price)
 
 
-def of_steady(item: Item, best_order: float, best_cost: float) -> Offers:
-    """A steady item orders only when it has no stock. `best_cost` is net of what is sold."""
-    model = continuous_model(item)
+def of_steady(item: Item, advice: Advice) -> Offers:
+    """A steady item orders when it has no stock, or less than its minimum."""
+    best_order, kept = advice.order_now, item.stock.position - advice.sell_now
+    if not item.demand.rate:  # its order is the least that reaches its minimum
+        return Offers(np.array([best_order]), np.array([advice.order_value]), np.zeros(1))
+    model, least = continuous_model(item), item.stock.lacking_at(kept) or LEAST_STEADY_STOCK
     step = 10.0 ** math.floor(math.log10(best_order / STEADY_OFFERS))
-    orders = np.append(LEAST_STEADY_STOCK, step * np.arange(1, math.ceil(best_order / step)))
-    orders = np.unique(orders[(orders >= LEAST_STEADY_STOCK) & (orders < best_order * (1 - 1e-9))])
-    costs = costs_from(model, np.append(orders, best_order)) + model.unit_cost * np.append(orders, best_order)
+    orders = np.append(least, step * np.arange(1, math.ceil(best_order / step)))
+    orders = np.unique(orders[(orders >= least) & (orders < best_order * (1 - 1e-9))])
+    tried = np.append(orders, best_order)
+    costs = costs_from(model, kept + tried) + model.unit_cost * tried
     losses = costs[:-1] - costs[-1]
-    if stock := item.stock.position:  # it sells all and buys again, and could keep some instead
+    if advice.sell_now:  # it sells all and buys again, and could keep some instead
         sold = selling.steady_sale(item, model, LEAST_STEADY_STOCK)
-        loss = model.solve(stock - sold).cost - selling.proceeds(item, sold) - best_cost
+        loss = (
+            model.solve(item.stock.position - sold).cost - selling.proceeds(item, sold) - advice.expected_cost
+        )
         orders, losses = np.append(0, orders), np.append(loss, losses)
     others = Offers(orders, model.unit_cost * orders, losses, pack=min(step / 1e4, 1))
     return _with_the_best(others, best_order, model.unit_cost * best_order)

@@ -72,6 +72,11 @@ class SharedTarget:
 
 def share_target(target: float, items: Mapping[int, Item], for_each: ForEach, exact: bool) -> SharedTarget:
     service = partial(service_of, exact)
+    # A discontinued item has no say in the target, but it sells off only what the target leaves it.
+    items = {
+        at: item.at_service_target(target) if item.terms.is_discontinued and _has_no_aim(item) else item
+        for at, item in items.items()
+    }
     sharing = {at: item for at, item in items.items() if _shares_the_cost(item)}
     floors = {at: floor for at, item in sharing.items() if (floor := item.costs.service_target)}
     own = for_each(service, {at: item for at, item in items.items() if at in floors or at not in sharing})
@@ -111,6 +116,8 @@ def share_target(target: float, items: Mapping[int, Item], for_each: ForEach, ex
 
 
 def service_of(exact: bool, item: Item) -> Service:
+    if item.terms.is_discontinued:
+        return Service(0, 0, 0, math.inf)
     if item.is_steady:  # steady demand is all served, at a cost that no target changes
         units = item.demand.rate * curve_of(item.lifetime).mean_life
         return Service(units, units, 0, math.inf)
@@ -129,7 +136,12 @@ def total(services: Iterable[Service]) -> Service:
 
 
 def _shares_the_cost(item: Item) -> bool:
-    return not item.is_steady and item.costs.backlog is None and item.costs.service_target != 1
+    is_settled = item.is_steady or item.terms.is_discontinued or item.costs.service_target == 1
+    return item.costs.backlog is None and not is_settled
+
+
+def _has_no_aim(item: Item) -> bool:
+    return item.costs.backlog is None and item.costs.service_target is None
 
 
 def _size_of_its_costs(item: Item) -> float:

@@ -33,10 +33,8 @@ def proceeds(item: Item, sold: float) -> float:
 def steady_sale(item: Item, model: ContinuousModel, least_kept: float = 0) -> float:
     """The units to sell of an item with steady demand."""
     stock = item.stock.position
-    lowest = max(stock - for_sale(item), least_kept)
-    return (
-        float(stock - best_steady_stock(model, lowest, stock, proceeds(item, 1))) if lowest < stock else 0.0
-    )
+    lowest = min(max(stock - for_sale(item), least_kept), stock)
+    return float(stock - best_steady_stock(model, lowest, stock, proceeds(item, 1)))
 
 
 def best_sale(policy: ItemPolicy, order: int | None = None) -> tuple[int, float]:

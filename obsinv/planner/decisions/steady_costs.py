@@ -27,6 +27,8 @@ def costs_from(model: ContinuousModel, stocks: Floats) -> Floats:
 
 def best_steady_stock(model: ContinuousModel, lowest: float, highest: float, price: float) -> float:
     """The stock in that range that costs least, if each of its units costs the `price` today."""
+    if lowest >= highest:
+        return lowest
     from scipy.optimize import minimize_scalar
 
     def net_cost(stock: float) -> float:

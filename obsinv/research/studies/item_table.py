@@ -109,6 +109,7 @@ def _listed(study: Study, items: ItemRows, rows_by_case: Sequence[Sequence[Row]]
     if study.model == "plan":  # its results repeat these
         warnings = [" ".join(items.table.warnings.get(at, ())) or None for at in range(count)]
         texts = {"warning": warnings, "description": items.descriptions, "location": items.locations}
+        texts["supplier"] = items.suppliers
         labels |= {name: pa.array(cells[:count], TEXT) for name, cells in texts.items() if any(cells)}
     if study.model == "replay":
         labels[TABLE_ROW] = np.arange(count)

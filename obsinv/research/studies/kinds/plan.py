@@ -24,6 +24,8 @@ if TYPE_CHECKING:
 RENAMED = {
     "demand_mean": "planned_demand_mean",
     "demand_sd": "planned_demand_sd",
+    "stock": "planned_stock",
+    "unit_cost": "planned_unit_cost",
     "backlog_cost": "implied_backlog_cost",
 }
 OUTPUTS = sorted(
@@ -60,7 +62,7 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
 
 
 def _result(row: Row, advice: Advice) -> Row:
-    cells = vars(advice) | {label: row.get(label) for label in ("description", "location")}
+    cells = vars(advice) | {label: row.get(label) for label in ("description", "location", "supplier")}
     cells["warning"] = as_cell([row.get("warning"), *advice.warnings])
     return {RENAMED.get(name, name): value for name, value in cells.items()}
 

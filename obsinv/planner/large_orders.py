@@ -1,0 +1,84 @@
+"""The warning on an order that dwarfs an item's sales, or that will mostly be scrapped."""
+
+from collections.abc import Iterator
+
+from obsinv.errors import InputError
+from obsinv.models.periodic.evaluation import Outcome
+from obsinv.planner.grain import periods_covered
+from obsinv.planner.lifetime_demand import LifetimeDemand
+from obsinv.planner.policies.best import best_policy
+from obsinv.planner.policies.item_policy import ItemPolicy
+
+TIMES_THE_SALES = 5
+FEW_UNITS = 5  # Any order of a slow mover is many times its sales, so a smaller one passes.
+LOWER_TARGETS = (0.95, 0.8, 0.5)
+# A cause is named from these values up.
+HIGH_FORECAST, HIGH_UNCERTAINTY, HIGH_SD, LIKELY_EARLY_END = 1.5, 0.3, 1.5, 0.3
+
+
+def of_a_large_order(
+    policy: ItemPolicy, demand: LifetimeDemand, outcome: Outcome, order: int
+) -> Iterator[str]:
+    item = policy.model.item
+    stock, lacking = item.stock.position, item.stock.lacking_at(item.stock.position)
+    ahead = order + min(stock, 0)  # what is left of the order once the backorders are filled
+    if ahead < FEW_UNITS or order <= lacking:
+        return
+    facts = []
+    if sales := item.demand.learnt and item.demand.learnt.mean_sales:
+        periods = periods_covered(item, sales)
+        if ahead > TIMES_THE_SALES * sales * periods:
+            facts.append(
+                f"is {_number(ahead / (sales * periods))} times what its mean sales of {_number(sales)} a "
+                f"period would use in the {_number(periods)} periods that it must last"
+            )
+    # The write-off is known already, and is never less than what this order adds to the units never used.
+    if outcome.write_off > order / 2:
+        scrapped = demand.unused(stock + order) - demand.unused(stock)
+        if scrapped > order / 2:
+            facts.append(f"is expected to leave {_number(scrapped)} of its units to be scrapped")
+    if facts:
+        yield (
+            f"The order of {order:,} {', and '.join(facts)}. It is driven by "
+            f"{' and by '.join(_causes(policy, outcome, order))}.{_at_a_lower_target(policy, outcome, order)}"
+        )
+
+
+def _causes(policy: ItemPolicy, outcome: Outcome, order: int) -> list[str]:
+    item, (means, sds) = policy.model.item, policy.model.demand_moments
+    terms, learnt, causes = item.terms, item.demand.learnt, []
+    if order == item.allowed.least[0]:
+        name = "min_order" if terms.min_order > terms.pack_size else "pack_size"
+        return [f"its {name} of {max(terms.min_order, terms.pack_size):,}"]
+    if order in item.allowed.least:
+        causes.append("a price break")
+    forecast = float(means[: round(periods_covered(item, float(means.mean())))].mean())
+    if learnt and learnt.mean_sales and forecast > HIGH_FORECAST * learnt.mean_sales:
+        causes.append(f"a forecast of {_number(forecast)} a period")
+    if item.demand.uncertainty_of_the_mean >= HIGH_UNCERTAINTY:
+        causes.append(f"an uncertainty of {item.demand.uncertainty_of_the_mean:.0%} in its mean demand")
+    if means[0] and sds[0] > HIGH_SD * means[0]:
+        causes.append(f"lumpy demand, whose sd is {_number(sds[0] / means[0])} times its mean")
+    if (early_end := 1 - float(item.lifetime.survival(item.periods / 2))) >= LIKELY_EARLY_END:
+        causes.append(f"a chance of {early_end:.0%} that its life ends before half the horizon")
+    if item.costs.service_target:
+        return [*causes, f"its service_target of {100 * item.costs.service_target:g}%"]
+    return [*causes, f"its backlog_cost of {_number(policy.backlog_cost)}"]
+
+
+def _at_a_lower_target(policy: ItemPolicy, outcome: Outcome, order: int) -> str:
+    """What the first of the lower targets that at least doubles the share that is short would buy."""
+    item = policy.model.item
+    level = item.costs.service_target or outcome.service_level
+    target = next((one for one in LOWER_TARGETS if 1 - one >= 2 * (1 - level) - 1e-9), None)
+    if target is None:
+        return ""
+    try:
+        lower = best_policy(item.at_service_target(target), policy.model.exact).order(item.stock.position)
+    except InputError:
+        return ""
+    return f" A service_target of {target:.0%} would buy {f'{lower:,}' if lower < order else 'no fewer'}."
+
+
+def _number(value: float) -> str:
+    return f"{value:,.0f}" if value >= 10 else f"{value:.2g}"
