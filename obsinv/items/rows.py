@@ -36,7 +36,9 @@ CONFIG_FORMS = ("survival", "observed", "mixture", "pmf", "states")
 FORECAST = re.compile(r"demand_mean_([1-9][0-9]{0,5})")
 UNREADABLE = object()  # in place of a cell that could not be read, and has been reported already
 CURRENT_LEVELS = ("current_reorder_point", "current_order_up_to")  # only a replay reads these
-LABELS = ("item", "range", "description", "location")  # the columns that are no parameters
+LABELS = ("item", "range", "description", "location", "supplier")  # the columns that are no parameters
+# These are no parameters either. They are applied as an item table is read.
+APPLIED = ("reserved", "price_per", "successor", "like", "demand_factor")
 USUAL_COLUMNS = [
     "item",
     *PARAMETERS,
@@ -46,7 +48,7 @@ USUAL_COLUMNS = [
 
 
 def is_column(name: str) -> bool:
-    if name in (*USUAL_COLUMNS, *LABELS, *CURRENT_LEVELS, "reserved") or FORECAST.fullmatch(name):
+    if name in (*USUAL_COLUMNS, *LABELS, *CURRENT_LEVELS, *APPLIED) or FORECAST.fullmatch(name):
         return True
     role, _, parameter = name.partition("_")
     return (

@@ -264,6 +264,17 @@ _RECORDS = [
         release=4,
     ),
     Parameter("repair_cost", "Money for each unit repaired.", (PERIODIC,), NON_NEGATIVE, 0, release=4),
+    Parameter(
+        "min_stock",
+        "Nothing is sold off below this, and today's order brings the stock and what is on order up to it.",
+        (STEADY_PLAN, PERIODIC_PLAN),
+        NON_NEGATIVE,
+        default=None,
+        release=4,
+    ),
+    Parameter(
+        "discontinued", "The item gets no order.", (STEADY_PLAN, PERIODIC_PLAN), bool, False, release=4
+    ),
 ]
 PARAMETERS = {record.name: record for record in _RECORDS}
 

@@ -18,7 +18,11 @@ from obsinv.models.parameters import PARAMETERS, Pairs
 from obsinv.planner.inputs.item_rows import parse_rows
 from obsinv.planner.inputs.time_units import split_time, split_unit
 
+# These are read only where the settings name them, so that no table changes its numbers with a release.
+ON_REQUEST = ("successor", "discontinued", "price_per", "like", "min_stock")
 LATER_PARAMETERS = {name for name, record in PARAMETERS.items() if record.release > 1}
+# A table with settings or sales may have had these headings too, for something else.
+NEWEST = ("demand_factor", "repair_share", "repair_cost")
 QUANTITIES = ("stock", "on_order", "min_order", "pack_size")
 
 
@@ -27,7 +31,8 @@ def later_columns(table: Table) -> list[str]:
     return [
         name
         for name, heading in table.headings.items()
-        if name in LATER_PARAMETERS or (name in (*PARAMETERS, *LABELS) and not _is_own_heading(name, heading))
+        if name in (*LATER_PARAMETERS, *NEWEST)
+        or (name in (*PARAMETERS, *LABELS) and not _is_own_heading(name, heading))
     ]
 
 
@@ -39,9 +44,9 @@ def _is_own_heading(name: str, heading: str) -> bool:
 def pass_over_unfit_columns(table: Table, names: Collection[str], has_period: bool) -> None:
     """Take out each of these columns whose cells show that it is about something else."""
     for name in names:
-        if name not in LABELS and (cause := _why_unfit(table, name, has_period)):
+        if name in PARAMETERS and (cause := _why_unfit(table, name, has_period)):
             heading = table.headings.pop(name)
-            del table.columns[name]
+            table.unnamed[heading] = table.columns.pop(name)
             table.notes.append(f"{table.path}: {heading!r} is not read as {name}, and plays no part: {cause}")
 
 
@@ -60,6 +65,18 @@ def _why_unfit(table: Table, name: str, has_period: bool) -> str | None:
         return "it holds money"
     has_times = has_period and any(map(split_time, cells))
     return None if has_times or any(map(numbers.readings, cells)) else "it holds no numbers"
+
+
+def ignore_unfit_newest_cells(table: Table, names: Collection[str]) -> None:
+    """Empty the bad cells of these columns, with a warning. A share that is out of range stays a fault."""
+    for at, row in enumerate(parse_rows(replace(table, faults={}, notes=[]), None, {}) if names else ()):
+        for name in names:
+            cell = table.columns[name][at]
+            if row.get(name) is UNREADABLE and not (
+                name == "repair_share" and numbers.possible_numbers(cell)
+            ):
+                table.columns[name][at] = None
+                table.warn(at, f"Its {name} of {as_text(cell)} was ignored, as it is no number of 0 or more.")
 
 
 def pass_over_unfit_cells(table: Table, given: Collection[str], check: Callable[[Row], object]) -> None:

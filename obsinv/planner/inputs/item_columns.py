@@ -11,7 +11,7 @@ from obsinv.files.reader import read_table
 from obsinv.files.table import Labels, Table, as_letters, as_name
 from obsinv.items.rows import CURRENT_LEVELS, LABELS, ROLES, USUAL_COLUMNS, is_column
 from obsinv.models.parameters import PARAMETERS
-from obsinv.planner.inputs.first_release import LATER_PARAMETERS
+from obsinv.planner.inputs.first_release import LATER_PARAMETERS, ON_REQUEST
 from obsinv.planner.inputs.headings import EVERYDAY, OURS, Match, by_words, name_columns
 from obsinv.planner.inputs.sales.period_headings import PREFIX, period_columns
 from obsinv.planner.inputs.settings import HISTORY_COLUMNS, Settings
@@ -30,10 +30,27 @@ DESCRIPTION_WORDS = (
 BY_WORDS = by_words(
     {name: name for name in (*USUAL_COLUMNS, "range") if name not in LATER_PARAMETERS},
     # Two columns with one of these are passed over, where two with one of the above are a fault.
-    {name: name for name in (*LATER_PARAMETERS, *CURRENT_LEVELS, "description")},
+    {name: name for name in (*LATER_PARAMETERS, *CURRENT_LEVELS, "description", "demand_factor")},
     {"item": ITEM_WORDS} | {name: ",".join(one.headings) for name, one in PARAMETERS.items() if one.headings},
     {"description": DESCRIPTION_WORDS},
     {"description": "name, title"},
+)
+SUPPLIER_WORDS = by_words(
+    {"supplier": "supplier"},
+    {"supplier": "supplier name, vendor name"},
+    {"supplier": "vendor, lieferant, fournisseur, proveedor, fornitore, fornecedor, leverancier"},
+    {
+        "supplier": ",".join(
+            f"{kind} {who}"
+            for kind in ("preferred", "primary", "main", "default")
+            for who in ("supplier", "vendor")
+        )
+    },
+    {
+        "supplier": ",".join(
+            f"{who} {key}" for key in ("code", "no", "number", "id") for who in ("supplier", "vendor")
+        )
+    },
 )
 # What may follow a heading in brackets, and leave its meaning as it is.
 HARMLESS_REMARK = re.compile(r"\s*[(\[]\s*([$€£¥₹%]|eur|usd|gbp|chf|units|pcs|pieces|ea|qty)\s*[)\]]$", re.I)
@@ -46,16 +63,30 @@ def read_item_table(source: Any, settings: Settings, takes: Collection[str]) -> 
     table = read_table(source, partial(_names, settings, takes), expected, labels=labels, kept=None)
     if "item" not in table.columns and "description" in table.columns:  # it may be the items' names
         table.pass_over(["description"])
+    # The supplier is named last, so that it has no say in how a report is flattened.
+    given = {name: heading for name, heading in settings.columns.items() if name == "supplier"}
+    for heading, name in zip(
+        table.unnamed, name_columns(list(table.unnamed), given, SUPPLIER_WORDS), strict=True
+    ):
+        if name:
+            table.headings[name], table.columns[name] = heading, list(table.unnamed[heading])
+            table.others = [other for other in table.others if other != heading]
+    if "repair_cost" in table.columns and "repair_share" not in {*table.columns, *settings.defaults}:
+        table.pass_over(["repair_cost"])
     return table
 
 
 def _names(settings: Settings, takes: Collection[str], cells: list[Any]) -> list[str | None]:
-    given = {name: heading for name, heading in settings.columns.items() if is_column(name)}
+    given = {
+        name: heading for name, heading in settings.columns.items() if is_column(name) and name != "supplier"
+    }
     by_name = {_match(cell) for cell in cells if isinstance(cell, str)}
     certain = {*given, *(one.name for one in by_name if one and one.doubt <= EVERYDAY)}
 
     def usable_match(heading: str) -> Match | None:
         found = _match(heading)
+        if found and found.name in ON_REQUEST:
+            return None
         if not found or found.doubt == OURS or found.name in LABELS:
             return found
         # `Target fill rate` must not clash with a column that is called backlog_cost.
@@ -143,7 +174,7 @@ def _check_other_headings(table: Table, settings: Settings) -> None:
     It is an error, unless it resembles only a parameter that the first release did not have.
     """
     earlier = [name for name in USUAL_COLUMNS if name not in LATER_PARAMETERS]
-    later = [name for name in USUAL_COLUMNS if name in LATER_PARAMETERS]
+    later = [name for name in (*USUAL_COLUMNS, "demand_factor") if name not in (*earlier, *ON_REQUEST)]
     for heading in table.others:
         meant = _misspelt(heading, earlier, table.columns)
         meant = meant and (nearest(heading, later, cutoff=0.9) or meant)
@@ -153,7 +184,7 @@ def _check_other_headings(table: Table, settings: Settings) -> None:
             table.fault(-1, None, f"unknown column {heading!r}. Did you mean {meant!r}? {advice}")
             continue
         meant = _misspelt(heading, later, table.columns)
-        if meant and meant not in table.columns and meant not in settings.columns:
+        if meant and meant not in (*table.columns, *settings.columns) and as_letters(heading) != "repaircost":
             table.notes.append(
                 f"{table.path}: {heading!r} plays no part in the plan. Did you mean {meant!r}? "
                 "If so, give it that heading, or say so in a settings file"

@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Callable, Mapping
+from functools import partial
 from typing import Any
 
 from obsinv.errors import InputError
@@ -12,13 +13,17 @@ from obsinv.files.numbers import NumberParser, decimal_mark, number_parser
 from obsinv.files.table import Table, as_flag, as_name
 from obsinv.items.rows import LABELS, ROLES, UNREADABLE, Row
 from obsinv.items.values import domain_of, pairs_as_text
-from obsinv.models.checks import NON_NEGATIVE
+from obsinv.models.checks import NON_NEGATIVE, POSITIVE
 from obsinv.models.distributions.families import scipy_shapes
 from obsinv.models.parameters import PARAMETERS, Pairs
+from obsinv.planner.inputs.life_cycle import is_discontinued
+from obsinv.planner.inputs.prices import MAY_BE_SHARES, ShareOfCost
 from obsinv.planner.inputs.sales.period_headings import PREFIX
 from obsinv.planner.inputs.sales.periods import DAYS_IN
 from obsinv.planner.inputs.time_units import WHOLE_PERIODS, is_a_time, split_time, time_in_periods
 
+DOMAINS = {"price_per": POSITIVE, "demand_factor": NON_NEGATIVE}  # of the columns that are no parameters
+NAME_ITEMS = ("successor", "like")
 IN_PER_CENT = re.compile(r"%|per ?cent|\bpct\b|prozent", re.IGNORECASE)
 
 
@@ -28,7 +33,7 @@ def parse_rows(table: Table, period: str | None, lengths: Mapping[str, float]) -
     `lengths` has the periods in each column's unit of time.
     """
     names = [name for name in table.columns if name not in LABELS and not name.startswith(PREFIX)]
-    numeric = [name for name in names if name not in ROLES and domain_of(name)]
+    numeric = [name for name in names if name not in (*ROLES, *NAME_ITEMS) and domain_of(name)]
     number = number_parser(table, numeric)
     rows: list[Row] = [{} for _ in table.lines]
     for name in names:
@@ -36,6 +41,10 @@ def parse_rows(table: Table, period: str | None, lengths: Mapping[str, float]) -
             parser = _number_parser(table, name, number, period, lengths.get(name, 1))
         elif name in ROLES:
             parser = as_name
+        elif name in NAME_ITEMS:
+            parser = as_text
+        elif name == "discontinued":
+            parser = partial(is_discontinued, table.headings[name])
         else:
             parser = (
                 _pairs_parser(table, name, numeric) if isinstance(PARAMETERS[name].values, Pairs) else as_flag
@@ -52,11 +61,12 @@ def parse_rows(table: Table, period: str | None, lengths: Mapping[str, float]) -
 def _number_parser(
     table: Table, name: str, number: NumberParser, period: str | None, length: float
 ) -> Callable[[Any], Any]:
-    domain = domain_of(name)
+    domain = DOMAINS.get(name) or domain_of(name)
     if name in ("min_order", "reserved") or (period and name in WHOLE_PERIODS and name != "horizon"):
         domain = NON_NEGATIVE  # those that must be whole are rounded later
     assert domain, "the column holds numbers"
     is_share = name in PARAMETERS and PARAMETERS[name].share
+    is_share |= name in (*MAY_BE_SHARES, "demand_factor")
     is_per_cent = is_share and _is_in_per_cent(table, name, DAYS_IN[period] * length if period else None)
 
     def parse(cell: Any) -> float | None:
@@ -67,7 +77,12 @@ def _number_parser(
                 f"under this heading, {as_text(cell)} may be {as_text(cell)}% or a hundred times that; "
                 "write the % sign in the cells"
             )
-        value = number(f"{as_text(cell)}%" if is_per_cent and _size(cell) else cell, is_share)
+        if name == "price_per" and isinstance(cell, str):  # such as `per 100 pcs`
+            cell = re.sub(r"(?i)^(per|pro|je|/) ?(?=\d)|(?<=\d) +[^\W\d]+\.?$", "", cell)
+        cell = f"{as_text(cell)}%" if is_per_cent and _size(cell) else cell
+        value = number(cell, is_share)
+        if name in MAY_BE_SHARES and "%" in as_text(cell):
+            return ShareOfCost(domain.check(name, value))
         if value == 0 and name in ("min_order", "pack_size"):  # an export's way to say that there is none
             return None
         return domain.check(name, value)

@@ -5,6 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
+from itertools import product
 from typing import Any
 
 import numpy as np
@@ -13,8 +14,10 @@ from obsinv.errors import InputError, each_fault
 from obsinv.files.cells import Unreadable, as_text
 from obsinv.files.table import Table, as_name
 from obsinv.items.rows import (
+    APPLIED,
     CURRENT_LEVELS,
     ROLES,
+    UNREADABLE,
     USUAL_COLUMNS,
     Row,
     complete_for,
@@ -23,11 +26,13 @@ from obsinv.items.rows import (
     takes_of,
 )
 from obsinv.models.parameters import REQUIRED
-from obsinv.planner.inputs import first_release, locations, plan_settings, stock
+from obsinv.planner.inputs import first_release, life_cycle, locations, plan_settings, prices, stock
 from obsinv.planner.inputs.account import Account
+from obsinv.planner.inputs.checks.all_checks import check_items
+from obsinv.planner.inputs.checks.findings import ItemsRead
 from obsinv.planner.inputs.defaults import with_defaults
 from obsinv.planner.inputs.item_columns import DEMAND_COLUMNS, check_columns, read_item_table
-from obsinv.planner.inputs.item_rows import parse_rows
+from obsinv.planner.inputs.item_rows import NAME_ITEMS, parse_rows
 from obsinv.planner.inputs.learnt_demand import LEARNT_LIFETIME, learn_rows, learns_lifetime
 from obsinv.planner.inputs.past_sales import PastSales, past_sales
 from obsinv.planner.inputs.sales.factors import as_value
@@ -72,6 +77,10 @@ class ItemRows:
     past: PastSales | None  # if any row learns from them
     accounts: list[Account]  # one for each file
     options: Options
+    # Each of these is by the place of a row. The first two give the place of another.
+    successors: dict[int, int]  # the last of its chain, which takes its sales
+    likes: dict[int, int]
+    demand_factors: dict[int, float]
 
     @property
     def suppliers(self) -> list[str | None]:
@@ -107,11 +116,16 @@ class _Request:
         return cls(sources, settings, options, notes, kind, takes_of(kind), given or {})
 
     @property
+    def usable(self) -> set[str]:
+        """The columns that some row has a use for."""
+        return {*self.takes, *(APPLIED if "discontinued" in self.takes else ("price_per", "reserved"))}
+
+    @property
     def can_learn(self) -> bool:
         return "demand" in self.takes and not DEMAND_COLUMNS & self.given.keys()
 
     def read_table(self) -> Table:
-        table = read_item_table(self.sources.items, self.settings, self.takes)
+        table = read_item_table(self.sources.items, self.settings, self.usable)
         table.notes[:0] = self.notes
         return table
 
@@ -129,6 +143,7 @@ def read_items(
     items, learners = _read_rows(request, table, sales)
     if sales:
         _add_sales(items, settings, sales, learners)
+    _check(request, items, learners)
     items.rows = learn_rows(table, items.rows, learners, items.past, request.given)
     return items
 
@@ -148,6 +163,9 @@ def read_items_to_replay(sources: Sources, given: Mapping[str, Any] | None = Non
         )
     items, _ = _read_rows(request, table, sales)
     _add_sales(items, settings, sales, list(range(len(items.rows))))
+    _check(request, items, [])
+    for row in items.rows:  # an item that is discontinued today was ordered in the past
+        row.pop("discontinued", None)
     return items
 
 
@@ -162,25 +180,65 @@ def _read_rows(request: _Request, table: Table, sales: Sales | None) -> tuple[It
     table.pass_over([name for name in CURRENT_LEVELS if name in table.columns and name not in request.takes])
     if not sources.settings and not sales:
         first_release.pass_over_unfit_cells(table, given, partial(_check_alone, kind, given))
-    rows = parse_rows(table, period, lengths)
+    newest = (table.columns.keys() - settings.columns.keys()) & set(first_release.NEWEST)
+    first_release.ignore_unfit_newest_cells(table, sorted(newest))
+    rows = [
+        prices.per_unit(row, settings.defaults.get("price_per", 1))
+        for row in parse_rows(table, period, lengths)
+    ]
     account = _open_account(table, rows)
     rows = _one_row_for_each_plan(table, rows, sales, account)
-    names = _names(table)
+    names, places = _names(table), _texts(table, "location")
+    successors, likes = (life_cycle.linked_rows(table, rows, names, places, name) for name in NAME_ITEMS)
+    successors = life_cycle.last_successors(table, names, successors)
+    likes = {at: successors.get(other, other) for at, other in likes.items()}
+    factors = [row.pop("demand_factor", None) for row in rows]
 
     can_learn = sales is not None and request.can_learn
     learns = [can_learn and not DEMAND_COLUMNS & row.keys() for row in rows]
     rows = [with_defaults(row, settings.defaults, kind, given, learns[at]) for at, row in enumerate(rows)]
+    for row in rows:
+        if not row.get("repair_share") and "repair_share" not in given:
+            row.pop("repair_cost", None)
+    prices.shares_as_money(table, rows, given)
     rows = [convert_to_periods(row, lengths) for row in rows]
+    life_cycle.hand_over(table, rows, successors, given)
     rows = _as_their_models_count(table, rows, kind, period, account)
-    descriptions, places = _texts(table, "description"), _texts(table, "location")
-    items = ItemRows(table, names, rows, period, descriptions, places, None, [account], request.options)
-    return items, [at for at, does in enumerate(learns) if does]
+    learners = [at for at, does in enumerate(learns) if does and at not in successors]
+    links = successors, likes, _demand_factors(table, factors, settings, learners)
+    labels = _texts(table, "description"), places
+    return ItemRows(table, names, rows, period, *labels, None, [account], request.options, *links), learners
+
+
+def _demand_factors(
+    table: Table, own: list[Any], settings: Settings, learners: list[int]
+) -> dict[int, float]:
+    unused = {at for at, factor in enumerate(own) if factor not in (None, 1)} - set(learners)
+    lines = [table.lines[at] for at in sorted(unused)]
+    table.note_lines(lines, "the demand_factor plays no part in a row that does not learn its demand")
+    default = settings.defaults.get("demand_factor", 1)
+    factors = {at: default if own[at] is None else own[at] for at in learners}
+    return {at: factor for at, factor in factors.items() if factor not in (1, UNREADABLE)}
+
+
+def _check(request: _Request, items: ItemRows, learners: list[int]) -> None:
+    unsold = {at for at in learners if items.past and not items.past.units[at].any()}
+    table, settings = items.table, request.settings
+    check_items(
+        ItemsRead(
+            table, settings, items.period, request.usable, items.names, items.rows, items.successors, unsold
+        )
+    )
 
 
 def _add_sales(items: ItemRows, settings: Settings, sales: Sales, selling: list[int]) -> None:
     """`selling` are the places of the rows whose sales will be used."""
     table, names = items.table, items.names
-    items.past = past_sales(table, names, items.locations, items.rows, selling, sales, settings.forecast)
+    items.past = past_sales(
+        table, names, items.locations, items.rows, selling, sales, settings.forecast, items.successors
+    )
+    for warning, at in product(sales.warnings_for_all, selling):
+        table.warn(at, warning)
     items.accounts.append(sales.account)
     if not sales.is_by_row and "location" not in table.columns:
         locations.warn_of_shared_sales(table, settings, names, selling)
@@ -227,18 +285,19 @@ def _settle_columns(
 ) -> dict[str, float]:
     """Refuse a header that is not enough. Returns the periods in each column's unit of time."""
     join_unit_columns(table)
+    stock.strip_unit(table)
     guessed = [name for name in first_release.later_columns(table) if name not in settings.columns]
     first_release.pass_over_unfit_columns(table, guessed, has_period=bool(period))
     table.note_understood(guessed)
     lengths = periods_per_unit(table, settings.units, settings.defaults, period)
     needs = ["item", *(name for name, default in takes.items() if default is REQUIRED)]
     check_columns(table, settings, period, needs, given)
-    stock.warn_of_reserved_stock(table, settings)
     return lengths
 
 
 def _check_alone(kind: str, given: Mapping[str, Any], row: Row) -> None:
     """Raise the faults of a row that has no settings."""
+    row = {name: value for name, value in row.items() if name != "demand_factor"}
     complete_for(kind, overridden(stock.in_whole_units(row), given))
 
 

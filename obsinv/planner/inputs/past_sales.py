@@ -66,6 +66,7 @@ def past_sales(
     learners: list[int],
     sales: Sales,
     choices: dict[str, bool],
+    successors: dict[int, int],
 ) -> PastSales:
     """The `learners` also get the faults and warnings of their sales, and the sales' account is closed."""
     own = (
@@ -73,6 +74,8 @@ def past_sales(
         if sales.is_by_row
         else _series_by_row(table, names, locations, sales)
     )
+    for old, new in successors.items():
+        own[old], own[new] = [], sorted({*own[new], *own[old]})
     net = np.array([sales.net[series].sum(axis=0) for series in own])
     before_packs = net.copy()
     for at in learners:

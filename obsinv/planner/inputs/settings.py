@@ -12,10 +12,13 @@ from obsinv.errors import InputError, gathered, unknown
 from obsinv.files.cells import as_text
 from obsinv.files.table import as_letters, as_name
 from obsinv.files.yaml_document import Document, scalar
-from obsinv.items.rows import LABELS, ROLES, USUAL_COLUMNS, is_column
+from obsinv.items.rows import APPLIED, LABELS, ROLES, USUAL_COLUMNS, is_column
 from obsinv.items.values import fixed_value, number
 from obsinv.models.checks import ANY, NON_NEGATIVE, as_float, show
+from obsinv.models.parameters import PARAMETERS
 from obsinv.planner.inputs import plan_settings
+from obsinv.planner.inputs.item_rows import DOMAINS
+from obsinv.planner.inputs.prices import MAY_BE_SHARES, ShareOfCost
 from obsinv.planner.inputs.sales.factors import PACK_SIZE, as_value
 from obsinv.planner.inputs.skips import Skip, names_in, read_skip
 from obsinv.planner.inputs.time_units import (
@@ -47,6 +50,7 @@ class Settings:
     exact: bool | None = None
     budget: float | None = None
     overall_service: float | None = None
+    timed_defaults: set[str] = field(default_factory=set)  # those that had a unit. This is no key.
 
 
 def read_settings(source: Path | Mapping[str, Any] | None, notes: list[str]) -> Settings:
@@ -71,7 +75,7 @@ def read_settings(source: Path | Mapping[str, Any] | None, notes: list[str]) -> 
     read: dict[str, Any] = {}
     for key, given in document.content.items():
         with at(key):
-            if key not in (names := [one.name for one in fields(Settings)]):
+            if key not in (names := [one.name for one in fields(Settings)[:-1]]):
                 raise InputError(unknown("key", key, names))
             if key in VALUES:
                 read |= {} if given is None else {key: VALUES[key](given)}
@@ -94,6 +98,7 @@ def read_settings(source: Path | Mapping[str, Any] | None, notes: list[str]) -> 
         with at("defaults", name):
             if time := is_a_time(name) and split_time(value):
                 unit = settings.units.get(name, settings.period)
+                settings.timed_defaults.add(name)
                 settings.defaults[name] = time_in_periods(
                     number(NON_NEGATIVE, name, scalar(time[0])), time[1], unit
                 )
@@ -114,7 +119,7 @@ def read_settings(source: Path | Mapping[str, Any] | None, notes: list[str]) -> 
 
 def _known(name: str, *others: str) -> None:
     if name not in others and not is_column(name):
-        raise InputError(unknown("column", name, [*USUAL_COLUMNS, *LABELS[2:], "reserved", *others]))
+        raise InputError(unknown("column", name, [*USUAL_COLUMNS, *LABELS[2:], *APPLIED, *others]))
 
 
 def _column(name: str, heading: Any) -> dict[str, Any]:
@@ -135,7 +140,7 @@ def _unit(name: str, unit: Any) -> dict[str, Any]:
 
 def _default(name: str, value: Any) -> dict[str, Any]:
     _known(name)
-    if name in (*LABELS, "reserved"):
+    if name in (*LABELS, "reserved", "successor", "like"):
         raise InputError(f"{name} can have no default")
     if value is None:
         return {}
@@ -145,6 +150,10 @@ def _default(name: str, value: Any) -> dict[str, Any]:
         is_a_time(name) and isinstance(value, str) and split_time(value)
     ):  # it needs the period, which may come later
         return {name: value}
+    if name in MAY_BE_SHARES and str(value).endswith("%"):
+        return {name: ShareOfCost(number(PARAMETERS[name].domain(), name, value, share=True))}
+    if name in DOMAINS:
+        return {name: number(DOMAINS[name], name, value, share=name == "demand_factor")}
     if name in WHOLE_PERIODS:  # it need be whole only once it is in periods
         return {name: number(NON_NEGATIVE, name, value)}
     return {name: as_name(value) if name in ROLES else fixed_value(name, value)}

@@ -3,11 +3,13 @@
 import re
 from collections.abc import Collection
 
-from obsinv.files.cells import as_text
+from obsinv.files.cells import as_percentage, as_text
 from obsinv.files.table import Table
 from obsinv.files.yaml_document import as_yaml
 from obsinv.models.parameters import PARAMETERS
+from obsinv.planner.inputs.prices import ShareOfCost
 from obsinv.planner.inputs.settings import Settings
+from obsinv.planner.inputs.time_units import split_unit
 
 # For each column that may be missing: what the template asks for, and words that its heading may have.
 LIKELY = {
@@ -42,7 +44,7 @@ def settings_template(table: Table, settings: Settings, missing: Collection[str]
     columns = {name: as_yaml(heading) for name, heading in settings.columns.items()}
     units, defaults = (
         dict(settings.units),
-        {name: as_yaml(value) for name, value in settings.defaults.items()},
+        {name: _as_typed(value) for name, value in settings.defaults.items()},
     )
     unused = list(table.others)
     if holds_percentages(table, "holding_cost"):
@@ -58,9 +60,16 @@ def settings_template(table: Table, settings: Settings, missing: Collection[str]
             (columns if name == "item" else defaults)[name] = f" # {EXAMPLES[name]}"
     if "holding_rate" in columns | defaults:
         units.setdefault("holding_rate", "year")
+    if "lead_time" in table.columns and not split_unit(table.headings["lead_time"])[1]:
+        units.setdefault(
+            "lead_time",
+            f" # the unit of {table.headings['lead_time']!r}: day, week or month. Blank is the period",
+        )
     for name in ("lead_time", "stock"):
         if name not in table.columns and name not in columns | defaults and unused:
             columns[f"# {name}"] = f" # if there is a heading for it. {PARAMETERS[name].meaning}"
+            if name == "lead_time":
+                units.setdefault("# lead_time", " # and then its unit: day, week or month")
 
     lines = [
         "# settings.yaml",
@@ -73,7 +82,16 @@ def settings_template(table: Table, settings: Settings, missing: Collection[str]
     }
     sections["forecast"] = {name: str(choice).lower() for name, choice in settings.forecast.items()}
     lines += [f"as_of: {settings.as_of}"] if settings.as_of else []
+    lines += [f"sales_sheets: {as_yaml(settings.sales_sheets)}"] if settings.sales_sheets else []
+    lines += [f"sales_duplicates: {settings.sales_duplicates}"] if settings.sales_duplicates else []
+    lines += ["skip:"] if settings.skip else []
+    for first, last, items, _ in settings.skip:
+        lines.append(f"  - {{from: {first}, to: {last}{f', items: {as_yaml(items)}' if items else ''}}}")
     for section, entries in sections.items():
         if entries:
             lines += [f"{section}:", *(f"  {name}: {value}" for name, value in entries.items())]
     return "\n".join(lines)
+
+
+def _as_typed(default: object) -> str:
+    return as_percentage(float(default)) if isinstance(default, ShareOfCost) else as_yaml(default)

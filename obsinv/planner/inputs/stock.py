@@ -1,34 +1,22 @@
 """Stock as systems keep it: partly promised to customers already, and measured in fractions of a unit."""
 
 import math
-import re
+from dataclasses import replace
 
-from obsinv.files import numbers
-from obsinv.files.cells import as_text
+from obsinv.files.numbers import without_unit
 from obsinv.files.table import Table
-from obsinv.files.yaml_document import as_yaml
 from obsinv.items.rows import UNREADABLE, Row
-from obsinv.planner.inputs.settings import Settings
 
-LOOKS_RESERVED = re.compile(
-    r"reserv|r[ée]serv|commit|allocat|promised|back.?order|(on|open) (sales|customer) order|comprometid"
-    r"|impegnat|outgoing|sales orders|on so\b",
-    re.IGNORECASE,
-)
 COUNTED = ("stock", "on_order", "capacity")  # what a periodic model needs in whole units
 
 
-def warn_of_reserved_stock(table: Table, settings: Settings) -> None:
-    """A column that looks like it is read only if the settings say so."""
-    headings = [] if "reserved" in settings.columns else list(filter(LOOKS_RESERVED.search, table.unnamed))
-    for heading in headings:
-        for at, cell in enumerate(table.unnamed[heading]):
-            if cell is not None and any(numbers.readings(as_text(cell)).values()):
-                table.warn(
-                    at,
-                    f"It has {as_text(cell)} under {heading!r}, which was passed over. If those units are "
-                    f"promised already, add to the settings: columns: {{reserved: {as_yaml(heading)}}}",
-                )
+def strip_unit(table: Table) -> None:
+    """Read `12 pcs` as 12, in a column of stock whose unit is the same throughout."""
+    for name in table.columns.keys() & {"stock", "on_order", "reserved", "min_stock"}:
+        bare = without_unit(table, [name])
+        cells = [bare.get(cell, cell) for cell in table.columns[name]]
+        if bare and not without_unit(replace(table, columns={name: cells}), [name]):
+            table.columns[name] = cells
 
 
 def less_reserved(row: Row, can_owe: bool) -> tuple[Row, float]:

@@ -1,7 +1,14 @@
 """The table of all checks. To add one, write a function that yields its findings, and list it here."""
 
-from obsinv.planner.inputs.checks import odd_dates, repeats, unlike_lines, unread_sales
-from obsinv.planner.inputs.checks.findings import Finding, SalesRows
+from obsinv.planner.inputs.checks import (
+    ignored_columns,
+    odd_dates,
+    odd_values,
+    repeats,
+    unlike_lines,
+    unread_sales,
+)
+from obsinv.planner.inputs.checks.findings import Finding, ItemsRead, SalesRows
 
 OF_ALL_SALES = (
     unlike_lines.kinds_and_units,
@@ -17,8 +24,23 @@ OF_INVOICE_LINES = (
     odd_dates.unequal_periods,
 )
 OF_PERIOD_COLUMNS = (unread_sales.unread_periods,)
+OF_ITEMS = (
+    ignored_columns.lookalikes,
+    odd_values.lead_times,
+    odd_values.horizons,
+    odd_values.holding_rates,
+    odd_values.prices_for_many,
+)
 
 
 def check_sales(sales: SalesRows) -> list[Finding]:
     checks = (*OF_ALL_SALES, *(OF_INVOICE_LINES if sales.figures.what == "lines" else OF_PERIOD_COLUMNS))
     return [finding for check in checks for finding in check(sales)]
+
+
+def check_items(items: ItemsRead) -> None:
+    """Put the findings on the table, as warnings."""
+    for check in OF_ITEMS:
+        for finding in check(items):
+            for at in finding.rows:
+                items.table.warn(at, finding.message)

@@ -1,10 +1,12 @@
-"""What a check on the sales is given, and what any check gives back."""
+"""What a check is given, and what it gives back."""
 
-from typing import NamedTuple, SupportsIndex
+from collections.abc import Collection
+from typing import Any, NamedTuple, SupportsIndex
 
 import numpy as np
 
 from obsinv.files.table import Table
+from obsinv.items.rows import Row
 from obsinv.models.checks import Floats, Ints
 from obsinv.planner.inputs.sales.quantities import Figures, Mask
 from obsinv.planner.inputs.settings import Settings
@@ -12,7 +14,7 @@ from obsinv.planner.inputs.settings import Settings
 
 class Finding(NamedTuple):
     message: str  # the cause, and the setting that would settle it
-    rows: Mask | None = None  # the rows that it touches, or None if it touches every item
+    rows: Any = None  # a mask or a list of the rows that it touches, or None if it touches every item
     heading: str = ""  # of the column that it asks about
 
 
@@ -40,3 +42,16 @@ class SalesRows(NamedTuple):
     def of_items(self, rows: Mask | Ints) -> Mask:
         """Return all the rows of the items that these rows are of."""
         return np.isin(self.items, self.items[rows])
+
+
+class ItemsRead(NamedTuple):
+    """The rows of an item table, with their defaults, and before they learn from the sales."""
+
+    table: Table
+    settings: Settings
+    period: str | None
+    usable: Collection[str]  # the columns that this kind of plan or study has a use for
+    names: list[str | None]
+    rows: list[Row]
+    replaced: Collection[int]
+    never_sold: Collection[int]  # the rows that are to learn their demand, and have no sales

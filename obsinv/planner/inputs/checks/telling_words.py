@@ -67,3 +67,62 @@ OTHER_UNIT = _any_of(
     "box boxes bx cs case cases carton* karton ctn pack packs pk dozen dz doz pallet pallets pal pair pairs "
     "set sets roll rolls bag bags caja* doos boîte* colis kg g lb lbs l ml m cm ft"
 )
+
+
+def _heading(words: str, but: str = "") -> re.Pattern[str]:
+    """Return a pattern for the headings that have one of these words, and none of the others."""
+    return re.compile((f"^(?!.*{_any_of(but).pattern})" if but else "^") + f".*{_any_of(words).pattern}")
+
+
+# The rest are for the headings of an item table. These words make a quantity something other than stock.
+NO_UNITS = (
+    "valu* *wert cost* price* amount date days weeks months time cover* turn* ratio no nr number id code"
+)
+NO_STOCK = (
+    "min* max* safety sicherheit* melde* reorder target ideal critical buffer par avg average opening order* "
+    "po sold sales reserv* commit* allocat* transit pack box case pallet per multiple class type group moq "
+    "eoq break* annual* year* month* week* usage demand forecast location bin status mindest* bestell*"
+)
+STOCK_HEADING = _heading(
+    "*stock stock_level stock_qty on_hand* oh soh qoh inventory *bestand available avail balance bal "
+    "unrestricted *voorraad existencia* giacenza estoque labst qty quantity menge",
+    but=f"{NO_UNITS} {NO_STOCK}",
+)
+ON_ORDER_HEADING = _heading(
+    "on_order open_po* on_po po_qty open_purchase* incoming inbound in_transit due_in bestellt "
+    "bestellbestand en_commande in_bestelling",
+    but=f"{NO_UNITS} sales customer",
+)
+RESERVED_HEADING = re.compile(
+    r"r[ée]serv|commit|allocat|promised|back.?order|(on|open) (sales|customer) order|comprometid|impegnat"
+    r"|outgoing|sales orders|on so\b"
+)
+MIN_STOCK_HEADING = _heading(
+    "min_stock* min._stock minimum_stock* stock_min* min_on_hand minimum_on_hand min_inventory "
+    "minimum_inventory critical_qty critical_quantity critical_stock critical_spares insurance_stock "
+    "insurance_spares stock_floor mindestbestand minimumvoorraad scorta_minima",
+    but=NO_UNITS,
+)
+PRICE_UNIT_HEADING = re.compile(
+    r"^((price|pricing|cost|costing) ?(units?|per|base|basis|qty|quantity|factor|divisor|uom|lot size)"
+    r"( qty| quantity)?|(units?|qty|quantity) (per|of|for) price|priced per|per( qty| quantity)?|pe|peinh"
+    r"|preiseinheit|(preis|prijs|prix|precio) (pro|je|per|par|por)|prijseenheid|unité de prix)$"
+)
+ENDED_WORDS = (
+    "discont* obsol* eol end_of_life inactive* phas*_out blocked deleted deletion delisted retired auslauf* "
+    "gesperrt do_not_order do_not_reorder active aktiv actif activo actief enabled"
+)
+ENDED_HEADING = _any_of(ENDED_WORDS)
+STATUS_HEADING = _any_of(f"{ENDED_WORDS} *status stat state statut état estado stato life_cycle* phase stage")
+SUCCESSOR_HEADING = _heading(
+    "success* replaced* replacement super*ded* supersession* substituted_by follow_up* follow_on new_item* "
+    "new_part* new_sku new_code new_material* new_article* new_number nachfolge* ersetzt* remplac* "
+    "reemplaz* sustitu* sostitu* opvolger vervang*",
+    but="valu* cost* price* date days weeks months years time interval cycle rate qty quantity flag",
+)
+LIKE_HEADING = _any_of("like similar* reference_item ref_item based_on proxy comparable analog* ähnlich*")
+
+
+def spaced(heading: str) -> str:
+    """Return `DocType` and `doc_type` as `doc type`."""
+    return re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-zA-Z])|(?<=^Is)(?=[A-Z])|_", " ", heading).casefold()

@@ -50,11 +50,11 @@ def kinds_and_units(sales: SalesRows) -> Iterator[Finding]:
             continue
         counts = value_counts(compress(cells, used.tolist()))
         values = list(map(as_value, counts))
-        if not 1 < len(counts) <= FEW_VALUES or _is_of_parties(_spaced(heading), values):
+        if not 1 < len(counts) <= FEW_VALUES or _is_of_parties(words.spaced(heading), values):
             continue
         by_cell = {cell: values.index(as_value(cell)) for cell in set(cells) if as_value(cell) in values}
         numbers = np.fromiter(map(by_cell.__getitem__, compress(cells, counting.tolist())), np.int64)
-        column = Column(_spaced(heading), values, numbers, items[counting], units[counting])
+        column = Column(words.spaced(heading), values, numbers, items[counting], units[counting])
 
         if _is_of_units(column):
             meanings = ["" if words.SINGLE_UNIT.fullmatch(value) else value for value in values]
@@ -73,11 +73,6 @@ def kinds_and_units(sales: SalesRows) -> Iterator[Finding]:
                 np.isin(items, touched),
                 heading,
             )
-
-
-def _spaced(heading: str) -> str:
-    """`DocType` and `doc_type` as `doc type`."""
-    return re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])|_", " ", heading).casefold()
 
 
 def _is_of_parties(heading: str, values: list[str]) -> bool:

@@ -53,7 +53,8 @@ def _numbers(table: Table, cells: dict[str, list[object]]) -> Floats:
     size = len(next(iter(columns.values())))
     scratch = replace(table, columns=columns, lines=[0] * size, faults={})
     units = units_in(scratch, list(columns), np.ones(size, bool))[:count]
-    return np.where(np.isnan(units).all(axis=1), np.nan, np.nansum(units, axis=1))
+    has_only_words = [row in scratch.faults and not np.nansum(units[row]) for row in range(count)]
+    return np.where(np.isnan(units).all(axis=1) | has_only_words, np.nan, np.nansum(units, axis=1))
 
 
 def _agree(found: Floats, stated: Floats) -> np.ndarray:

@@ -35,7 +35,7 @@ class Figures(NamedTuple):
 
 
 def units_in(table: Table, names: list[str], used: Mask, unused_names: list[str] | None = None) -> Floats:
-    """Rows by columns, with NaN for a blank or a bad cell. The `unused_names` give further columns.
+    """Rows by columns, with NaN for a blank and 0 for a bad cell. The `unused_names` give further columns.
 
     Only the `used` rows of the `names` decide the decimal mark, and only they can be at fault.
     """
@@ -51,7 +51,7 @@ def units_in(table: Table, names: list[str], used: Mask, unused_names: list[str]
         return units
 
     checked, unchecked = replace(table, faults={}), replace(table, faults={})
-    columns = [checked.parse(name, parse) for name in names]
+    columns = [checked.parse(name, parse, on_fault=0.0) for name in names]
     columns += [unchecked.parse(name, parse) for name in unused_names or ()]
     for row, faults in checked.faults.items():
         if used[row]:
