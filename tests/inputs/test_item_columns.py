@@ -6,6 +6,7 @@ from inputs.shop import CODES, SETTINGS, SOLD, csv, lines, pasted, warnings
 from support import ITEMS, plan_of
 
 from obsinv.errors import InputError
+from obsinv.planner.inputs import item_table
 
 A, B, C = CODES
 DEFAULTS = yaml.safe_load(SETTINGS)["defaults"]
@@ -111,11 +112,11 @@ def test_an_ignored_column_that_matters_warns_the_rows_that_it_touches(read, hea
     [
         *(
             (one, [3, 100, 7])
-            for one in ("Stock value", "Max stock", "Safety stock", "Order qty", "Min", "Bin")
+            for one in ("Inventory value", "Max stock", "Safety stock", "Order qty", "Min", "Bin")
         ),
         *((one, [3, 100, 7]) for one in ("Replacement cost", "Price per unit", "Days in stock", "Status")),
         ("Status", ["Active", "Y", "1"]),
-        ("Stock type", ["A", "B", "C"]),
+        ("Inventory type", ["A", "B", "C"]),
         ("Replaced", ["N", "N", "-"]),
     ],
 )
@@ -164,13 +165,15 @@ def test_a_repair_cost_is_read_only_beside_a_share(read):
         read(lines(), table(repair_share=[0, "140%", 0]))
 
 
-def test_likes_and_demand_factors_are_read_by_row(read):
+def test_likes_and_demand_factors_reach_the_forecast(read, monkeypatch):
+    monkeypatch.setattr(item_table, "learn_rows", lambda *given: given[-4])  # the rows, as they are
     items = table(**{"Demand factor": ["120%", "high", None], "As": [None, None, A], "Next": [B, None, None]})
     found = read(
         lines(), items, columns={"like": "As", "successor": "Next"}, defaults=DEFAULTS | {"demand_factor": 2}
     )
-    assert (found.likes, found.demand_factors) == ({2: 1}, {1: 2, 2: 2}) and "high" in warnings(found)[1]
-    assert read(lines(), items, columns={"successor": None}).demand_factors == {0: 1.2}
+    assert (column(found, "like"), column(found, "demand_factor")) == ([None, None, 1], [None, 2, 2])
+    assert "high" in warnings(found)[1]
+    assert column(read(lines(), items, columns={"successor": None}), "demand_factor") == [1.2, None, None]
 
 
 @pytest.mark.parametrize("cells", ["x,x,x", "-1,150%,-3"])

@@ -77,10 +77,7 @@ class ItemRows:
     past: PastSales | None  # if any row learns from them
     accounts: list[Account]  # one for each file
     options: Options
-    # Each of these is by the place of a row. The first two give the place of another.
-    successors: dict[int, int]  # the last of its chain, which takes its sales
-    likes: dict[int, int]
-    demand_factors: dict[int, float]
+    successors: dict[int, int]  # from the place of each replaced row to that of the last of its chain
 
     @property
     def suppliers(self) -> list[str | None]:
@@ -191,7 +188,6 @@ def _read_rows(request: _Request, table: Table, sales: Sales | None) -> tuple[It
     names, places = _names(table), _texts(table, "location")
     successors, likes = (life_cycle.linked_rows(table, rows, names, places, name) for name in NAME_ITEMS)
     successors = life_cycle.last_successors(table, names, successors)
-    likes = {at: successors.get(other, other) for at, other in likes.items()}
     factors = [row.pop("demand_factor", None) for row in rows]
 
     can_learn = sales is not None and request.can_learn
@@ -205,9 +201,14 @@ def _read_rows(request: _Request, table: Table, sales: Sales | None) -> tuple[It
     life_cycle.hand_over(table, rows, successors, given)
     rows = _as_their_models_count(table, rows, kind, period, account)
     learners = [at for at, does in enumerate(learns) if does and at not in successors]
-    links = successors, likes, _demand_factors(table, factors, settings, learners)
+    # The forecast takes these two out of the rows again.
+    for at, factor in _demand_factors(table, factors, settings, learners).items():
+        rows[at]["demand_factor"] = float(factor)
+    for at in likes.keys() & set(learners):
+        rows[at]["like"] = successors.get(likes[at], likes[at])
     labels = _texts(table, "description"), places
-    return ItemRows(table, names, rows, period, *labels, None, [account], request.options, *links), learners
+    items = ItemRows(table, names, rows, period, *labels, None, [account], request.options, successors)
+    return items, learners
 
 
 def _demand_factors(

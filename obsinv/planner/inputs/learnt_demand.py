@@ -104,7 +104,7 @@ def with_learnt(
 
     What a row has of its own stays, and so do the names that a study has `given`.
     """
-    rows = list(rows)
+    rows = [{name: row[name] for name in row if name not in ("like", "demand_factor")} for row in rows]
     for at in learners:
         rows[at] = _demand(learnt, at, {*rows[at], *given}) | rows[at]
     for at, row in enumerate(rows):
