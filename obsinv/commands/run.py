@@ -6,7 +6,7 @@ import re
 import sys
 import tempfile
 from argparse import Namespace
-from contextlib import redirect_stderr
+from contextlib import chdir, redirect_stderr
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -30,7 +30,14 @@ def run(words: list[str]) -> int:
     files, words = split_words(cli.get_argument_parser(), words)
     with redirect_stderr(said := io.StringIO()):
         try:
-            parser, args = cli.parse_args(["--snakefile", str(SNAKEFILE), "--rerun-incomplete", *words])
+            ours = [
+                "--snakefile",
+                str(SNAKEFILE),
+                "--workflow-profile",
+                _default_profile(),
+                "--rerun-incomplete",
+            ]
+            parser, args = cli.parse_args([*ours, *words])
         except (SystemExit, cli.CliException) as error:
             if isinstance(error, SystemExit) and not error.code:  # as after --version
                 return 0
@@ -50,7 +57,7 @@ def run(words: list[str]) -> int:
     else:
         _use_our_logger(args)
     if not args.dryrun:
-        _take_over(folder)
+        _take_over(folder, args)
     with stopping_promptly(None if args.dryrun else folder, jobs_are_local=args.executor in (None, "local")):
         try:
             return 0 if cli.args_to_api(args, parser) else 1
@@ -109,6 +116,12 @@ def _profile(name: str) -> str:
             "the slurm profile needs Snakemake's plugin: pip install snakemake-executor-plugin-slurm"
         )
     return str(PIPELINE / "profiles" / name)
+
+
+def _default_profile() -> str:
+    """Left to itself, Snakemake takes any file or folder named `default` for a profile."""
+    own = Path("profiles/default")
+    return str(own.absolute() if any(own.glob("config*.yaml")) else PIPELINE / own)
 
 
 def _pass_configs(files: list[Any], args: Namespace, folder: Path) -> None:
@@ -175,13 +188,20 @@ def _check_folder(folder: Path) -> None:
         )
 
 
-def _take_over(folder: Path) -> None:
+def _take_over(folder: Path, args: Namespace) -> None:
     """Lift Snakemake's lock if the run that took it is dead."""
     is_free = locks.is_free(folder, locks.RUNS)
     if is_free is False:
         raise InputError(f"another run is alive in {folder}, and has it locked; wait for it, or stop it")
     locks.hold(locks.RUNS, folder)
-    if is_free and locks.lock_files(folder):
+    if not is_free:  # The file system cannot tell.
+        return
+    if locks.lock_files(folder) or locks.is_free(folder, locks.JOBS) is False:
         print("The last run was cut short. Unlocking the folder once its jobs have ended.", file=sys.stderr)
         locks.is_free(folder, locks.JOBS, wait=True)
         locks.clear_lock_files(folder)
+    if str(args.persistence_backend) == "db":
+        from snakemake.persistence.db import DbPersistence
+
+        with chdir(folder):  # The database's URL may be a relative path.
+            DbPersistence(db_url=args.persistence_backend_db_url).cleanup_locks()

@@ -1,6 +1,6 @@
 """A study's figures."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,13 +10,27 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator, NullLocator, PercentFormatter, StrMethodFormatter
 
-from obsinv.files.canvas import BLUE, COLOURS, GREY, RED, legend, literal, remark
+from obsinv.files.canvas import GREY, em, legend, literal
 from obsinv.models.checks import Floats
-from obsinv.research.reporting.words import level_words, with_interval
+from obsinv.research.reporting.panels import (
+    NothingToShow,
+    draw_curves,
+    grid,
+    legend_entries,
+    look,
+    make_room,
+    numbers_of,
+    percentage,
+    wrapped,
+)
+from obsinv.research.reporting.pivot_tables import group_numbers
+from obsinv.research.reporting.words import levels_in_words, with_interval
 from obsinv.research.studies.study import Study
+from obsinv.research.studies.summary import ORDERS, order_of_convergence
 
-MAX_GROUPS = 2 * len(COLOURS)
-POLICY_WORDS = {"ignore": "ignore obsolescence", "surcharge": "add a surcharge to the holding cost"}
+MAX_CURVES, MAX_BARS = 8, 400
+POLICY_WORDS = {"ignore": "ignore obsolescence", "surcharge": "holding cost surcharge"}
+EXCESS_LABEL = "mean cost over the optimum"
 
 
 class Material(NamedTuple):
@@ -29,119 +43,125 @@ class Material(NamedTuple):
     example_name: str = ""
 
 
-def order_of_convergence(n: pd.Series, deviation: pd.Series) -> float | None:
-    """The p in deviation ≈ c / nᵖ, from the deviations that are not 0."""
-    known = deviation.abs() > 0
-    return (
-        -float(np.polyfit(np.log(n[known]), np.log(deviation[known].abs()), 1)[0])
-        if known.sum() > 1
-        else None
-    )
-
-
 def convergence(figure: Figure, material: Material) -> None:
-    axes = figure.subplots()
-    summary, more = _first_groups(material)
-    exact = summary.mean_deviation.notna().any()
-    axes.set(xscale="log", xlabel="n, periods to a unit of time")
-    axes.set_ylabel("mean deviation from the optimum" if exact else "mean cost")
-    axes.set_title(
-        ("How the scheme converges" if exact else "The scheme's cost; no exact optimum is known") + more
-    )
-    entries = []
-    for at, (name, rows) in enumerate(summary.groupby("group", sort=False)):
-        values = rows.mean_deviation.abs() if exact else rows.mean_cost
-        shown = (values > 0) | (not exact)
-        (line,) = axes.plot(rows.n[shown], values[shown], "o-" if at < len(COLOURS) else "s--")
-        # A log axis has no 0, so a deviation of exactly 0 is marked on its lower edge.
-        zeros = rows.n[(values == 0) & ~shown]
-        edge: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False, "zorder": 3}
-        axes.plot(zeros, 0 * zeros + 0.012 * (at % 4), "v", color=line.get_color(), in_layout=False, **edge)
-        order = order_of_convergence(rows.n, rows.mean_deviation)
-        entries.append((line, literal(name) + ("" if order is None else f", order {order:z.2f}")))
-    if (summary.mean_deviation == 0).any():
+    """The deviations against n. Where one panel cannot hold all curves, each holds the last factor's."""
+    study, summary = material.study, material.summary
+    measures = [f"mean_{name}" for name in ORDERS if f"mean_{name}" in summary]
+    sizes = summary[measures].abs()
+    if len(study.n) < 2:
+        raise NothingToShow("the study has only one n")
+    if not (sizes > 0).any(axis=None):
+        raise NothingToShow(
+            "the scheme is exact at every n" if sizes.notna().any(axis=None) else "no optimum is known"
+        )
+    keys = _telling_keys(material, without=study.policy_factors)
+    summary = summary.drop_duplicates([*keys, "n"]).sort_values("n", kind="stable")
+    by_panel = keys[:-1] if len(summary) > MAX_CURVES * len(study.n) else []
+    by_curve, panels = keys[len(by_panel) :], _groups(study, summary, by_panel)
+
+    def with_orders(name: str, rows: pd.DataFrame) -> str:
+        orders = filter(None, (order_of_convergence(rows.n, rows[measure]) for measure in measures))
+        listed = " and ".join(f"{order:z.2f}" for order in orders)
+        return f"{name}, order {listed}" if listed and not by_panel else name
+
+    entries = legend_entries([with_orders(*curve) for curve in _groups(study, panels[0][1], by_curve)])
+    if len(measures) > 1:
+        entries.append((Line2D([], [], color=GREY), "the scheme's own cost"))
+        entries.append((Line2D([], [], color=GREY, linestyle="--"), "its policy's true cost"))
+    if (sizes == 0).any(axis=None):
         entries.append((Line2D([], [], color=GREY, marker="v", linestyle=""), "exactly 0"))
-    if (summary.mean_deviation.abs() > 0).any():
-        axes.set_yscale("log")
-        axes.margins(y=0.12)
-    elif exact:
-        axes.set_yticks([])
-        remark(axes, "The scheme is exact at every n.")
-    ticks = sorted(set(summary.n))
-    axes.set_xlim(ticks[0] / 1.15, ticks[-1] * 1.15)
-    ticks = ticks[:: 1 + len(ticks) // 12]
-    axes.set_xticks(ticks, map(str, ticks))
-    axes.xaxis.set_minor_locator(NullLocator())
-    figure.set_figheight(4.4 + 0.22 * max(len(entries) - 5, 0))
-    legend(figure, entries)
+    titles = [title for title, _ in panels]
+    for axes, (_, own) in zip(grid(figure, titles, entries, sharey=True), panels, strict=True):
+        axes.set(xscale="log", yscale="log", xlim=(min(study.n) / 1.15, max(study.n) * 1.15))
+        axes.set_ylim(sizes[sizes > 0].min(axis=None) / 2, sizes.max(axis=None) * 2)
+        ticks = sorted(study.n)[:: 1 + len(study.n) // 9]
+        axes.set_xticks(ticks, map(str, ticks))
+        axes.xaxis.set_minor_locator(NullLocator())
+        for at, (_, rows) in enumerate(_groups(study, own, by_curve)):
+            for measure, dashes in zip(
+                measures, ({}, {"linestyle": "--", "fillstyle": "none"}), strict=False
+            ):
+                _deviations(axes, rows, measure, look(at) | dashes)
+    _label(figure, "How the scheme converges", "n, periods to a unit of time", "mean deviation")
+
+
+def _deviations(axes: Axes, rows: pd.DataFrame, measure: str, style: dict[str, Any]) -> None:
+    shown = rows[rows[measure].abs() > 0]
+    size, low, high = (np.sign(shown[measure]) * shown[measure + end] for end in ("", "_low", "_high"))
+    axes.plot(shown.n, size, **style)
+    axes.fill_between(
+        shown.n, low.clip(1e-30), high.clip(1e-30), color=style["color"], alpha=0.12, linewidth=0
+    )
+    # A log axis has no 0, so a deviation of exactly 0 is marked on its lower edge.
+    zeros = rows.n[rows[measure] == 0]
+    edge: dict[str, Any] = {"transform": axes.get_xaxis_transform(), "clip_on": False, "in_layout": False}
+    axes.plot(zeros, 0 * zeros, "v", color=style["color"], **edge)
 
 
 def shortcuts(figure: Figure, material: Material) -> None:
-    axes, names = figure.subplots(), material.study.policy_names
-    groups, more = _first_groups(material)
-    groups = groups.drop_duplicates("group")
-    figure.set_figheight(max(4.4, 1.6 + 0.2 * len(groups) * (len(names) + 0.6)))
-    places, entries, height = np.arange(len(groups)), [], 0.76 / max(len(names), 1)
-    colours = [RED, BLUE, *COLOURS[2:]]
-    for at, name in enumerate(names):
-        means = groups[f"mean_{name}_excess"]
-        finite = means.where(np.isfinite(means), 0)
-        margin = (groups[f"mean_{name}_excess_high"] - finite).fillna(0)
-        shift, colour = (at + 0.5) * height - 0.38, colours[at % len(colours)]
-        bars = axes.barh(
-            places + shift, finite, 0.95 * height, xerr=margin, color=colour, error_kw={"linewidth": 1}
+    """Each policy's excess: as curves over the numeric factor that has the most levels, or else as bars."""
+    study, keys = material.study, _telling_keys(material)
+    summary = material.summary.drop_duplicates(keys)
+    columns = [[f"mean_{name}_excess{end}" for end in ("", "_low", "_high")] for name in study.policy_names]
+    if not any((summary[mean].abs() > 1e-9).any() for mean, _, _ in columns):
+        raise NothingToShow("every policy is optimal here" if columns else "the study costs no policy")
+    names = [POLICY_WORDS.get(name, name) for name in study.policy_names]
+    counts = {factor: np.isfinite(numbers_of(factor, own)).sum() for factor, own in study.factors.items()}
+    if not any(counts.values()):
+        _bars(
+            figure,
+            [name for name, _ in _groups(study, summary, keys)],
+            names,
+            [summary[own] for own in columns],
         )
-        axes.bar_label(
-            bars,
-            [with_interval(mean, mean, mean, is_share=True) for mean in means],
-            padding=4,
-            fontsize="small",
-        )
-        entries.append((bars, POLICY_WORDS.get(name) or literal(name)))
-    if (groups[[f"mean_{name}_excess" for name in names]] == 0).all(axis=None):
-        remark(axes, "Every policy is optimal here." if names else "This study costs no policy.")
-    axes.set_yticks(places, map(literal, groups.group))
-    axes.set_ylim(len(groups) - 0.3, -0.7)
-    axes.set_xlim(0, max(1.15 * axes.get_xlim()[1], 1e-4))
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
+        return
+    factor = max(counts, key=lambda name: (counts[name], name in study.policy_factors))
+    panels = _groups(study, summary, [key for key in keys if key != factor])
+    titles = [title for title, _ in panels]
+    for axes, (_, rows) in zip(grid(figure, titles, legend_entries(names), sharey=True), panels, strict=True):
+        draw_curves(axes, factor, study.factors[factor], [rows[own] for own in columns])
+    _label(figure, "What each policy costs, with 95% intervals", factor, EXCESS_LABEL)
+
+
+def _bars(figure: Figure, groups: list[str], names: list[str], series: list[pd.DataFrame]) -> None:
+    if len(groups) * len(names) > MAX_BARS:
+        raise NothingToShow(f"it would take {len(groups) * len(names)} bars, so see the summary")
+    axes, places, entries, height = figure.subplots(), np.arange(len(groups)), [], 0.8 / len(names)
+    for at, (name, rows) in enumerate(zip(names, series, strict=True)):
+        means, lows, highs = rows.to_numpy(float).T
+        finite = np.nan_to_num(means, posinf=0)
+        margins = np.nan_to_num([finite - lows, highs - finite]).clip(0)
+        own = {"color": f"C{at}", "hatch": look(at)["linestyle"][1:], "error_kw": {"linewidth": 1}}
+        bars = axes.barh(places + (at + 0.5) * height - 0.4, finite, 0.95 * height, xerr=margins, **own)
+        texts = (with_interval(*numbers, is_share=True) for numbers in zip(means, lows, highs, strict=True))
+        axes.bar_label(bars, [text.partition(" ")[0] for text in texts], padding=4, fontsize="small")
+        entries.append((bars, literal(name)))
+    labels = [wrapped(group, 0.35 * figure.get_figwidth()) for group in groups]
+    axes.set_yticks(places, labels)
+    axes.set(ylim=(len(groups) - 0.4, -0.6), xlabel=EXCESS_LABEL, xmargin=0.2)
+    axes.xaxis.set_major_formatter(percentage)
     axes.xaxis.set_major_locator(MaxNLocator(5))
-    axes.set(
-        xlabel="mean cost over the optimum, with its 95% interval", title=f"What each policy costs{more}"
-    )
-    if entries:
-        legend(figure, entries)
+    figure.suptitle("What each policy costs, with 95% intervals")
+    lines = max(len(names), *(len(label.splitlines()) for label in labels))
+    make_room(figure, 1.25 * em() * lines * len(groups), entries)
 
 
 def effects(figure: Figure, material: Material) -> None:
-    assert material.effects is not None, "only a sweep has this figure"
-    axes, ranges = figure.subplots(), list(material.effects.groupby("range", sort=False))
-    levels = ranges[0][1]
-    # Leave a gap between one factor's levels and the next factor's.
-    places = np.arange(len(levels)) + 0.6 * levels.factor.factorize()[0]
-    figure.set_figheight(min(1.8 + places[-1] * (0.26 + 0.05 * min(len(ranges), len(COLOURS))), 40))
-    shown, entries = ranges[: len(COLOURS)], []
-    for at, (name, rows) in enumerate(shown):
-        means = rows.mean_cost_change.where(np.isfinite(rows.mean_cost_change))
-        shifted = places + 0.6 * ((at + 0.5) / len(shown) - 0.5)
-        marks = axes.errorbar(
-            means, shifted, xerr=(rows.mean_cost_change_high - means).fillna(0), fmt="o", markersize=4
+    """A panel for each factor, with a series for each range."""
+    table, factors = material.effects, material.study.factors
+    assert table is not None, "only a sweep has this figure"
+    if not (table.mean_cost_change.abs() > 0).any():
+        raise NothingToShow("no level changes the optimal cost")
+    panels, ranges = list(table.groupby("factor", sort=False)), list(table["range"].unique())
+    entries = legend_entries(ranges) if len(ranges) > 1 else []
+    columns = [f"mean_cost_change{end}" for end in ("", "_low", "_high")]
+    for axes, (factor, rows) in zip(grid(figure, [""] * len(panels), entries), panels, strict=True):
+        draw_curves(
+            axes, factor, factors[factor], [own[columns] for _, own in rows.groupby("range", sort=False)]
         )
-        entries.append((marks, literal(name)))
-    axes.axvline(0, color=GREY, linewidth=0.6, zorder=0)
-    labels = [
-        f"{factor}: {level_words(factor, level)}"
-        for factor, level in zip(levels.factor, levels.level, strict=True)
-    ]
-    axes.set_yticks(places, map(literal, labels))
-    axes.set_ylim(places[-1] + 0.7, -0.7)
-    axes.xaxis.set_major_formatter(PercentFormatter(1))
-    axes.xaxis.set_major_locator(MaxNLocator(6))
-    more = f" (the first {len(shown)} of {len(ranges)} ranges)" if len(ranges) > len(shown) else ""
-    axes.set(
-        xlabel="change from the factor's first level, with its 95% interval", title=f"The optimal cost{more}"
-    )
-    if len(ranges) > 1:
-        legend(figure, entries)
+        axes.set_xlabel(wrapped(factor, 14 * em()))
+    figure.suptitle("What each level changes from the factor's first, with 95% intervals")
+    figure.supylabel("change in the optimal cost")
 
 
 def tradeoff(figure: Figure, material: Material) -> None:
@@ -154,24 +174,24 @@ def tradeoff(figure: Figure, material: Material) -> None:
     totals.columns = ["policy", *factors, "instances", "demand", "served", "cost"]
     # A policy that only some items have cannot be set beside the others.
     totals = totals[totals.instances == totals.instances.max()]
-    for colour, (policy, own) in zip(COLOURS, totals.groupby("policy", sort=False), strict=False):
+    for at, (policy, own) in enumerate(totals.groupby("policy", sort=False)):
         for _, rows in own.groupby(["policy", *factors[:-1]], sort=False, dropna=False):
-            (line,) = axes.plot(rows.served / rows.demand, rows.cost, "o-", color=colour, markersize=4)
+            (line,) = axes.plot(rows.served / rows.demand, rows.cost, **look(at))
         entries.append((line, policy))
     axes.xaxis.set_major_formatter(PercentFormatter(1))
     axes.yaxis.set_major_formatter(StrMethodFormatter("{x:,.0f}"))
-    axes.set(xlabel="fill rate: the share of demand served at once", ylabel="cost without shortages")
+    axes.set(xlabel="fill rate", ylabel="cost without shortages")
     points = f"\na point for each {literal(factors[-1])}" if factors else ""
-    axes.set_title(f"What each policy paid for its service; lower is better{points}")
+    figure.suptitle(f"What each policy paid for its service; lower is better{points}")
     legend(figure, entries)
 
 
 def stock(figure: Figure, material: Material) -> None:
     axes, example = figure.subplots(), material.example
-    (line,) = axes.plot(example["stock_time"], example["stock"], color=BLUE)
-    axes.fill_between(example["stock_time"], example["stock"], color=BLUE, alpha=0.12, linewidth=0)
+    (line,) = axes.plot(example["stock_time"], example["stock"], color="C0")
+    axes.fill_between(example["stock_time"], example["stock"], color="C0", alpha=0.12, linewidth=0)
     axes.set(xlabel="time", ylabel="units", ylim=(0, None), xlim=(0, example["time"][-1]))
-    axes.set_title(f"The optimal stock of a typical instance\n{literal(material.example_name)}")
+    figure.suptitle(f"The optimal stock of a typical instance\n{literal(material.example_name)}")
     legend(
         figure, [(line, "stock, while the item lives"), _survival(axes, example["time"], example["survival"])]
     )
@@ -181,12 +201,12 @@ def levels(figure: Figure, material: Material) -> None:
     axes, example = figure.subplots(), material.example
     periods = example["period"]
     marker = "o" if len(periods) <= 60 else ""
-    (top,) = axes.plot(periods, example["S"], marker=marker, color=BLUE)
-    (bottom,) = axes.plot(periods, example["s"], marker=marker, color=RED)
+    (top,) = axes.plot(periods, example["S"], marker=marker, color="C0")
+    (bottom,) = axes.plot(periods, example["s"], marker=marker, color="C1")
     axes.set(xlabel="period (no point: it never orders)", ylabel="units", xlim=(0.5, len(periods) + 0.5))
     axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
     axes.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-    axes.set_title(f"The optimal levels of a typical instance\n{literal(material.example_name)}")
+    figure.suptitle(f"The optimal levels of a typical instance\n{literal(material.example_name)}")
     survival = _survival(axes, periods, example["survival"])
     legend(figure, [(top, "S, order up to"), (bottom, "s, reorder point"), survival])
 
@@ -200,23 +220,25 @@ def _survival(axes: Axes, times: Floats, shares: Floats) -> tuple[Line2D, str]:
     return line, "survival (right axis)"
 
 
-def _first_groups(material: Material) -> tuple[pd.DataFrame, str]:
-    """The summary's first ranges and combinations, each with a `group` that names it."""
-    summary, study = material.summary, material.study
-    parts = [list(summary["range"])] if summary["range"].nunique() > 1 or not study.factors else []
-    for factor in study.factors:
-        prefix = "" if factor in study.named_factors else f"{factor} "
-        parts.append([prefix + level_words(factor, level) for level in summary[factor]])
-    summary = pd.concat(
-        [
-            summary.drop(columns=list(study.factors)),
-            pd.Series(map(", ".join, zip(*parts, strict=True)), name="group"),
-        ],
-        axis=1,
-    )
-    names = summary.group.unique()
-    more = f" (the first {MAX_GROUPS} of {len(names)})" if len(names) > MAX_GROUPS else ""
-    return summary[summary.group.isin(names[:MAX_GROUPS])], more
+def _telling_keys(material: Material, without: Collection[str] = ()) -> list[str]:
+    """The range and the factors, less any that has one level."""
+    keys = [key for key in ("range", *material.study.factors) if key not in without]
+    return [key for key in keys if material.summary[key].nunique(dropna=False) > 1] or ["range"]
+
+
+def _groups(study: Study, rows: pd.DataFrame, keys: list[str]) -> list[tuple[str, pd.DataFrame]]:
+    """The rows of each combination of the keys' levels, with its name."""
+    groups = (own for _, own in rows.groupby(group_numbers(rows, keys)))
+    return [(levels_in_words(study, [(key, own[key].iloc[0]) for key in keys]), own) for own in groups]
+
+
+def _label(figure: Figure, title: str, across: str, up: str) -> None:
+    """Name the axes of a grid. Each column of panels has the name under its last."""
+    figure.suptitle(title)
+    figure.supylabel(up)
+    columns = len({axes.get_position().x0 for axes in figure.axes})
+    for axes in figure.axes[-columns:]:
+        axes.set_xlabel(wrapped(across, figure.get_figwidth() / columns - 2 * em()))
 
 
 FIGURES: dict[str, Callable[[Figure, Material], None]] = {

@@ -6,7 +6,6 @@ here, and a table that is too large is set in smaller type, wrapped, and at last
 
 import math
 import re
-import textwrap
 
 from obsinv.research.reporting.printed import Printed
 
@@ -33,6 +32,7 @@ ESCAPES = str.maketrans(
     }
 )
 SCIENTIFIC = re.compile(r"(-?[\d.]+)e\+?(-?)0*(\d+)")
+WORD = re.compile(r".+?(?: +|[._](?=[^\W\d])|$)")  # A line may also end inside a name such as mine.lead_time.
 
 # Widths in points, in Computer Modern at 10 pt. Any other character counts as the widest, a W.
 WIDTHS = {
@@ -51,7 +51,8 @@ PADDING = 12
 # In small type, letters are 0.85 as wide, there is no indent, and the padding is 8 pt.
 SMALL_PAGE_WIDTH, SMALL_PADDING = 326 / 0.85, 8 / 0.85
 SMALL_TYPE = r"{\footnotesize\setlength{\tabcolsep}{4pt}\setlength{\parindent}{0pt}"
-LINE_LENGTHS = (60, 40, 30, 24, 18, 14, 10, 7, 5, 3)  # in characters, to try for text that must wrap
+LINE_LENGTHS = (60, 40, 30, 24, 18, 14, 10, 8)  # in characters, to try for text that must wrap
+WRAP_BEFORE_SPLITTING = 24
 
 
 def as_latex(table: Printed) -> str:
@@ -61,13 +62,11 @@ def as_latex(table: Printed) -> str:
         note = table.note and rf"\par{{\footnotesize {table.note.translate(ESCAPES)}\par}}" + "\n"
         return _tabular(plain, table.numeric) + note
 
-    for length in LINE_LENGTHS:
-        columns = _wrapped(table, length)
-        keys, values = columns[: table.keys], columns[table.keys :]
-        if all(_fits([*keys, column]) for column in values) and (length <= 24 or _fits(columns)):
-            break
-    if not _fits(columns) and _fits(stacked := keys + list(map(_with_intervals_below, values))):
-        columns = stacked
+    is_narrow = _fits(_wrapped(table, LINE_LENGTHS[0], intervals_below=False))
+    table, constants = (table, "") if is_narrow else _without_constants(table)
+    if not _keys_fit(_narrowed(table), table.keys):
+        table = _numbered(table)
+    columns = _narrowed(table)
     parts = [
         _tabular(
             [[columns[at][row] for row in (0, *rows)] for at in across], [table.numeric[at] for at in across]
@@ -75,25 +74,64 @@ def as_latex(table: Printed) -> str:
         for across in _split_across(columns, table.keys)
         for rows in _split_down(columns)
     ]
-    body = "\\par\\medskip\n".join(filter(None, [*parts, table.note.translate(ESCAPES)]))
+    body = "\\par\\medskip\n".join(filter(None, [*parts, _escaped(f"{constants} {table.note}".strip())]))
     return f"\\par{SMALL_TYPE}\n{body}\\par}}\n"
 
 
-def _wrapped(table: Printed, length: int) -> list[Column]:
+def _without_constants(table: Printed) -> tuple[Printed, str]:
+    """A key or a count of instances that all rows share is said once, in a sentence."""
+    constants = {
+        at: f"{heading}: {cells[0]}."
+        for at, (heading, *cells) in enumerate(zip(*table.rows, strict=True))
+        if (at < table.keys or heading == "Instances") and len(cells) > len(set(cells)) == 1
+        if len(heading + cells[0]) < LINE_LENGTHS[1]
+    }
+    kept = [at for at in range(len(table.numeric)) if at not in constants]
+    rows, numeric = [[row[at] for at in kept] for row in table.rows], [table.numeric[at] for at in kept]
+    return Printed(rows, numeric, sum(at < table.keys for at in kept)), " ".join(constants.values())
+
+
+def _numbered(table: Printed) -> Printed:
+    """Give each row a number, which the parts repeat in the place of keys that leave no room."""
+    rows = [[str(at or "Row"), *row] for at, row in enumerate(table.rows)]
+    return Printed(rows, [True, *table.numeric], keys=1)
+
+
+def _narrowed(table: Printed) -> list[Column]:
+    """Wrap the text until the whole table fits, or at least each column beside the keys."""
+    for length in LINE_LENGTHS:
+        layouts = [_wrapped(table, length, intervals_below) for intervals_below in (False, True)]
+        fitting = list(filter(_fits, layouts))
+        if length <= WRAP_BEFORE_SPLITTING:
+            fitting += [own for own in layouts if _keys_fit(own, table.keys)]
+        if fitting:
+            return fitting[0]
+    return layouts[-1]
+
+
+def _wrapped(table: Printed, length: int, intervals_below: bool) -> list[Column]:
     """Text is wrapped at `length`, and a heading at the length of its column's cells or its longest word."""
     columns = []
     for (heading, *cells), is_numeric in zip(zip(*table.rows, strict=True), table.numeric, strict=True):
-        body = [[cell] if is_numeric else textwrap.wrap(cell, length) or [""] for cell in cells]
+        if is_numeric:
+            body = [re.split(r" (?=[(±])", cell) if intervals_below else [cell] for cell in cells]
+        else:
+            body = [_lines(cell, length) for cell in cells]
         longest = max((len(line) for cell in body for line in cell), default=0)
-        word = max(map(len, heading.split()), default=0)
-        columns.append([textwrap.wrap(heading, max(longest, min(max(word, 10), length))) or [""], *body])
+        word = max(map(len, WORD.findall(heading)), default=0)
+        columns.append([_lines(heading, max(longest, min(max(word, 8), length))), *body])
     return columns
 
 
-def _with_intervals_below(column: Column) -> Column:
-    heading, *body = column
-    body = [[part for line in cell for part in re.split(r" (?=[(±])", line)] for cell in body]
-    return [heading, *body]
+def _lines(text: str, length: int) -> Cell:
+    lines = [""]
+    for word in WORD.findall(text):
+        if lines[-1] and len((lines[-1] + word).rstrip()) > length:
+            lines.append("")
+        lines[-1] += word
+        while len(lines[-1].rstrip()) > length:
+            lines[-1:] = lines[-1][:length], lines[-1][length:]
+    return [line.strip() for line in lines]
 
 
 def _split_across(columns: list[Column], keys: int) -> list[list[int]]:
@@ -118,6 +156,10 @@ def _split_down(columns: list[Column]) -> list[range]:
 
 def _fits(columns: list[Column]) -> bool:
     return sum(_width(column) + SMALL_PADDING for column in columns) <= SMALL_PAGE_WIDTH
+
+
+def _keys_fit(columns: list[Column], keys: int) -> bool:
+    return all(_fits([*columns[:keys], column]) for column in columns[keys:])
 
 
 def _width(column: Column) -> float:

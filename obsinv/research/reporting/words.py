@@ -2,12 +2,13 @@
 
 import math
 import re
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import TYPE_CHECKING, Any
 
 from obsinv.files.output import cell_text, is_missing
 from obsinv.models.parameters import PARAMETERS
 from obsinv.research.reporting.printed import UNRELIABLE, Printed
+from obsinv.research.studies.study import Study
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -82,6 +83,14 @@ def level_words(factor: str, level: Any) -> str:
     if record and record.share and re.fullmatch(r"-?[\d.]+(e-\d+)?", str(level)):
         return f"{100 * float(level):.10g}%"
     return "none" if level is None else cell_text(level)
+
+
+def levels_in_words(study: Study, levels: Iterable[tuple[str, Any]]) -> str:
+    """Such as "I1, capacity = 12, sudden", from the keys of a summary and a level of each."""
+    unnamed = ("range", "policy", *study.named_factors)
+    return ", ".join(
+        ("" if key in unnamed else f"{key} = ") + level_words(key, level) for key, level in levels
+    )
 
 
 def with_interval(value: float, low: float, high: float, *, is_share: bool, is_skewed: bool = True) -> str:

@@ -1,10 +1,12 @@
 """The studies of a run, as the Snakefile sees them."""
 
+import atexit
 import json
 import os
 import re
+import shlex
 import sys
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from datetime import date
 from pathlib import Path
 from typing import Any
@@ -13,17 +15,40 @@ from snakemake.io import ancient, local
 
 from obsinv.errors import InputError, print_notes
 from obsinv.files.atomic import write_text
-from obsinv.research.running import CONFIG_LIST_KEY, PIPELINE, PYTHON, chunks, locks, records
+from obsinv.research.reporting.contents import figures_of, tables_of
+from obsinv.research.running import (
+    CONFIG_LIST_KEY,
+    PACKAGE,
+    PIPELINE,
+    PYTHON,
+    SCRIPTS,
+    chunks,
+    locks,
+    records,
+)
+from obsinv.research.running.code_digests import digest_of
+from obsinv.research.running.file_times import restore_times, save_times
 from obsinv.research.running.records import Record
 from obsinv.research.running.rule_names import notes_on_rule_names
 from obsinv.research.studies import published
 from obsinv.research.studies.config import Loaded, load
 from obsinv.research.studies.config_errors import shortened
-from obsinv.research.studies.kinds import figures_of, kind_named
+from obsinv.research.studies.kinds import kind_named
 from obsinv.research.studies.study import Study
 
 # The folders of the records, under results/.
-CONFIG, DRAWING, CONTENTS = "{}/work/config", ".records/drawing", ".records/contents"
+CONFIG, PIVOTS = "{}/work/config", "{}/work/tables"
+DRAWING, CONTENTS = ".records/drawing", ".records/contents"
+
+
+def one_of(names: Iterable[str]) -> str:
+    """A wildcard's constraint."""
+    return "|".join(map(re.escape, names)) or "(?!)"
+
+
+def more_each_try(amount: int) -> Callable[[Any, int], int]:
+    """A resource that grows with each attempt."""
+    return lambda wildcards, attempt: amount * attempt
 
 
 class Experiment:
@@ -33,13 +58,18 @@ class Experiment:
         self.is_module = not workflow.modifier.is_main_snakefile()
         # Records stay on this disk whatever the storage provider, so a module's prefix is added here.
         self.record_pattern = workflow.modifier.path_modifier.replace_prefix("results/{folder}/{digest}.json")
+        self.results = Path(self.record_pattern).parents[1].absolute()
         try:
             self.loaded = self._load(given)
             self.studies = self.loaded.studies
             self.by_files = {name: records.study_record(one) for name, one in self.studies.items()}
             self.records = {CONFIG.format(name): self._study_record(name) for name in self.studies}
-            self.records[DRAWING] = Record.of({"drawing_code": records.drawing_code()})
-            self.records[CONTENTS] = Record.of(list(map(_report_section, self.studies.values())))
+            for name, pivots in self.loaded.tables.items():
+                layouts = {table: pivot.model_dump() for table, pivot in pivots.items()}
+                self.records |= {PIVOTS.format(name): Record.of(layouts)} if pivots else {}
+            self.records[DRAWING] = records.drawing_record(self.loaded.style)
+            sections = list(map(self._report_section, self.studies.values()))
+            self.records[CONTENTS] = Record.of({"studies": sections, "has_paper": self.has_paper})
             if workflow.is_main_process:  # and not a job on a cluster, which reads the Snakefile too
                 self._prepare()
         except (InputError, OSError) as error:
@@ -52,6 +82,12 @@ class Experiment:
         return all(
             study and study.model == "continuous" and study.ranges and not study.factors for study in examples
         )
+
+    def tables(self, name: str) -> list[str]:
+        return ["summary", *tables_of(self.studies[name])]
+
+    def pivots(self, name: str) -> list[str]:
+        return list(self.loaded.tables[name])
 
     def figures(self, name: str) -> tuple[str, ...]:
         return figures_of(self.studies[name])
@@ -77,6 +113,23 @@ class Experiment:
         step = self.loaded.chunk_sizes[name] or chunks.chunk_size(self.studies[name], size)
         return [f"{start}-{min(start + step, size.instances)}" for start in range(0, size.instances, step)]
 
+    def script(self, name: str) -> Callable[[Any, Any], str]:
+        """A rule's param: the command that runs one of workflow/scripts/.
+
+        Snakemake's `script:` goes by the file's time, and so would redo everything after a reinstall. The
+        command holds paths of this machine, which must not count as a change either. That is why it comes as
+        a function of `output`: Snakemake leaves such params out when it compares one run with the last.
+        """
+        uses_conda = "conda" in map(str, self.workflow.deployment_settings.deployment_method)
+        words = [
+            "python" if uses_conda else PYTHON,
+            "-P",
+            SCRIPTS.with_name("job.py"),
+            PACKAGE,
+            SCRIPTS / name,
+        ]
+        return lambda wildcards, output: shlex.join(map(str, words))
+
     # The rules' input functions.
 
     def config(self, wildcards: Any) -> Any:
@@ -85,7 +138,10 @@ class Experiment:
     def paper_configs(self, wildcards: Any) -> list[Any]:
         return [self._record_file(CONFIG.format(name)) for name in published.EXAMPLES]
 
-    def drawing_code(self, wildcards: Any) -> Any:
+    def pivot_layouts(self, wildcards: Any) -> Any:
+        return self._record_file(PIVOTS.format(wildcards.study))
+
+    def drawing(self, wildcards: Any) -> Any:
         return self._record_file(DRAWING)
 
     def report_contents(self, wildcards: Any) -> Any:
@@ -124,6 +180,8 @@ class Experiment:
         self.has_seen_options = True
         if self.workflow.is_main_process and not self.is_module:
             print_notes(notes_on_rule_names(self.workflow))
+        if self.workflow.is_main_process and not self.workflow.dryrun:
+            atexit.register(save_times, self.results)  # A module has no `onsuccess` of its own.
         escaped = re.sub(r"[^\w@%+=:,./-]", r"\\\g<0>", PYTHON)
         if self.workflow.non_local_exec and escaped != PYTHON:
             # Cluster executors put this path into a job's command unquoted, and have no setting for it.
@@ -134,7 +192,7 @@ class Experiment:
         beside = Path(self.workflow.current_basedir.get_path_or_uri(secret_free=True), "config/config.yaml")
         files = [beside if beside.is_file() else PIPELINE / "config/config.yaml"]
         if self.is_module:
-            return load(files, given, "the module's config")
+            return load(files, given, "the module's config", foreign_keys=True)
         # The files are read again, by stricter rules than Snakemake's, and so that a fault has its line.
         overrides = dict(self.workflow.config_settings.config)
         if config_list := overrides.pop(CONFIG_LIST_KEY, None):
@@ -147,9 +205,14 @@ class Experiment:
         from obsinv.research.studies import dry_run
 
         locks.hold(locks.RUNS)
+        restore_times(self.results)
         for record in self.records.values():
             record.write_draft()
         document, table_notes = self.loaded.document, []
+        if self.loaded.style:
+            from obsinv.files.canvas import read_style
+
+            read_style(self.loaded.style)
         for name, study in self.studies.items():
             dry_run.try_ranges(study, document)
             if study.instances:
@@ -165,7 +228,7 @@ class Experiment:
         """Sales are read up to the last period that is over, so the same files may give more tomorrow."""
         record = self.by_files[name]
         if self.studies[name].instances and (last_period := self._read_item_table(name)["last_period"]):
-            return record._replace(digest=records.digest_of([record.digest, last_period]))
+            return record._replace(digest=digest_of([record.digest, last_period]))
         return record
 
     def _read_item_table(self, name: str) -> Any:
@@ -188,6 +251,12 @@ class Experiment:
             store.write(path, [instances], {"obsinv": json.dumps(about)})
         return about
 
-
-def _report_section(study: Study) -> dict[str, str]:
-    return {"name": study.name, "about": kind_named(study.model).about, "setup": study.describe()}
+    def _report_section(self, study: Study) -> dict[str, Any]:
+        return {
+            "name": study.name,
+            "about": kind_named(study.model).about,
+            "setup": study.describe(),
+            "tables": self.tables(study.name),
+            "pivots": self.pivots(study.name),
+            "has_figures": bool(self.figures(study.name)),
+        }

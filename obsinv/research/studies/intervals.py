@@ -41,15 +41,18 @@ class Moments(NamedTuple):
 
     def pooled(self, group: Ints) -> "Moments":
         """Join the samples that have the same number in `group`."""
-        size, total = np.bincount(group, self.size), np.bincount(group, self.total)
+
+        def summed(values: Floats) -> Floats:
+            return np.bincount(group, values).astype(float)
+
+        size, total = summed(self.size), summed(self.total)
         offset = np.where(self.size > 0, self.total / self.size - (total / size)[group], 0)
         squares = self.squares + self.size * offset * offset
         cubes = self.cubes + offset * (2 * self.squares + squares)
         least, most = np.full((2, len(size)), np.nan)
         np.fmin.at(least, group, self.least)
         np.fmax.at(most, group, self.most)
-        sums = (np.bincount(group, part) for part in (squares, cubes, self.nonzero))
-        return Moments(size, total, *sums, least, most)  # type: ignore[call-arg]
+        return Moments(size, total, summed(squares), summed(cubes), summed(self.nonzero), least, most)
 
     @property
     def mean(self) -> Floats:
@@ -72,7 +75,7 @@ class Moments(NamedTuple):
             """Invert Hall's cubic, in a form that does not divide by the skewness."""
             shifted = transformed - skewness / (6 * n)
             root = np.cbrt(1 + skewness * shifted)
-            return 3 * shifted / (root**2 + root + 1)
+            return np.asarray(3 * shifted / (root**2 + root + 1))
 
         return self.mean - sd * inverse(quantile), self.mean - sd * inverse(-quantile)
 
@@ -80,7 +83,7 @@ class Moments(NamedTuple):
     def is_unreliable(self) -> np.ndarray:
         is_exact = (self.nonzero == 0) & (self.size >= MANY_ZEROS)
         has_outlier = np.abs(self.skewness) > EXTREME_SKEWNESS * np.sqrt(self.size)
-        return (self.size > 1) & ~is_exact & ((self.nonzero < FEW_VALUES) | has_outlier)
+        return np.asarray((self.size > 1) & ~is_exact & ((self.nonzero < FEW_VALUES) | has_outlier))
 
 
 @np.errstate(all="ignore")  # A cost may be infinite, and a sample empty.
@@ -96,7 +99,8 @@ def aggregated(
     A mean is followed by `<name>_low` and `<name>_high`, and its `<name>_unreliable` comes at the end.
     With `keep_sign`, an interval stops at 0 unless some value lies beyond it.
     """
-    groups, moments = None, {}
+    groups = None
+    moments: dict[str, Moments] = {}
     for batch in filter(len, batches):
         rows = pd.concat([groups, batch[keys].assign(instances=1)]).groupby(keys, sort=False)
         groups, group = rows.sum().reset_index(), rows.ngroup().to_numpy()
@@ -106,7 +110,8 @@ def aggregated(
                 samples = Moments(*map(np.append, moments[name], samples))
             moments[name] = samples.pooled(group)
 
-    columns, flags = {}, {}
+    columns: dict[str, np.ndarray] = {}
+    flags = {}
     for name, statistic in statistics.items():
         own = moments[name]
         if statistic == "mean":

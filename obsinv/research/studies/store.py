@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Iterable, Iterator, Sequence
-from importlib.metadata import version
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -18,9 +17,7 @@ from obsinv.research.studies.study import Study
 if TYPE_CHECKING:
     import pandas as pd
 
-FORMAT_VERSION = 1
 ROW_GROUP = 2**16
-PACKAGES = ("obsinv", "numpy", "scipy", "numba", "pandas", "pyarrow", "snakemake")
 
 
 def write(path: str | Path, tables: Iterable[pa.Table], metadata: dict[str, str] | None = None) -> None:
@@ -80,12 +77,3 @@ def candidates(path: str, study: Study, count: int = 21) -> list[Row]:
     first = next(batches(path)).drop_columns(named)
     rows = first.take(list(range(0, len(first), step))[:count]).to_pylist()
     return [row | study.shared for row in rows if row["range"] == rows[0]["range"]]
-
-
-def provenance(study: Study) -> dict[str, str]:
-    versions = {package: version(package) for package in PACKAGES}
-    return {
-        "obsinv": json.dumps(
-            {"format_version": FORMAT_VERSION, "config": study.as_dict(), "versions": versions}
-        )
-    }

@@ -110,6 +110,7 @@ def effects(study: Study, batches: Batches) -> pd.DataFrame:
     """Each level's change in the optimal cost from its factor's first level, all else equal.
 
     A draw's changes are averaged over the other factors' levels first, so that each draw counts once.
+    A factor that varies a policy cannot change the optimum, and is left out.
     """
     shape, repeats = [len(levels) for levels in study.factors.values()], len(study.n) or 1
     labels = [(factor, level) for factor, levels in study.factors.items() for level in levels]
@@ -145,7 +146,7 @@ def effects(study: Study, batches: Batches) -> pd.DataFrame:
     table.insert(
         2, "level", pd.Series([None if level is None else level_text(level) for _, level in own], dtype="str")
     )
-    return table
+    return table[~table.factor.isin(study.policy_factors)].reset_index(drop=True)
 
 
 def _with_cases(study: Study, batches: Batches) -> Iterator[pd.DataFrame]:

@@ -109,18 +109,6 @@ def summary_measures(study: Study) -> dict[str, Measure]:
     return measures | {f"mean_{name}": ("mean", itemgetter(name)) for name in study.measure_names}
 
 
-def figures_of(study: Study) -> tuple[str, ...]:
-    kind = kind_named(study.model)
-    return (*kind.figures, *(["effects"] if study.factors and kind.cost else []))
-
-
-def outdated_files(study: Study) -> list[str]:
-    """Files that the study may have had under an earlier config, and that it no longer makes."""
-    gone = {"convergence", "shortcuts", "stock", "levels", "tradeoff", "effects"} - set(figures_of(study))
-    tables = ["effects.csv", "effects.md", "effects.tex"] if "effects" in gone else []
-    return [*(f"{figure}.{kind}" for figure in gone for kind in ("png", "pdf")), *tables]
-
-
 def excess(cost: Any, optimum: Any) -> Floats:
     """How much a cost lies over the optimum, as a share of it. A mere rounding error gives 0."""
     cost, optimum = np.asarray(cost, dtype=float), np.asarray(optimum, dtype=float)

@@ -40,7 +40,4 @@ def run_job() -> None:
     except (InputError, OSError) as error:
         sys.exit(f"error making {outputs[0]}: {error}")
     logging.getLogger("obsinv").info("wrote %s", ", ".join(outputs))
-
-
-if __name__ == "__main__":
-    run_job()
+    gc.freeze()  # or Python would spend as long again on collecting its modules as it exits
