@@ -10,6 +10,7 @@ from pathlib import Path
 
 import pandas as pd
 import pyarrow as pa
+from forked import run_forked
 from typer.testing import CliRunner
 
 from obsinv.cli import app
@@ -49,11 +50,17 @@ def invoke(*arguments):
 
 
 def call(folder, program, *arguments, check=True, **options):
-    """Run one of this environment's programs. What it printed is in `.stdout`."""
-    done = subprocess.run(
-        [BIN / program, *arguments], cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True,
-        timeout=900, env=os.environ | options.pop("env", {}), **options,
-    )  # fmt: skip
+    """Run one of this environment's programs. What it printed is in `.stdout`.
+
+    The workflow starts in a new interpreter only if there are `options` for `subprocess.run`, such as `env`.
+    """
+    if not options and (program == "snakemake" or (program, *arguments[:1]) == ("obsinv", "run")):
+        done = run_forked(folder, BIN / program, arguments)
+    else:
+        done = subprocess.run(
+            [BIN / program, *arguments], cwd=folder, stdout=subprocess.PIPE, stderr=subprocess.STDOUT,
+            text=True, timeout=900, env=os.environ | options.pop("env", {}), **options,
+        )  # fmt: skip
     assert not (check and done.returncode), done.stdout
     return done
 

@@ -87,12 +87,22 @@ def assert_extends(now, released, rel=1e-8):
     """The released columns come first, with their values."""
     assert_keeps_columns(now, released)
     for name, column in released.items():
+        if re.fullmatch(r"mean_.*_(low|high)", name):  # Student's intervals covered too seldom.
+            continue
         if name == "lower_bound":  # any bound within the default tolerance is as good
             assert list(now[name]) == approx(list(column), rel=1e-4)
         elif column.dtype.kind == "f":
             assert list(now[name]) == approx(list(column), rel=rel, abs=1e-10, nan_ok=True), name
         else:
             pd.testing.assert_series_equal(now[name], column)
+
+
+def table_lines(path):
+    """But for the size of LaTeX's type, and with its powers of ten written as 1e-05."""
+    text = re.sub(
+        r"\$([\d.]+)\\times10\^\{-(\d+)\}\$", lambda power: f"{power[1]}e-{power[2]:0>2}", path.read_text()
+    )
+    return [line for line in text.splitlines() if not line.startswith(r"\par")]
 
 
 def promise_for(study):
@@ -156,4 +166,4 @@ def test_a_run_takes_over_a_released_results_folder(release, tmp_path):
             new, old = (json.loads(pq.read_schema(path).metadata[b"obsinv"]) for path in (now, released))
             assert new["format_version"] == old["format_version"] and set(old["config"]) <= set(new["config"])
         elif released.stem.startswith("table"):
-            assert now.read_text() == released.read_text()
+            assert table_lines(now) == table_lines(released)

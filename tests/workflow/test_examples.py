@@ -114,7 +114,13 @@ def test_a_sweep_has_its_effects_and_every_figure_its_pdf(run):
 def test_the_page_has_everything_and_needs_no_network(run):
     page = (run[0] / "report.html").read_text(encoding="utf-8")
     assert all(f'id="study-{name}"' in page for name in STUDIES)
-    assert page.count("<img") == len(list(run[0].glob("*/*.png")))
+    shown = {f"{study}/{name}.png" for name, study in re.findall(r'alt="The (\w+) figure of (\w+)', page)}
+    drawn = {path.relative_to(run[0]).as_posix() for path in run[0].glob("*/*.png")}
+    assert drawn - shown == {
+        "paper/comparison.png",
+        "example1/shortcuts.png",
+    }  # The second has nothing to show.
+    assert page.count("<img") == len(shown) + 1
     assert html.escape(ODD) in page and "<b>" not in page
     assert all(link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="([^"]*)', page))
 

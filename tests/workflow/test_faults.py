@@ -15,20 +15,26 @@ STUDY = """
 run: [mine]
 studies:
   mine:
-    lifetime: {family: weibull, params: {mean: 5, sd: [1, 3]}}
+    lifetime: uniform
     ranges: [I1, I2]
-    samples: 8
+    samples: 7
     chunk_size: 5
 """
 TARGET = "results/mine/results.parquet"
 
 
 @pytest.mark.parametrize(
-    ("program", "kill"), [("obsinv", os.killpg), ("obsinv", os.kill), ("snakemake", os.kill)]
+    ("program", "kill", "backend"),
+    [
+        ("obsinv", os.killpg, "file"),
+        ("obsinv", os.killpg, "db"),
+        ("obsinv", os.kill, "file"),
+        ("snakemake", os.kill, "file"),
+    ],
 )
-def test_a_killed_run_is_finished_by_the_next_and_a_live_one_is_left_alone(tmp_path, program, kill):
+def test_a_killed_run_is_finished_by_the_next_and_a_live_one_is_left_alone(tmp_path, program, kill, backend):
     whole = results_of(load(tmp_path, STUDY)["mine"])
-    again = ("obsinv", "run", "mine.yaml", TARGET)
+    again = ("obsinv", "run", "mine.yaml", TARGET, "--persistence-backend", backend)
     first = (
         again
         if program == "obsinv"
@@ -53,7 +59,8 @@ def test_a_killed_run_is_finished_by_the_next_and_a_live_one_is_left_alone(tmp_p
         (path.stat().st_mtime_ns, path) for path in tmp_path.glob("results/mine/work/optimum/[0-9]*")
     )[:2]
 
-    assert "cut short" in call(tmp_path, *again).stdout
+    printed = call(tmp_path, *again).stdout
+    assert backend == "db" or "cut short" in printed
     assert len(finished) == 2 and all(path.stat().st_mtime_ns == stamp for stamp, path in finished)
     pd.testing.assert_frame_equal(pd.read_parquet(tmp_path / TARGET), whole, check_exact=True)
 

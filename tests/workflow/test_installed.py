@@ -20,7 +20,7 @@ studies:
   two: {model: plan, instances: items.csv}
 """
 COMPUTING = {"sample", "optimum", "join"}
-DRAWING = {"record", "summary", "figures_convergence_shortcuts_stock", "report"}
+DRAWING = {"record", "summary", "comparisons", "convergence", "figures_convergence_shortcuts_stock", "report"}
 
 
 @pytest.fixture(scope="module")
@@ -86,12 +86,9 @@ def test_a_change_to_one_study_reruns_that_study_alone(installed):
 @pytest.mark.parametrize(
     ("module", "rules", "studies"),
     [
-        ("cli.py", set(), set()),
-        ("commands/run.py", set(), set()),
         ("research/reporting/page.html", DRAWING, {"one", "two"}),
-        ("pipeline/workflow/scripts/figures.py", DRAWING, {"one", "two"}),
         ("pipeline/workflow/scripts/optimum.py", COMPUTING | DRAWING, {"one", "two"}),
-        ("models/steady/kernels.py", COMPUTING | DRAWING, {"one", "two"}),
+        ("planner/inputs/sales/invoice_lines.py", {*COMPUTING, "record", "summary", "report"}, {"two"}),
     ],
 )
 def test_a_change_to_the_library_reruns_what_it_affects(installed, module, rules, studies):

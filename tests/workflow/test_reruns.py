@@ -5,38 +5,12 @@ import shutil
 
 import pandas as pd
 import pytest
+from small_study import NOTHING, OBSINV, STUDY, TARGET
 from support import ROOT, call, load, results_of
 
 pytestmark = pytest.mark.slow
 
-STUDY = """
-run: [mine]
-studies:
-  mine: {lifetime: deterministic, ranges: [I1], samples: 4, policies: ["rules.py:once"]}
-"""
 EDITED = STUDY + "seed: 1\n"
-TARGET = "results/mine/results.parquet"
-NOTHING = "Nothing to be done"
-OBSINV = "obsinv", "run", "mine.yaml"
-MODULE = """
-import yaml
-from obsinv.running import SNAKEFILE
-
-module obsinv:
-    snakefile: str(SNAKEFILE)
-    config: yaml.safe_load(open("mine.yaml"))
-    prefix: "stock"
-
-use rule * from obsinv as obsinv_*
-"""
-
-
-@pytest.fixture
-def folder(tmp_path):
-    (tmp_path / "mine.yaml").write_text(STUDY)
-    (tmp_path / "rules.py").write_text("def once(model):\n    return [0]\n")
-    (tmp_path / "host.smk").write_text(MODULE)
-    return tmp_path
 
 
 def files_in(folder):
@@ -70,8 +44,10 @@ def test_a_result_follows_an_edit_and_its_undoing_without_snakemake_s_notes(fold
     ],
     ids=["obsinv", "module"],
 )
-def test_a_dry_run_changes_nothing_and_touch_makes_an_edit_current(folder, command, result):
-    call(folder, *command)
+def test_a_dry_run_changes_nothing_and_touch_makes_an_edit_current(finished, command, result):
+    folder = finished
+    shutil.copytree(folder / "results", folder / "stock/results", copy_function=shutil.copy)
+    assert NOTHING in call(folder, *command).stdout
     results = (folder / result).parents[1]
     before = files_in(results)
     (folder / "mine.yaml").write_text(EDITED)
@@ -86,7 +62,7 @@ def test_a_dry_run_changes_nothing_and_touch_makes_an_edit_current(folder, comma
 
 def test_chunks_of_an_earlier_config_are_never_joined(folder):
     for text, size in ((STUDY, 2), (EDITED, 4), (EDITED, 2)):
-        study = load(folder, text.replace("samples: 4", f"samples: 4, chunk_size: {size}"))["mine"]
+        study = load(folder, text.replace("samples: 4", f"samples: 4\n    chunk_size: {size}"))["mine"]
         call(folder, *OBSINV, TARGET)
         pd.testing.assert_frame_equal(pd.read_parquet(folder / TARGET), results_of(study))
 
@@ -103,12 +79,14 @@ def test_the_report_follows_the_list_of_studies(folder):
         shutil.rmtree(folder / ".snakemake")
 
 
-def test_moving_the_user_s_files_reruns_nothing_and_later_jobs_find_them(folder, tmp_path_factory):
-    elsewhere = tmp_path_factory.mktemp("elsewhere")
-    call(elsewhere, "obsinv", "run", folder / "mine.yaml", TARGET)
-    again = "obsinv", "run", folder.rename(elsewhere / "moved") / "mine.yaml", TARGET
+def test_moving_the_user_s_files_reruns_nothing_and_later_jobs_find_them(finished):
+    (finished / "moved").mkdir()
+    for name in ("mine.yaml", "rules.py"):
+        (finished / name).rename(finished / "moved" / name)
+    elsewhere, again = finished, ("obsinv", "run", "moved/mine.yaml", TARGET)
     assert NOTHING in call(elsewhere, *again).stdout
     assert "100%" in call(elsewhere, *again, "--forcerun", "optimum").stdout
+    assert "moved/rules.py" in (finished / "results/mine/source/config.json").read_text()
 
 
 def test_a_cluster_job_refuses_a_config_that_was_edited_while_it_waited(folder):
@@ -124,8 +102,8 @@ def test_a_cluster_job_refuses_a_config_that_was_edited_while_it_waited(folder):
 @pytest.mark.skipif(not shutil.which("rsync"), reason="the storage plugin copies with rsync")
 def test_results_can_go_to_a_storage_provider(folder):
     stored = *OBSINV, "--default-storage-provider", "fs", "--default-storage-prefix", "store"
-    for text in (STUDY, EDITED):
+    for text, targets in ((STUDY, ["--until", "join"]), (EDITED, [])):
         expected = results_of(load(folder, text)["mine"])
-        call(folder, *stored)
+        call(folder, *stored, *targets)
         pd.testing.assert_frame_equal(pd.read_parquet(folder / "store" / TARGET), expected)
     assert (folder / "store/results/report.html").exists() and NOTHING in call(folder, *stored).stdout

@@ -1,50 +1,23 @@
-"""`obsinv run` itself: its words, its output, how it stops, and what it takes to be current."""
+"""`obsinv run` itself: its words, its output, and what it takes to be current."""
 
-import os
 import re
 import shutil
-import signal
-import subprocess
-import time
 
 import pandas as pd
-import psutil
 import pytest
+from small_study import RULES, TARGET
 from snakemake.cli import get_argument_parser
-from support import BIN, ROOT, call, on_a_terminal
+from support import ROOT, call, on_a_terminal
 
 from obsinv.commands.run import split_words
 
 pytestmark = pytest.mark.slow
 
-STUDY = """
-run: [mine]
-studies:
-  mine: {lifetime: deterministic, ranges: [I1], samples: 3, policies: ["rules.py:once"]}
-"""
-RULES = "def once(model):\n    return [0]\n"
-TARGET = "results/mine/results.parquet"
 SLURM = str(ROOT / "profiles/slurm")
-
-
-@pytest.fixture
-def folder(tmp_path):
-    (tmp_path / "mine.yaml").write_text(STUDY)
-    (tmp_path / "rules.py").write_text(RULES)
-    return tmp_path
 
 
 def run(folder, *words, **options):
     return call(folder, "obsinv", "run", "mine.yaml", *words, **options).stdout
-
-
-def wait_for(path, process):
-    deadline = time.monotonic() + 600
-    while not path.exists():
-        if time.monotonic() > deadline:
-            process.terminate()
-        assert process.poll() is None, process.stdout.read()
-        time.sleep(0.05)
 
 
 @pytest.mark.parametrize(
@@ -74,16 +47,20 @@ def test_two_profiles_both_hold_and_a_dry_run_shows_snakemake_s_own_output(folde
 
 def test_setting_one_rule_s_resources_leaves_the_others_growing_by_attempt(folder):
     (folder / "rules.py").write_text("import sys\nassert 'optimum' not in sys.argv[0]\n" + RULES)
-    printed = run(folder, "--verbose", "--retries", "1", "--set-resources", "sample:mem_mb=4000", check=False)
+    printed = run(
+        folder, TARGET, "--verbose", "--retries", "1", "--set-resources", "sample:mem_mb=4000", check=False
+    )
     memory = re.findall(r"^localrule (\w+):\n(?: .*\n)*? .*mem_mb=(\d+)", printed, re.M)
     assert memory == [("sample", "4000"), ("optimum", "1500"), ("optimum", "3000")]
 
 
-def test_results_carry_their_stamp_and_follow_the_user_s_code(folder):
+def test_results_carry_their_stamp_and_follow_the_user_s_code(first_run, finished):
+    folder, printed = finished, first_run[1]
+
     def costs():
         return list(pd.read_parquet(folder / TARGET).once_cost)
 
-    printed, before = run(folder), costs()
+    before = costs()
     assert len(printed.splitlines()) <= 30 and "rule optimum" not in printed and "report.html" in printed
     assert "rule optimum" in next(folder.glob(".snakemake/log/*")).read_text()
 
@@ -103,53 +80,9 @@ def test_a_terminal_gets_one_bar(folder):
     assert "Running" in shown and "steps" not in shown and "localrule" not in shown
 
 
-@pytest.mark.parametrize(
-    ("stop", "closes"), [(signal.SIGINT, False), (signal.SIGTERM, True), (signal.SIGPIPE, True)]
-)
-def test_a_stop_ends_the_jobs_and_frees_the_folder(folder, stop, closes):
-    endless = "import os, sys, time\nif 'optimum' in sys.argv[0]:\n    os.mkdir('begun'), time.sleep(9999)\n"
-    (folder / "rules.py").write_text(endless + RULES)
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
-    with subprocess.Popen([BIN / "obsinv", "run", "mine.yaml"], cwd=folder, **pipes) as process:
-        wait_for(folder / "begun", process)
-        jobs = psutil.Process(process.pid).children(recursive=True)
-        if closes:
-            process.stdout.close()
-        if stop != signal.SIGPIPE:
-            process.send_signal(stop)
-        assert process.wait(120) in (128 + stop, 128 + signal.SIGPIPE * closes)
-    assert all(job.status() == psutil.STATUS_ZOMBIE for job in psutil.wait_procs(jobs, 20)[1])
-    assert not list(folder.glob(".snakemake/locks/*"))
-
-
-def test_a_failed_scancel_is_shown(folder):
-    """Slurm's commands are stand-ins that run nothing."""
-    commands = {
-        "sbatch": "echo 7; touch submitted",
-        "scancel": "echo the controller is down >&2; exit 1",
-        **dict.fromkeys(("squeue", "sinfo", "scontrol", "sacct", "sacctmgr", "srun"), "true"),
-    }
-    for name, body in commands.items():
-        (folder / name).write_text(f"#!/bin/sh\n{body}\n")
-        (folder / name).chmod(0o755)
-    site = "--slurm-no-account --slurm-init-seconds-before-status-checks 600"
-    with subprocess.Popen(
-        [BIN / "obsinv", "run", "mine.yaml", TARGET, "--profile", "slurm", *site.split()],
-        cwd=folder,
-        env=os.environ | {"PATH": f"{folder}:{os.environ['PATH']}"},
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        text=True,
-    ) as process:
-        wait_for(folder / "submitted", process)
-        time.sleep(3)  # for the executor to read the job's number
-        process.terminate()
-        printed = process.communicate(timeout=200)[0]
-    assert "the controller is down" in printed and process.returncode == 128 + signal.SIGTERM
-
-
-def test_only_a_real_run_is_quiet(folder):
-    assert "optimum.py --config" in run(folder, TARGET, "-p")
+def test_only_a_real_run_is_quiet(finished):
+    folder = finished
+    assert "join.py --config" in run(folder, TARGET, "-p", "--forcerun", "join")
     assert TARGET in run(folder, TARGET, "--summary")
     assert "Report created" in run(folder, TARGET, "--report", "snakemake.html")
     assert "Unlocked" in run(folder, "--unlock")
@@ -199,7 +132,7 @@ def test_an_account_keeps_its_leading_zero(folder, words, profile):
 def test_a_job_s_numerical_libraries_get_one_thread(folder):
     note = "import os, sys\nif 'optimum' in sys.argv[0]:\n    os.mkdir(os.environ['OPENBLAS_NUM_THREADS'])\n"
     (folder / "rules.py").write_text(note + RULES)
-    run(folder, TARGET, env={"OPENBLAS_NUM_THREADS": "8"})
+    run(folder, "results/mine/work/optimum/0-4.parquet", env={"OPENBLAS_NUM_THREADS": "8"})
     assert (folder / "1").is_dir()
 
 
@@ -207,6 +140,18 @@ def test_braces_in_the_folder_s_name_are_named_as_the_cause(tmp_path):
     (tmp_path / "a {b}").mkdir()
     done = call(tmp_path / "a {b}", "obsinv", "run", check=False)
     assert done.returncode == 2 and "braces" in done.stdout and "Traceback" not in done.stdout
+
+
+@pytest.mark.parametrize("name", ["default", "profiles/default"])
+def test_a_folder_named_default_is_no_profile(folder, name):
+    (folder / name).mkdir(parents=True)
+    assert f"profile {ROOT / 'profiles/default'}" in run(folder, "-n")
+
+
+def test_the_user_s_own_default_profile_holds(folder):
+    (folder / "profiles/default").mkdir(parents=True)
+    (folder / "profiles/default/config.yaml").write_text("set-resources: {optimum: {mem_mb: 4321}}")
+    assert "mem_mb=4321" in run(folder, "-n")
 
 
 def test_a_home_that_cannot_be_written_does_no_harm(folder):

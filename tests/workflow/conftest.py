@@ -1,0 +1,24 @@
+import shutil
+
+import pytest
+from small_study import OBSINV, write_study
+from support import call
+
+
+@pytest.fixture
+def folder(tmp_path):
+    """The small study, not yet run."""
+    return write_study(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def first_run(tmp_path_factory):
+    """The small study's folder after a whole run, which no test may change, and what the run printed."""
+    folder = write_study(tmp_path_factory.mktemp("first run"))
+    return folder, call(folder, *OBSINV).stdout
+
+
+@pytest.fixture
+def finished(first_run, tmp_path):
+    """A copy of that folder."""
+    return shutil.copytree(first_run[0], tmp_path / "finished")
