@@ -45,6 +45,12 @@ def crash(model):
 def bell(mean, spread=1):
     return stats.norm(mean, spread)
 
+def periods(model, policy):
+    return len(policy.order_up_to)
+
+def nothing(model, policy):
+    return None
+
 cost = horizon = orders
 """
 GAMMA = "lifetime: {family: gamma, params: {mean: [4, 7], sd: 2}}"
@@ -303,6 +309,21 @@ def test_a_sweep_of_policies_gives_the_rows_of_separate_studies_however_it_is_ch
     assert summarize(swept, [frame]).set_index(factors).mean_lifetime_long_excess[1].abs().max() < 1e-9
 
 
+def test_a_sweep_may_vary_a_key_that_the_policy_leaves_out(study):
+    sweep = "sweep: {a.lifetime_mean: [2], even.count: [3]}"
+    swept = results_of(study(STEADY, "policies: [{name: a, assume: {}}, mine.py:even]", sweep))
+    written = "policies: [{name: a, times: {lifetime_mean: 2}}, {function: mine.py:even, params: {count: 3}}]"
+    alone = results_of(study(STEADY, written))
+    pd.testing.assert_frame_equal(swept[alone.columns], alone)
+
+
+def test_a_poisson_study_measures_the_scheme_s_policy_at_each_n_and_none_is_an_empty_cell(study):
+    lines = "model: poisson\nranges: [I1]\nsamples: 1\nn: [1, 3]\nlifetime: uniform"
+    measures = "measures: [mine.py:periods, mine.py:nothing]"
+    frame = results_of(study(lines, "parameters: {horizon: 2, backlog_cost: 9}", measures))
+    assert list(frame.periods) == [2, 6] and frame.nothing.isna().all()
+
+
 def test_a_policy_may_be_any_function_of_the_stock_and_the_period(study):
     policies = (
         "policies: [clairvoyant, {function: mine.py:level, params: {top: 3}}]\nmeasures: [mine.py:first]"
@@ -382,9 +403,15 @@ UNCERTAIN += "parameters: {backlog_cost: 9, demand_uncertainty: 0.2}"
         ),
         (policy("function: even"), 6, "FILE.py:FUNCTION"),
         (policy("function: mine.py:evn"), 6, "Did you mean 'even'"),
-        (policy("function: mine.py:even, params: {cuont: 2}"), 6, "unexpected keyword argument 'cuont'"),
+        (policy("function: mine.py:even, params: {cuont: 2}"), 6, "params.cuont: .*Did you mean 'count'"),
         (policy("function: mine.py:crash", BACKORDERS), 6, "mine.py, line 20.*ZeroDivisionError"),
-        (["sweep: {a.age: [1]}", *policy("name: a, times: {horizon: 2}")], 4, "Valid: a.horizon"),
+        (policy("name: a, assume: {unit_cost: 2}"), 6, "goes under parameters"),
+        (["sweep: {b.age: [1]}", *policy("name: a, times: {horizon: 2}")], 4, "Valid: a\\."),
+        (["sweep: {a.aeg: [1]}", *policy("name: a, times: {horizon: 2}")], 4, "Did you mean 'age'"),
+        (["sweep: {a.horizon: [1, 0]}", *policy("name: a, times: {horizon: 2}")], 4, "at a.horizon 0"),
+        (["sweep: {a.age: [1]}", *policy("name: a, assume: {parameters: {age: 2}}")], 4, "give it once"),
+        (["sweep: {even.cuont: [1]}", *policy("function: mine.py:even")], 4, "Did you mean 'count'"),
+        (["needs: [.]", STEADY], 4, "is a folder"),
         (["sweep: {a.age: [1, soon]}", *policy("name: a, times: {age: 2}")], 4, "a.age.1: .*soon"),
         (
             ["sweep: {even.count: [1, x]}", *policy("function: mine.py:even, params: {count: 1}")],
@@ -400,7 +427,8 @@ UNCERTAIN += "parameters: {backlog_cost: 9, demand_uncertainty: 0.2}"
         (["measures: [mine.py:words]", STEADY], 4, "must return a number; got 'many'"),
         (["measures: [mine.py:cost]", STEADY], 4, "another name"),
         (["measures: [mine.py:horizon]", STEADY], 4, "another name"),
-        (["measures: [mine.py:orders]\nmodel: poisson", STEADY], 4, "has no measures"),
+        (["measures: [mine.py:orders]\nmodel: plan", STEADY.replace("n: [1]", "")], 4, "has no measures"),
+        (["policies: [ignore]\nmodel: poisson", STEADY], 4, "has no policies; use continuous or periodic"),
     ],
 )
 def test_a_mistake_is_named_with_its_line_before_any_job(study, lines, line, words):

@@ -16,10 +16,11 @@ def placed(
     levels: dict[str, Any],
     error: InputError,
     entry: Keys = (),
+    policy: str = "",
 ) -> InputError:
     """The error's faults, each with the place where its argument was written.
 
-    `entry` leads to the one of the study's policies or measures that is at fault, if any is.
+    `entry` leads to the one of the study's policies or measures that is at fault, and `policy` names it.
     """
     study: Keys = ("studies", name)
     scope = [f"range {range_name!r}"] if range_name is not None else []
@@ -37,7 +38,9 @@ def placed(
             candidates += [(*block, fault.argument), (*block, "lifetime", fault.argument)]
         if entry:
             own, assumed = (*study, *entry), (*study, *entry, "assume")
-            candidates = [(*own, "times", fault.argument), (*assumed, "parameters", fault.argument)]
+            candidates = [(*study, "sweep", f"{policy}.{fault.argument}")]
+            candidates += [(*own, "times", fault.argument), (*own, "params", fault.argument)]
+            candidates += [(*assumed, "parameters", fault.argument)]
             candidates += [(*assumed, role, "params", parameter), (*assumed, role), own]
         keys = next((keys for keys in candidates if keys in document.sources), study)
         lines.append(
@@ -51,11 +54,14 @@ def named_file(document: Document, keys: Keys, written: str) -> str:
     """Find a file beside the config that names it under these keys, or else in the working folder."""
     source = document.source(keys)
     assert source, "someone wrote the keys"
+    cause = f"there is no {written!r} beside the config or in this folder"
     with suppress(OSError, RuntimeError, ValueError):  # These come of text that is no path.
         beside = source[1].parent / Path(written).expanduser()
         if (path := (beside if beside.exists() else Path(written)).resolve()).is_file():
             return str(shortened(path))
-    raise InputError(f"{document.place(keys)}: there is no {written!r} beside the config or in this folder")
+        if path.is_dir():
+            cause = f"{written!r} is a folder, and this must be a file"
+    raise InputError(f"{document.place(keys)}: {cause}")
 
 
 def shortened(path: Path) -> Path:

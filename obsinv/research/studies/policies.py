@@ -1,5 +1,6 @@
 """The true cost of each of a study's policies on one instance, and the user's own measures of its optimum."""
 
+import math
 from copy import deepcopy
 from dataclasses import replace
 from numbers import Real
@@ -25,8 +26,13 @@ from obsinv.research.studies.study import CLAIRVOYANT, SHORTCUTS, Study
 Model = ContinuousModel | PeriodicModel
 
 
+def costs_of(policies: list[str], model: Model, row: Row, study: Study) -> Row:
+    """Compute the true cost of each of these policies, by its column."""
+    return {f"{policy}_cost": cost_of(policy, model, row, study) for policy in policies}
+
+
 def cost_of(policy: str, model: Model, row: Row, study: Study) -> float:
-    """`policy` is one of the study's, and `model` is the true one of the instance `row`."""
+    """Cost one of the study's policies in `model`, which is the true model of the instance `row`."""
     stock = row.get("stock") or 0
     if policy in SHORTCUTS:
         shortcuts = periodic_shortcuts if isinstance(model, PeriodicModel) else steady_shortcuts
@@ -40,7 +46,7 @@ def cost_of(policy: str, model: Model, row: Row, study: Study) -> float:
             return _cost_of_belief(believed_row(row, study.beliefs[policy], study), model, row)
         except InputError as error:
             raise InputError(f"as {policy} believes it, {error}", error.argument) from None
-    function, params = study.calls.get(policy, (policy, {}))
+    function, params = study.calls[policy]
     answer = user_code.call(function, model, **deepcopy(params))
     try:
         return model.evaluate(answer, stock).cost
@@ -54,7 +60,8 @@ def measured(study: Study, model: Model, optimum: Any) -> Row:
 
 
 def value_of(measure: str, model: Model, optimum: Any) -> float:
-    answer = user_code.call(measure, model, optimum)
+    if (answer := user_code.call(measure, model, optimum)) is None:
+        return math.nan
     if not isinstance(answer, Real) and not (
         isinstance(answer, np.generic | np.ndarray) and answer.shape == () and answer.dtype.kind in "biuf"
     ):

@@ -31,6 +31,13 @@ from obsinv.research.studies.schema import (
 from obsinv.research.studies.study import BUILT_IN, MAX_INSTANCES, Belief, Study
 
 MAX_COMBINATIONS = 10**4
+# The keys of a study that only some values of `model` take.
+ONLY_FOR = {
+    "n": ("continuous", "poisson"),
+    "policies": ("continuous", "periodic"),
+    "measures": ("continuous", "periodic", "poisson"),
+    "periods": ("replay",),
+}
 # What a factor of named variants cannot be called, since it would take a column's place.
 RESERVED = re.compile(
     r"range|replicate|sample|item|instances|n|factor|level|(lifetime|demand)(_.*)?|(mean|max|total|min_max)_.*|.*_cost"
@@ -62,24 +69,19 @@ class Resolver:
         block, kind = self.block, kind_named(self.block.model)
         sweep = {factor: levels for factor, levels in (block.sweep or {}).items() if levels}
         with self.at():
-            for key, applies in (
-                ("n", kind.has_n),
-                ("policies", kind.has_policies),
-                ("measures", kind.has_policies),
-                ("periods", block.model == "replay"),
-            ):
-                if key in block.model_fields_set and not applies:
-                    raise InputError(f"a {block.model} study has no {key}", key)
+            for key, models in ONLY_FOR.items():
+                if key in block.model_fields_set and block.model not in models:
+                    raise InputError(f"a {block.model} study has no {key}; use {' or '.join(models)}", key)
             count = math.prod(map(len, sweep.values()))
             draws = len(block.ranges or ()) * block.samples * block.replicates
             within_limit(
                 count * draws, MAX_INSTANCES, "instances in a study", "sweep" if sweep else "samples"
             )
             within_limit(count, MAX_COMBINATIONS, "combinations in a sweep", "sweep")
-        policies = self.policies() if kind.has_policies else {}
+        policies, beliefs, calls = self.policies()
         varied = [factor for factor, levels in sweep.items() if "." in factor and isinstance(levels, list)]
         factors = {
-            factor: self.policy_levels(factor, levels, policies)
+            factor: self.policy_levels(factor, levels, beliefs, calls)
             if factor in varied
             else self.levels(factor, levels)
             for factor, levels in sweep.items()
@@ -88,7 +90,9 @@ class Resolver:
         study = Study(
             *(self.name, block.model, self.config.seed, block.samples, block.replicates),
             n=sorted(block.n) if kind.has_n else [],
-            **policies,
+            policies=policies,
+            beliefs=beliefs,
+            calls=calls,
             factors={factor: [level for level, _ in levels] for factor, levels in factors.items()},
             named_factors=[factor for factor, levels in sweep.items() if isinstance(levels, dict)],
             policy_factors=varied,
@@ -141,16 +145,17 @@ class Resolver:
         values = self.values(factor, levels, partial(read_value, factor))
         return [(value, Change({}, {factor: value})) for value in values]
 
-    def policy_levels(self, factor: str, levels: Any, policies: dict[str, Any]) -> list[tuple[Any, Change]]:
-        """The levels of NAME.KEY, which change no instance."""
-        times = [
-            f"{name}.{key}" for name, belief in policies.get("beliefs", {}).items() for key in belief["times"]
-        ]
-        params = [f"{name}.{key}" for name, (_, own) in policies.get("calls", {}).items() for key in own]
-        if factor not in times + params:
-            cause = unknown("key of a policy's times or params", factor, times + params)
-            raise self.error(cause, "sweep", factor)
-        values = self.values(factor, levels, misjudgement if factor in times else lambda level: level)
+    def policy_levels(
+        self, factor: str, levels: Any, beliefs: dict[str, Belief], calls: dict[str, Any]
+    ) -> list[tuple[Any, Change]]:
+        """Read the levels of NAME.KEY, which change no instance. The dry run finds out if KEY is known."""
+        name, _, key = factor.partition(".")
+        if name in beliefs:
+            self.check_not_assumed(key, beliefs[name], "sweep", factor)
+        elif name not in calls:
+            cause = unknown("policy with times or params", name, [*beliefs, *calls])
+            raise self.error(f"{cause}. A factor with a dot is POLICY.KEY", "sweep", factor)
+        values = self.values(factor, levels, misjudgement if name in beliefs else lambda level: level)
         return [(value, Change({}, {})) for value in values]
 
     def values(self, factor: str, levels: list[Any], read: Callable[[Any], Any]) -> list[Any]:
@@ -233,34 +238,26 @@ class Resolver:
                 "parameters clears it"
             )
 
-    def policies(self) -> dict[str, Any]:
-        """The study's `policies`, `beliefs` and `calls`, before a sweep varies them."""
-        policies, beliefs, calls = [], {}, {}
-        taken = [
-            name.removesuffix("_cost")
-            for name in (*PARAMETERS, "optimal_cost", "approx_cost")
-            if "_cost" in name
-        ]
-        for at, entry in enumerate(self.block.policies):
-            if isinstance(entry, str):
-                name = user_code.name_of(entry)
-                if entry not in BUILT_IN and not user_code.is_function(entry):
-                    raise self.error(
-                        f"{unknown('policy', entry, BUILT_IN)}, or FILE.py:FUNCTION", "policies", at
-                    )
-                policies.append(entry if entry in BUILT_IN else self.function(entry, "policies", at))
-            else:
-                policies.append(name := entry.name or user_code.name_of(entry.function))
+    def policies(self) -> tuple[list[str], dict[str, Belief], dict[str, tuple[str, Row]]]:
+        """Read the study's `policies`, `beliefs` and `calls`, before a sweep varies them."""
+        names, beliefs, calls = [], {}, {}
+        for at, entry in enumerate(self.block.policies if self.block.model in ONLY_FOR["policies"] else ()):
+            keys, name = ("policies", at), entry
+            if isinstance(entry, PolicyBlock):
+                name = entry.name or user_code.name_of(entry.function or "")
                 if entry.function is None:
-                    beliefs[name] = self.belief(entry, "policies", at)
+                    beliefs[name] = self.belief(entry, *keys)
                 else:
-                    calls[name] = self.function(entry.function, "policies", at, "function"), entry.params
-            if name in taken or (name in BUILT_IN and not isinstance(entry, str)):
-                raise self.error(
-                    f"the column {name}_cost is taken; give this policy another name", "policies", at
-                )
-            taken.append(name)
-        return {"policies": policies, "beliefs": beliefs, "calls": calls}
+                    calls[name] = self.function(entry.function, *keys, "function"), entry.params
+            elif user_code.is_function(entry):
+                calls[name := user_code.name_of(entry)] = self.function(entry, *keys), {}
+            elif entry not in BUILT_IN:
+                raise self.error(f"{unknown('policy', entry, BUILT_IN)}, or FILE.py:FUNCTION", *keys)
+            is_taken = f"{name}_cost" in (*PARAMETERS, "optimal_cost", "approx_cost")
+            if is_taken or name in names or (name in BUILT_IN and name != entry):
+                raise self.error(f"the column {name}_cost is taken; give this policy another name", *keys)
+            names.append(name)
+        return names, beliefs, calls
 
     def belief(self, policy: PolicyBlock, *keys: str | int) -> Belief:
         assumed, takes = policy.assume or Variant(), takes_of(self.block.model)
@@ -279,10 +276,14 @@ class Resolver:
                 del columns[f"{role}_scale"]  # It was filled in, and the true one is to take its place.
         if "lifetime" in forms and "unit" not in getattr(assumed.lifetime, "model_fields_set", ()):
             forms["lifetime"].shared.pop("unit", None)  # Likewise.
+        belief = Belief(forms=dict(forms), parameters=parameters, times=policy.times)
         for name in policy.times:
-            if name in parameters or any(name in form.columns for form in forms.values()):
-                raise self.error(f"{name} is under assume too; give it once", *keys, "times", name)
-        return Belief(forms=dict(forms), parameters=parameters, times=policy.times)
+            self.check_not_assumed(name, belief, *keys, "times", name)
+        return belief
+
+    def check_not_assumed(self, name: str, belief: Belief, *keys: str | int) -> None:
+        if name in belief["parameters"] or any(name in columns for columns, _ in belief["forms"].values()):
+            raise self.error(f"{name} is under assume too, and times would multiply it; give it once", *keys)
 
     def measures(self, study: Study) -> list[str]:
         taken = [*study.factors, *result_columns(study), "replicate", "sample"]
@@ -330,7 +331,7 @@ def _policies_at(study: Study, case: int, life: Flat | None) -> dict[str, Any]:
         assumed = belief["forms"].get("lifetime")
         if assumed and life and "drops" in life.columns and "drops" not in assumed[0]:
             belief["parameters"].setdefault("drops", None)
-    return {"beliefs": beliefs, "calls": calls} if beliefs or calls else {}
+    return {"beliefs": beliefs, "calls": calls}
 
 
 def natural(name: str) -> tuple[list[Any], str]:

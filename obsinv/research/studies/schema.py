@@ -149,10 +149,14 @@ class Block(BaseModel):
                 f"this must be keys with values, among {', '.join(cls.model_fields)}; got {show(given)}"
             )
         if strangers := [key for key in given if not cls._is_known(key)]:
-            raise InputError(
-                "; also ".join(unknown("key", key, cls.model_fields) for key in strangers), strangers[0]
-            )
+            raise InputError("; also ".join(map(cls._what_is_wrong, strangers)), strangers[0])
         return given
+
+    @classmethod
+    def _what_is_wrong(cls, key: str) -> str:
+        if "parameters" in cls.model_fields and (key in PARAMETERS or is_family_column(key)):
+            return f"unknown key {key!r}. It goes under parameters"
+        return unknown("key", key, cls.model_fields)
 
     @classmethod
     def _is_known(cls, key: str) -> bool:
@@ -289,7 +293,7 @@ def _lifetime(given: Any) -> Any:
         return None
     if isinstance(given, str) and given not in get_args(PaperLifetime):
         cause = unknown("lifetime", given, get_args(PaperLifetime))
-        raise InputError(f"{cause}, {{family, params}}, {{survival}}, {{observed}} or {{mixture}}")
+        raise InputError(f"{cause}, {{family: NAME, params}}, {{survival}}, {{observed}} or {{mixture}}")
     return given if isinstance(given, str) else LifetimeBlock.model_validate(given)
 
 

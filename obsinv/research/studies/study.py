@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 from typing import Any, TypedDict
 
 from obsinv.items.rows import Row
-from obsinv.items.user_code import is_function, name_of
+from obsinv.items.user_code import name_of
 
 MAX_INSTANCES = 10**8
 SHORTCUTS = ("ignore", "surcharge")
@@ -35,7 +35,7 @@ class Study:
     A sweep repeats each instance at every combination of its `factors`' levels, the last changing fastest.
     `combinations` holds the `ranges`, `parameters`, `shared`, `beliefs` and `calls` of each.
 
-    Each of the `policies` is built in, or is FILE.py:FUNCTION, or is a name in `beliefs` or in `calls`.
+    Each of the `policies` is built in, or is a name in `beliefs` or in `calls`.
     """
 
     name: str
@@ -80,7 +80,7 @@ class Study:
 
     @property
     def policy_names(self) -> list[str]:
-        return [name_of(policy) for policy in self.policies]
+        return self.policies
 
     @property
     def measure_names(self) -> list[str]:
@@ -92,7 +92,7 @@ class Study:
         shared = [case.shared for case in self.cases]
         shared += [points for belief in self.beliefs.values() for _, points in belief["forms"].values()]
         families = [function for points in shared for function in points.get("functions", {}).values()]
-        policies = [*filter(is_function, self.policies), *(function for function, _ in self.calls.values())]
+        policies = [function for function, _ in self.calls.values()]
         return list(dict.fromkeys([*policies, *self.measures, *families]))
 
     def describe(self) -> str:

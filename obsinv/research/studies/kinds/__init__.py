@@ -51,17 +51,13 @@ class Kind:
     figures: Sequence[str]
     cost: str | None = "optimal_cost"  # the column whose changes are a sweep's effects, if it has any
     ratios: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # of two of the summary's columns
-    model: Callable[[Row], Any] | None = None  # what a policy is given
+    model: Callable[[Row, Sequence[int]], Any] | None = None  # what a policy or a measure is given
     example: Callable[[Sequence[Row]], tuple[Row, Series]] | None = None  # picks and solves a typical one
     max_periods: int = MAX_SCHEME_PERIODS
 
     @property
     def has_n(self) -> bool:
         return any(output.name == "n" for output in self.outputs)
-
-    @property
-    def has_policies(self) -> bool:
-        return self.model is not None
 
     def begins_instance(self, results: Any, study: Study) -> NDArray[np.bool_]:
         """Which rows of a table or frame of results are the first of their instance."""
@@ -132,14 +128,14 @@ WORST_EXCESS: dict[str, Measure] = {"max_{policy}_excess": ("max", excess_of)}
 
 def describe(row: Row) -> str:
     place = f"range {row['range']!r}, replicate {row['replicate']}, sample {row['sample']}"
-    given = (
+    given = ", ".join(
         f"{name}={show(value)}"
         for name, value in row.items()
         if name not in ("range", "replicate", "sample")
         and value is not None
         and not rows.is_default(name, value)
     )
-    return f"{place} ({', '.join(given)})"
+    return f"{place} ({given})" if given else place
 
 
 @contextmanager

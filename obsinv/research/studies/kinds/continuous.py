@@ -26,7 +26,7 @@ from obsinv.research.studies.kinds import (
     naming,
     reporting,
 )
-from obsinv.research.studies.policies import cost_of, measured
+from obsinv.research.studies.policies import costs_of, measured
 from obsinv.research.studies.study import SHORTCUTS, Study
 
 if TYPE_CHECKING:
@@ -108,18 +108,15 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
 
 def _one_by_one(instances: "pa.Table", study: Study) -> dict[str, Floats]:
     """Compute the measures, and the costs of all policies but the shortcuts, on each instance's own model."""
-    policies = {
-        f"{name}_cost": policy
-        for name, policy in zip(study.policy_names, study.policies, strict=True)
-        if policy not in SHORTCUTS
-    }
+    policies = [policy for policy in study.policies if policy not in SHORTCUTS]
 
     def results(row: Row) -> list[Row]:
         model = steady_model(row)
-        costs = {column: cost_of(policy, model, row, study) for column, policy in policies.items()}
+        costs = costs_of(policies, model, row, study)
         return [costs | (measured(study, model, model.solve()) if study.measures else {})]
 
-    if not (columns := dict.fromkeys([*policies, *study.measure_names], "float64")):
+    columns = dict.fromkeys([*(f"{policy}_cost" for policy in policies), *study.measure_names], "float64")
+    if not columns:
         return {}
     table = each(instances, study, results, columns)
     return {name: table[name].to_numpy() for name in columns}
@@ -219,6 +216,6 @@ KIND = Kind(
     outputs=OUTPUTS,
     summary=SCHEME_MEASURES | EXCESS | WORST_EXCESS,
     figures=("convergence", "shortcuts", "stock"),
-    model=steady_model,
+    model=lambda row, n: steady_model(row),
     example=example,
 )

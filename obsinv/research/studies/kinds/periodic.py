@@ -10,8 +10,8 @@ from obsinv.items.outputs import FLAG, MONEY, SHARE, UNITS, Output, types_of
 from obsinv.items.row_lifetime import lifetime_of
 from obsinv.items.row_model import periodic_model, served_model
 from obsinv.items.rows import Row
-from obsinv.research.studies.kinds import EXCESS, WORST_EXCESS, Kind, Series, each
-from obsinv.research.studies.policies import cost_of, measured
+from obsinv.research.studies.kinds import EXCESS, WORST_EXCESS, Kind, Series, each, result_columns
+from obsinv.research.studies.policies import costs_of, measured
 from obsinv.research.studies.study import CLAIRVOYANT, Study
 
 if TYPE_CHECKING:
@@ -29,10 +29,6 @@ OUTPUTS = [
 
 
 def solve(instances: "pa.Table", study: Study) -> "pa.Table":
-    policies = {
-        f"{name}_cost": policy for name, policy in zip(study.policy_names, study.policies, strict=True)
-    }
-
     def results(row: Row) -> list[Row]:
         model, stock = served_model(row), row["stock"]
         best = model.solve()
@@ -47,12 +43,10 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
             "service_level": outcome.service_level,
             "implied_backlog_cost": None if row["service_target"] is None else model.backlog_cost,
         }
-        for column, policy in policies.items():
-            found[column] = cost_of(policy, model, row, study)
-        return [found | measured(study, model, best)]
+        return [found | costs_of(study.policies, model, row, study) | measured(study, model, best)]
 
-    numbers = dict.fromkeys([*policies, *study.measure_names, "implied_backlog_cost"], "float64")
-    return each(instances, study, results, types_of(OUTPUTS) | numbers)
+    numbers = dict.fromkeys([*result_columns(study), "implied_backlog_cost"], "float64")
+    return each(instances, study, results, numbers | types_of(OUTPUTS))
 
 
 def solves_seconds(row: Row, solves: int) -> float:
@@ -97,6 +91,6 @@ KIND = Kind(
         "mean_service_level": ("mean", lambda results: results.service_level),
     },
     figures=("shortcuts", "levels"),
-    model=served_model,
+    model=lambda row, n: served_model(row),
     example=example,
 )

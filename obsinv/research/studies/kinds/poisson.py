@@ -13,6 +13,7 @@ from obsinv.models.periodic.model import COSTS, PeriodicModel
 from obsinv.models.steady import poisson
 from obsinv.models.steady.closed_forms import exponential_rate
 from obsinv.research.studies.kinds import SCHEME_MEASURES, Kind, each, excess
+from obsinv.research.studies.policies import measured
 from obsinv.research.studies.study import Study
 
 if TYPE_CHECKING:
@@ -55,9 +56,10 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
                 "deviation": float(excess(own, optimum)),
                 "policy_deviation": float(excess(true, optimum)),
             }
+            found |= measured(study, model, policy)
             yield {name: None if math.isnan(value) else value for name, value in found.items()}
 
-    return each(instances, study, results, types_of(OUTPUTS))
+    return each(instances, study, results, types_of(OUTPUTS) | dict.fromkeys(study.measure_names, "float64"))
 
 
 def seconds(row: Row, study: Study) -> float:
@@ -82,5 +84,6 @@ KIND = Kind(
         "max_policy_deviation": ("max", lambda results: results.policy_deviation),
     },
     figures=("convergence",),
+    model=lambda row, n: build(row, n[:1])[0],
     max_periods=MAX_PERIODS,
 )
