@@ -6,6 +6,7 @@ process. Between runs, that folder is kept as a zip archive, which has checksums
 in a folder named for the digest of the source that kernels can depend on.
 """
 
+import _signal  # type: ignore[import-not-found]  # `signal` wraps this in enums, at 20 times the cost
 import gc
 import hashlib
 import logging
@@ -13,6 +14,7 @@ import os
 import shutil
 import sys
 import threading
+import time
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, wait
 from contextlib import ExitStack, contextmanager, suppress
@@ -27,7 +29,6 @@ from zipfile import ZipFile
 import numba
 import numpy as np
 from numba.core import event
-from numba.extending import overload
 
 from obsinv.models import SOURCE_AT_IMPORT
 
@@ -36,6 +37,8 @@ Function = TypeVar("Function", bound=Callable[..., object])
 OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 KEPT_DIGESTS = 4  # several installs may share the user's cache folder
 LONG_WORK = 200_000  # periods × stock levels. So many take milliseconds, beside which a thread is cheap.
+PATIENCE = 60  # seconds to wait for a kernel that another process is compiling
+SIGNALS = range(1, _signal.NSIG)
 ONE_THREAD = threading.Lock()
 
 
@@ -43,23 +46,25 @@ def kernel(function: Function) -> Function:
     """Compile a function that Python or another kernel calls. Python passes its arguments by position."""
     if numba.config.DISABLE_JIT:
         return np.errstate(all="ignore")(function)  # compiled code meets infinities without a warning too
-    compiled = None
+    # Numba would cast a float to fit a version for an int, so Python's types choose among the versions.
+    versions: dict[tuple[type, ...], Any] = {}
 
     @wraps(function)
     def call(*arguments: Any, is_long: bool = False) -> Any:
-        nonlocal compiled
-        if (tried := compiled) is not None and not is_long:
+        types = tuple(map(type, arguments))
+        if (tried := versions.get(types)) is not None and not is_long:
             try:
-                return tried(*arguments)
+                return _with_signals_deferred(tried, arguments)
             except TypeError:  # numba's answer to types that it has not compiled, such as a read-only array
                 if _signature(function, arguments) in tried.signatures:
                     raise
         with ONE_THREAD:
-            compiled = fitting = _compiled(function, _signature(function, arguments))
-        return _in_a_thread(fitting, arguments) if is_long else fitting(*arguments)
+            versions[types] = fitting = _compiled(function, _signature(function, arguments))
+        return (_in_a_thread if is_long else _with_signals_deferred)(fitting, arguments)
 
     # Called from another kernel, the function is compiled into that one, and cached with it.
-    overload(call, jit_options=OPTIONS, strict=False)(lambda *types: function)
+    part = numba.njit(no_cpython_wrapper=True, **OPTIONS)(function)
+    vars(call).update(part=part, _numba_type_=numba.typeof(part))  # the type alone would not keep it alive
     return cast(Function, call)
 
 
@@ -67,6 +72,34 @@ def interruptible(function: Function, levels: float) -> Function:
     """A kernel that Ctrl-C can leave, if it is to work on many stock `levels`, counted over all periods."""
     is_long = levels > LONG_WORK and not numba.config.DISABLE_JIT
     return cast(Function, partial(function, is_long=True)) if is_long else function
+
+
+def _with_signals_deferred(function: Callable[..., object], arguments: tuple[Any, ...]) -> Any:
+    """Call compiled code, and only then the handlers of the signals that came meanwhile.
+
+    Numba runs some Python as it hands an array back, and crashes if a handler raises an exception there.
+    """
+    if threading.current_thread() is not threading.main_thread():  # no other thread runs handlers
+        return function(*arguments)
+    handlers = {number: handler for number in SIGNALS if callable(handler := _signal.getsignal(number))}
+    deferred, is_running = [], True
+
+    def defer(number: int, frame: Any) -> None:
+        if is_running:
+            deferred.append(number)
+        else:  # another handler raised before this one was put back
+            handlers[number](number, frame)
+
+    try:
+        for number in handlers:
+            _signal.signal(number, defer)
+        return function(*arguments)
+    finally:
+        is_running = False
+        for number, handler in handlers.items():
+            _signal.signal(number, handler)
+        for number in deferred:
+            handlers[number](number, None)
 
 
 def _in_a_thread(function: Callable[..., object], arguments: tuple[Any, ...]) -> Any:
@@ -105,7 +138,7 @@ def _compiled(function: Callable[..., object], signature: tuple[Any, ...]) -> An
             archive = _cache_folder() / _archive_name(function, signature)
             dispatcher = _caching_in(temporary, function)
             files = Path(dispatcher.stats.cache_path)
-            with _one_process(archive.with_suffix(".lock")):
+            with _one_process(archive):
                 _unpack(archive, files)
                 dispatcher.compile(signature)
                 if dispatcher.stats.cache_misses:
@@ -167,15 +200,23 @@ def _garbage_collection_paused() -> Iterator[None]:
 
 
 @contextmanager
-def _one_process(lock: Path) -> Iterator[None]:
-    """Let one process compile while the others wait. This only saves work, so it may fail."""
+def _one_process(archive: Path) -> Iterator[None]:
+    """Let one process make a missing archive while the others wait. This only saves work, so it may fail.
+
+    The process that holds the lock may have been suspended, so no other waits for long.
+    """
     with ExitStack() as stack:
         with suppress(OSError, ImportError):
             import fcntl
 
-            file = stack.enter_context(lock.open("a"))
-            fcntl.flock(file, fcntl.LOCK_EX)
-            stack.callback(fcntl.flock, file, fcntl.LOCK_UN)  # closing is not enough after a fork
+            deadline = time.monotonic() + PATIENCE
+            lock = stack.enter_context(archive.with_suffix(".lock").open("a"))
+            while not archive.exists() and time.monotonic() < deadline:
+                with suppress(BlockingIOError):
+                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+                    stack.callback(fcntl.flock, lock, fcntl.LOCK_UN)  # closing is not enough after a fork
+                    break
+                time.sleep(0.05)
         yield
 
 

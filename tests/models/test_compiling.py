@@ -1,5 +1,6 @@
 """The cache of compiled code, tried on small kernels in a copy of the package."""
 
+import fcntl
 import json
 import os
 import shutil
@@ -183,6 +184,35 @@ def test_a_later_call_may_bring_other_types(package):
     result = "[halved(3), halved(0.5), scaled(3), float(scaled(__import__('numpy').ones(2)).sum())]"
     assert answer(start(package, result=result)) == ([1.5, 0.25, 6, 4], True)
     assert answer(start(package, result=result)) == ([1.5, 0.25, 6, 4], False)
+
+
+def test_a_float_is_never_cast_to_fit_a_version_for_an_int(package):
+    result = "[scaled(3), scaled(0.25), scaled(__import__('numpy').float64(1.75)), scaled(3)]"
+    assert answer(start(package, result=result))[0] == [6, 0.5, 3.5, 6]
+
+
+def test_a_lock_that_is_never_released_does_not_hold_up_a_warm_cache_nor_a_cold_one_for_long(package):
+    answer(start(package))
+    (stored,) = archives(package)
+    patience = "from obsinv.models import jit; jit.PATIENCE = {}".format
+    with stored.with_suffix(".lock").open("a") as lock:
+        fcntl.flock(lock, fcntl.LOCK_EX)
+        assert answer(start(package, patience(10**6))) == (6, False)
+        stored.unlink()
+        assert answer(start(package, patience(0.2))) == (6, True)
+
+
+def test_a_kernel_that_others_call_at_several_depths_is_compiled_into_them_once(package):
+    users = "\n@kernel\ndef both(x):\n    return scaled(x) + plus_one(x)\n"
+    (package / "models/tiny.py").write_text(KERNELS + users)
+    before = """
+from numba.core import event
+from obsinv.models.tiny import both
+with event.install_recorder("numba:compile") as record:
+    both(3)
+names = [one.data["dispatcher"].py_func.__name__ for _, one in record.buffer if one.is_start]
+"""
+    assert answer(start(package, before, "names.count('scaled')"))[0] == 1
 
 
 TWO_USERS = """

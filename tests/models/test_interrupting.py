@@ -54,6 +54,37 @@ def test_a_long_kernel_is_left_before_it_ends_and_later_solves_are_sound(work):
     assert printed_by(LONG_KERNEL.format(work=work)) == ["True", "True"]
 
 
+SHORT_SOLVES = """
+import random, signal
+from obsinv import ContinuousModel, Lifetime, PeriodicModel
+
+def solve():
+    costs, life = dict(setup_cost=20, unit_cost=6, holding_cost=1), Lifetime.uniform(30)
+    model = PeriodicModel({{0: 0.5, 7: 0.5}}, life, **costs, backlog_cost=25)
+    return model.evaluate(model.solve()).cost, ContinuousModel(life, **costs).approximate(2).cost
+
+before, rng = solve(), random.Random(0)
+signal.signal(signal.SIGINT, signal.default_int_handler)
+signal.signal(signal.SIGALRM, {on_alarm})
+handlers = [signal.getsignal(number) for number in signal.valid_signals()]
+for presses in range(1, 601):
+    try:
+        signal.setitimer(signal.ITIMER_REAL, rng.uniform(0.0002, 0.003))
+        while True:
+            assert solve() == before
+    except KeyboardInterrupt:
+        pass
+print(presses, solve() == before, handlers == [signal.getsignal(number) for number in signal.valid_signals()])
+"""
+
+
+@pytest.mark.parametrize(
+    "on_alarm", ["signal.default_int_handler", "lambda *_: signal.raise_signal(signal.SIGINT)"]
+)
+def test_short_solves_survive_hundreds_of_interrupts_and_lose_none(on_alarm):
+    assert printed_by(SHORT_SOLVES.format(on_alarm=on_alarm)) == ["600", "True", "True"]
+
+
 # LLVM calls this hook back when it has made machine code, so a signal during that work arrives here.
 WHILE_COMPILING = """
 import signal

@@ -79,7 +79,7 @@ def forward(
         stock.mass[state, -1] = run.chances[state] * run.chance_of_one_less
         stock.mass[state, 0] = run.chances[state] * (1 - run.chance_of_one_less)
     alive = discounted_alive = 1.0
-    total_cost = write_off = served = demanded = owed = 0.0
+    total_cost = write_off = served = demanded = units_short = 0.0
     nothing = Totals(0.0, 0.0, 0.0, 0.0, 0.0)
 
     for period in range(run.first, run.stop):
@@ -110,7 +110,7 @@ def forward(
             write_off += alive * costs.ends_there[period] * left
             served += alive * costs.arrives[period] * sold
             demanded += alive * costs.arrives[period] * wanted
-            owed += discounted_alive * costs.arrives[period] * short
+            units_short += discounted_alive * costs.arrives[period] * short
 
         alive *= costs.going_on[period]
         discounted_alive *= costs.alpha[period]
@@ -123,7 +123,7 @@ def forward(
         if needed > demand.reach or states * (high - low) > MAX_TABLE:
             return TOO_WIDE, needed, period, nothing
         stock = _after_demand(stock, demand, period, high, high + 1 - low, run.negligible, costs.lost_sales)
-    return DONE, 0, 0, Totals(total_cost, write_off, served, demanded, owed)
+    return DONE, 0, 0, Totals(total_cost, write_off, served, demanded, units_short)
 
 
 @kernel
@@ -202,7 +202,7 @@ def _lump_levels(costs: ShiftedCosts, terms: Terms, rules: Rules, run: Run, stri
 
 @kernel
 def _only_some_remainders_order(rules: Rules, period: int, row: int) -> bool:
-    """Whether a deep backlog orders or not by its remainder in packs, as when owing and buying tie."""
+    """Whether a deep backlog orders or not by its remainder in packs, as when waiting and buying tie."""
     if rules.repeats_from[period] == NEVER:
         return False
     last = rules.spans[period, row, 1] - 1
@@ -374,4 +374,5 @@ def _trimmed(stock: Stock, negligible: float) -> Stock:
         own_first, own_stop = _without_negligible_ends(stock.mass[state], negligible)
         if own_first < own_stop:
             first, stop = min(first, own_first), max(stop, own_stop)
-    return Stock(columns(stock.mass, first, stop), stock.high - first, stock.extra_backlog)
+    # Without `int`, numba would first compile `columns` for the constant 0.
+    return Stock(columns(stock.mass, first, int(stop)), stock.high - first, stock.extra_backlog)
