@@ -3,6 +3,7 @@
 import math
 from dataclasses import astuple
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -14,6 +15,7 @@ from scipy import stats
 
 from obsinv import MarkovDemand
 from obsinv.models.periodic import recursion
+from obsinv.models.periodic.model import stages_of
 
 
 def close(value):
@@ -134,6 +136,17 @@ def test_deep_backlogs_match_enumeration_even_where_the_first_band_is_cut_short(
                 assert policy.cost(stock) == close(best)
                 assert model.evaluate(policy, stock).cost == close(best)
                 assert truth.cost_of(0, stock, truth.empty(), policy.order(stock), None) == close(best)
+
+
+@settings(max_examples=100)
+@given(problems(longest_lead=0), st.integers(-9, 30))
+def test_one_solve_gives_the_cost_from_a_stock_in_every_period(case, stock):
+    problem, options = case
+    options, stock = options | {"repair_share": 0}, abs(stock) if options.get("lost_sales") else stock
+    solver = recursion.Solver(stages_of(model_of(problem, options)), stock=stock)
+    truth = Enumeration(*problem, **options)
+    for (period, state), cost in np.ndenumerate(solver.first.at_stock):
+        assert cost == close(truth.best(period, stock, truth.empty(), state))
 
 
 @settings(max_examples=250)

@@ -83,6 +83,7 @@ class Band(NamedTuple):
     top: int
     floor: int  # no table goes below this, and a result that depends on lower levels is marked as inexact
     no_order_from: Ints  # by period: no order is placed from here up. NEVER where `top` needs no check.
+    stock: int  # f is kept for this level in every period. NEVER if that is not wanted.
 
 
 class Rules(NamedTuple):

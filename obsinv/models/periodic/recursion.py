@@ -30,6 +30,9 @@ class Solution:
     # f and G in period 0, by row of the rules. The slope of f is NaN where nothing is known below it.
     first: ValueFunction
     first_g: ValueFunction
+    # [period, state]: f at the stock that the `Solver` was given, or NaN where that is not known. Like the
+    # two above, it leaves out repairs, and the periods before that period's order can arrive.
+    at_stock: Floats
     stride: int
     band: Band
     # If the rules were found without the capacity, the model whose capacity they were checked against.
@@ -67,13 +70,16 @@ class Solution:
 class Solver:
     """A model's optimal rules, which are solved again when a deeper backlog asks for it."""
 
-    def __init__(self, stages: Stages, at_higher_cost: Solution | None = None, least_top: int = 0) -> None:
+    def __init__(
+        self, stages: Stages, at_higher_cost: Solution | None = None, least_top: int = 0, stock: int = NEVER
+    ) -> None:
         """`at_higher_cost` solves the same model at a higher backlog cost, and its band is used again.
 
-        The band reaches up to `least_top`, even if no order does.
+        The band reaches up to `least_top`, even if no order does. With a `stock`, the first solution has
+        the cost from that stock in every period.
         """
         self.stages, self.least_top = stages, least_top
-        self.first = self.deepest = solve(stages, 0, at_higher_cost, least_top)
+        self.first = self.deepest = solve(stages, 0, at_higher_cost, max(least_top, stock), stock)
 
     def solution_for(self, stock: int, period: int) -> Solution:
         """A solution that is exact at this stock in this period."""
@@ -82,23 +88,25 @@ class Solver:
         return self.deepest
 
 
-def solve(stages: Stages, depth: int, at_higher_cost: Solution | None, least_top: int) -> Solution:
+def solve(
+    stages: Stages, depth: int, at_higher_cost: Solution | None, least_top: int, stock: int = NEVER
+) -> Solution:
     """The optimal rules, for at least every stock that can follow a starting backlog of `depth`."""
     capacity = stages.terms.most
-    if capacity < UNLIMITED and capacity > 4 * stages.demand.highest_mean + stages.terms.least[-1]:
+    if stock == NEVER and 4 * stages.demand.highest_mean + stages.terms.least[-1] < capacity < UNLIMITED:
         uncapped = _within_capacity(
-            _solve(stages, stages.terms._replace(most=UNLIMITED), depth, None, least_top), stages
+            _solve(stages, stages.terms._replace(most=UNLIMITED), depth, None, least_top, NEVER), stages
         )
         lowest = uncapped.rules.exact_from.max() if depth else uncapped.rules.exact_from[0]
         is_costly = len(stages) ** 2 * stages.demand.states * capacity > CAPPED_STATES
         if lowest <= -max(depth, 0 if is_costly else FIRST_DEPTH):
             return uncapped
     usable = at_higher_cost if at_higher_cost and not at_higher_cost.uncapped_in else None
-    return _solve(stages, stages.terms, depth, usable, least_top)
+    return _solve(stages, stages.terms, depth, usable, least_top, stock)
 
 
 def _solve(
-    stages: Stages, terms: Terms, depth: int, at_higher_cost: Solution | None, least_top: int
+    stages: Stages, terms: Terms, depth: int, at_higher_cost: Solution | None, least_top: int, stock: int
 ) -> Solution:
     from obsinv.models.jit import interruptible
     from obsinv.models.periodic.kernels.backward import TOO_WIDE, TOP_TOO_LOW, backward
@@ -120,7 +128,7 @@ def _solve(
             below = min(below, -floor)
         _check_size(stages, top + max(below, depth))
         lead_demand = stages.lead_time_demands(top)[0]
-        band = Band(top, floor, no_order_from)
+        band = Band(top, floor, no_order_from, stock)
         solver = interruptible(backward, rows * (top + max(below, depth, reach)))
         result = solver(costs, terms, demand.arrays(reach), lead_demand, start, band)
         if result.status == TOO_WIDE:
@@ -134,7 +142,7 @@ def _solve(
         else:
             levels, targets = result.rules.reshape(-1, 2).T.copy()
             rules = Rules(result.spans, levels, targets, result.repeats_from, result.exact_from, terms)
-            return Solution(rules, result.first, result.first_g, demand.stride, band)
+            return Solution(rules, result.first, result.first_g, result.at_stock, demand.stride, band)
 
 
 def _check_size(stages: Stages, levels: int) -> None:

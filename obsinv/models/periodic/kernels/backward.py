@@ -52,6 +52,7 @@ class BackwardResult(NamedTuple):
     exact_from: Ints
     first: ValueFunction  # f in period 0
     first_g: ValueFunction  # and G
+    at_stock: Floats  # [period, state]: f at the band's `stock`, or NaN where that is not known
     misses_a_reorder_point: bool  # some period orders only below the band's floor
 
 
@@ -76,7 +77,7 @@ class Minimum(NamedTuple):
     low: int
     g_slope: float
     g_exact_from: int  # NEVER, unless G depends on a later table that was cut off
-    gain: float  # at a deep backlog, what buying a unit at the lowest price saves over leaving it owed
+    gain: float  # at a deep backlog, what buying a unit at the lowest price saves over leaving it backordered
     is_cut_off: bool  # the table had to stop before the orders settled
 
 
@@ -94,7 +95,7 @@ def backward(
     spans, rules = np.zeros((periods, states + 1, 2), np.int64), [NEVER, NEVER]
     repeats_from, rules_exact_from = np.full(periods, NEVER), np.full(periods, NEVER)
     zero = ValueFunction(np.zeros((states + 1, stride)), band.top + 1 - stride, 0.0)
-    g = zero
+    g, at_stock = zero, np.zeros((periods, states))
     f, exact_from, is_k_convex, misses, status, width = zero, NEVER, True, False, SOLVED, 0
 
     for period in range(costs.useful_periods - 1, -1, -1):
@@ -122,21 +123,21 @@ def backward(
             g = _with_unseen_state(g, start)
         if period > terms.last_order:  # f(x) = G(x)
             f = ValueFunction(g.table, low, 0.0 if now.lost_sales else g.slope)
-            continue
-        # f(x) = min( G(x), least over allowed q of K + a(q)·q + G(x + q) )
-        best = _minimize(g, exact_from, now, terms, _deepest_level(band, len(g.table), demand.reach))
-
-        status, width = _check_band(best, now, terms, band, period)
-        if status != SOLVED:
-            break
-        misses |= _record_rules(best, now, terms, spans[period], rules)
-        exact_from = _f_exact_from(best, terms, is_k_convex)
-        rules_exact_from[period], repeats_from[period] = _range_of_rules(best, terms, stride, exact_from)
-        f = _value_function(best, now, terms, stride, exact_from)
+        else:  # f(x) = min( G(x), least over allowed q of K + a(q)·q + G(x + q) )
+            best = _minimize(g, exact_from, now, terms, _deepest_level(band, len(g.table), demand.reach))
+            status, width = _check_band(best, now, terms, band, period)
+            if status != SOLVED:
+                break
+            misses |= _record_rules(best, now, terms, spans[period], rules)
+            exact_from = _f_exact_from(best, terms, is_k_convex)
+            rules_exact_from[period], repeats_from[period] = _range_of_rules(best, terms, stride, exact_from)
+            f = _value_function(best, now, terms, stride, exact_from)
+        for state in range(states if band.stock > NEVER else 0):
+            at_stock[period, state] = _value_at(f, state, band.stock, stride, exact_from)
 
     first = _exact_part(f, exact_from)
     return BackwardResult(
-        status, width, spans, np.array(rules), repeats_from, rules_exact_from, first, g, misses
+        status, width, spans, np.array(rules), repeats_from, rules_exact_from, first, g, at_stock, misses
     )
 
 
@@ -312,6 +313,16 @@ def _value_function(
     if exact_from == NEVER and not now.lost_sales:
         skipped += count_linear_levels(best.f[:, skipped:], best.low + skipped, slope, stride)
     return ValueFunction(columns(best.f, skipped, best.f.shape[1]), best.low + skipped, slope)
+
+
+@kernel
+def _value_at(f: ValueFunction, state: int, level: int, stride: int, exact_from: int) -> float:
+    """f at one level, or NaN if that is above the table or below `exact_from`."""
+    if level < exact_from or level - f.low >= f.table.shape[1]:
+        return math.nan
+    lift = max(f.low - level + stride - 1, 0) // stride * stride
+    value: float = f.table[state, level + lift - f.low]
+    return value + f.slope * lift if lift else value
 
 
 @kernel
