@@ -120,7 +120,13 @@ _RECORDS = [
         time="rate",
     ),
     Parameter("salvage_value", "Money earned by each unit on hand when the life ends.", (PERIODIC,), ANY, 0),
-    Parameter("final_backlog_cost", "Money for each unit still owed then.", (PERIODIC,), NON_NEGATIVE, 0),
+    Parameter(
+        "final_backlog_cost",
+        "Money for each unit still backordered when the life ends.",
+        (PERIODIC,),
+        NON_NEGATIVE,
+        0,
+    ),
     Parameter(
         "discount",
         "What next period's money is worth now.",

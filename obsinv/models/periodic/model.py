@@ -70,7 +70,7 @@ class PeriodicModel:
         holding_cost: h, for each unit left at the end of a period.
         backlog_cost: b, for each unit short then. Infinity forbids shortage.
         salvage_value: Earned by each unit on hand when the life ends.
-        final_backlog_cost: For each unit still owed then.
+        final_backlog_cost: For each unit still backordered then.
         discount: What next period's money is worth now.
         capacity: The largest order.
         lead_time: Whole periods until an order arrives.

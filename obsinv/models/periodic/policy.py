@@ -223,7 +223,7 @@ def whole_stock(stages: Stages, stock: Any) -> int:
     level = int(WHOLE.check("stock", stock))
     if stages.lost_sales and level < 0:
         raise InputError(
-            f"stock cannot be negative with lost sales, where nothing is owed; got {level}", "stock"
+            f"stock cannot be negative with lost sales, which leave no backlog; got {level}", "stock"
         )
     return level
 

@@ -178,8 +178,8 @@ def ceiling(
 def has_settled(orders: Ints, gain: float, terms: Terms) -> bool:
     """Whether the lowest stocks of each state order as all lower ones will.
 
-    `gain` is what buying a unit at the lowest price saves over leaving it owed. If it is above 0, a deep
-    backlog orders at that price, and otherwise not at all.
+    `gain` is what buying a unit at the lowest price saves over leaving it backordered. If it is above 0, a
+    deep backlog orders at that price, and otherwise not at all.
     """
     for state in range(len(orders)):
         for at in range(terms.pack):

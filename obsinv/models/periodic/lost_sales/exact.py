@@ -7,7 +7,7 @@ import numpy as np
 from obsinv.errors import InputError
 from obsinv.models.checks import NATURAL, is_list, show
 from obsinv.models.periodic.lost_sales import last_time_buy, recursion
-from obsinv.models.periodic.lost_sales.optimum import Optimum, Size
+from obsinv.models.periodic.lost_sales.optimum import Optimum, SolveSize
 from obsinv.models.periodic.stages import Stages
 
 
@@ -41,7 +41,7 @@ def solve(stages: Stages, stock: int = 0, due: tuple[int, ...] | None = None) ->
     return method(stages, stock, nothing_due(stages) if due is None else due)
 
 
-def size_of(stages: Stages, top: int, stock: int, due: tuple[int, ...]) -> Size:
+def size_of(stages: Stages, top: int, stock: int, due: tuple[int, ...]) -> SolveSize:
     if _has_one_order(stages):
         return last_time_buy.size_of(stages, max(top, stock + sum(due)))
     return recursion.size_of(stages, top, recursion.Origin(0, stock, due))

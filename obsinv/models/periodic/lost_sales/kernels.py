@@ -6,13 +6,14 @@ import numpy as np
 
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.jit import kernel
-from obsinv.models.periodic.lost_sales.records import Moves, Sales
+from obsinv.models.periodic.kernels.arrays import copy_into
+from obsinv.models.periodic.lost_sales.records import Moves, SalesTable
 from obsinv.models.periodic.records import TIE
 
 
 @kernel
 def best_orders(
-    moves: Moves, paid: Floats, sales: Sales, later: Floats, starts: Ints, costs: Floats, choices: Ints
+    moves: Moves, paid: Floats, sales: SalesTable, later: Floats, starts: Ints, costs: Floats, choices: Ints
 ) -> None:
     """Lower `costs` to the least of paid + E later[(stock − D)⁺ + arrival], and note the `choices`.
 
@@ -55,7 +56,9 @@ def _index(place: int) -> np.uint64:
 
 
 @kernel
-def meet_demand(chances: Floats, stocks: Ints, if_sold_out: Ints, sales: Sales, following: Floats) -> None:
+def meet_demand(
+    chances: Floats, stocks: Ints, if_sold_out: Ints, sales: SalesTable, following: Floats
+) -> None:
     """Add each state's chance to `following`, at its place `if_sold_out` plus the stock that is left."""
     for at in range(len(chances)):
         stock, place = stocks[at], if_sold_out[at]
@@ -66,29 +69,29 @@ def meet_demand(chances: Floats, stocks: Ints, if_sold_out: Ints, sales: Sales, 
 
 
 @kernel
-def projected_level(stock: float, due: Floats, means: Floats, variances: Floats) -> int:
-    """The position plus the sales that will be lost before a new order arrives.
+def projected_levels(stocks: Floats, due: Floats, means: Floats, variances: Floats) -> Ints:
+    """Each position plus the sales that will be lost before a new order arrives.
 
-    The arrays span the lead time. The stock is carried forward as a mean and a variance, and taken to be
-    uniform when it is cut off at 0.
+    `due` has a row for each period of the lead time, and a column for each of the `stocks`. A stock is
+    carried forward as a mean and a variance, and taken to be uniform when it is cut off at 0.
     """
-    variance = demanded = 0.0
-    for ahead in range(len(due)):
-        stock, variance, demanded = stock - means[ahead], variance + variances[ahead], demanded + means[ahead]
-        if stock < 0 or stock * stock < 3 * variance:
+    count = len(stocks)
+    expected, spread, demanded = np.zeros(count), np.zeros(count), 0.0
+    copy_into(expected, stocks)
+    for ahead in range(len(means)):
+        mean, own_variance, arriving = means[ahead], variances[ahead], due[ahead]
+        demanded += mean
+        for at in range(count):  # this loop has no branch, so that it vectorizes
+            stock, variance = expected[at] - mean, spread[at] + own_variance
             half_width = math.sqrt(3 * variance)
             highest = max(stock + half_width, 0.0)
-            stock = highest * highest / (4 * half_width) if highest else 0.0
-            variance = max(stock * (2 * highest / 3 - stock), 0.0)
-        stock += due[ahead]
-    return int(stock + demanded + 0.5)
-
-
-@kernel
-def projected_levels(stocks: Floats, due: Floats, means: Floats, variances: Floats) -> Ints:
-    levels = np.zeros(len(stocks), np.int64)
-    for at in range(len(stocks)):
-        levels[at] = projected_level(stocks[at], due[at], means, variances)
+            left = highest * highest / (4 * half_width) if highest else 0.0
+            can_run_out = (stock < 0) | (stock * stock < 3 * variance)
+            expected[at] = (left if can_run_out else stock) + arriving[at]
+            spread[at] = max(left * (2 * highest / 3 - left), 0.0) if can_run_out else variance
+    levels = np.zeros(count, np.int64)
+    for at in range(count):
+        levels[at] = int(expected[at] + demanded + 0.5)
     return levels
 
 
@@ -97,21 +100,44 @@ def play_rule(
     table: Ints, means: Floats, variances: Floats, states: Ints, demands: Floats, stock: float, due: Floats
 ) -> tuple[Floats, Floats]:
     """A `Rule`'s orders, and the stock less demand, by period and run. `due` ends with today's order."""
-    periods, runs = demands.shape
-    orders, net = np.zeros((periods, runs)), np.zeros((periods, runs))
-    lead_time = len(due)
-    arrivals = np.zeros(periods + lead_time)  # entry t is added at the end of period t
+    (periods, runs), lead_time = demands.shape, len(due)
+    net, on_hand, on_order = np.zeros((periods, runs)), np.zeros(runs), np.zeros(runs)
+    arrivals = np.zeros((periods + lead_time - 1, runs))  # row t is added at the end of period t
     for run in range(runs):
-        on_hand = stock
-        for ahead in range(len(arrivals)):
-            arrivals[ahead] = due[ahead] if ahead < lead_time else 0.0
-        orders[0, run] = due[-1]
-        for period in range(periods):
-            if 0 < period < len(table):
-                state, pipeline = states[period, run], arrivals[period : period + lead_time]
-                level = projected_level(on_hand, pipeline, means[period, state], variances[period, state])
-                orders[period, run] = table[period, state, min(level, table.shape[2] - 1)]
-                pipeline[-1] = orders[period, run]
-            net[period, run] = on_hand - demands[period, run]
-            on_hand = max(net[period, run], 0.0) + arrivals[period]
-    return orders, net
+        on_hand[run] = stock
+        for ahead in range(lead_time):
+            arrivals[ahead, run] = due[ahead]
+            on_order[run] += due[ahead]
+    low_runs, low_stocks, low_due = np.zeros(runs, np.int64), np.zeros(runs), np.zeros((lead_time, runs))
+    for period in range(periods):
+        pipelines = arrivals[period : period + lead_time]
+        for state in range(table.shape[1] if 0 < period < len(table) else 0):
+            # The projected level is never below the position, so only the runs that are low enough can order.
+            orders, count = table[period, state], 0
+            no_order_from = _no_order_from(orders)
+            for run in range(runs):
+                if states[period, run] == state and on_hand[run] + on_order[run] < no_order_from:
+                    low_runs[count], low_stocks[count], count = run, on_hand[run], count + 1
+            for ahead in range(lead_time):
+                for at in range(count):
+                    low_due[ahead, at] = pipelines[ahead, _index(low_runs[at])]
+            levels = projected_levels(
+                low_stocks[:count], low_due, means[period, state], variances[period, state]
+            )
+            for at in range(count):
+                pipelines[-1, low_runs[at]] = order = orders[min(levels[at], len(orders) - 1)]
+                on_order[low_runs[at]] += order
+        for run in range(runs):
+            net[period, run] = on_hand[run] - demands[period, run]
+            on_hand[run] = max(net[period, run], 0.0) + pipelines[0, run]
+            on_order[run] -= pipelines[0, run]
+    return arrivals[lead_time - 1 :], net
+
+
+@kernel
+def _no_order_from(orders: Ints) -> float:
+    """The level from which a row of a `Rule`'s table orders nothing. Its last entry holds for all above."""
+    level = len(orders)
+    while level and not orders[level - 1]:
+        level -= 1
+    return math.inf if orders[-1] else level

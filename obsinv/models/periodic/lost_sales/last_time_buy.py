@@ -9,7 +9,7 @@ from bisect import bisect_left
 import numpy as np
 
 from obsinv.models.checks import Floats, Ints
-from obsinv.models.periodic.lost_sales.optimum import Optimum, Size, refuse_too_large, with_infinity
+from obsinv.models.periodic.lost_sales.optimum import Optimum, SolveSize, refuse_too_large, with_infinity
 from obsinv.models.periodic.lost_sales.ordering import Level
 from obsinv.models.periodic.stages import Stages
 
@@ -64,7 +64,7 @@ class LastTimeBuy(Optimum):
         return costs
 
 
-def size_of(stages: Stages, height: int) -> Size:
+def size_of(stages: Stages, height: int) -> SolveSize:
     states = len(stages) * stages.demand.states * (height + 1.0)
     # NumPy's convolution does some ten products in the time of one step of the recursion.
-    return Size(states, states * min(stages.demand.highest, height) / 10, 8 * states)
+    return SolveSize(states, states * min(stages.demand.highest, height) / 10, 8 * states)

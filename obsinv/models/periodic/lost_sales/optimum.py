@@ -20,7 +20,7 @@ MAX_BYTES = 1.5e9  # with Python's own, this keeps a process under 2 GB
 MAX_STEPS = 1e10  # about a minute
 
 
-class Size(NamedTuple):
+class SolveSize(NamedTuple):
     """What an exact solve would take."""
 
     states: float  # over all periods and states of demand
@@ -44,7 +44,9 @@ class Optimum(ABC):
 
     def cost(self, period: int, state: int | None, stock: int, due: tuple[int, ...], order: int) -> float:
         orders, position = np.array([order]), stock + sum(due) + order
-        refuse_too_large(self.stages, Size(position, position, 100.0 * position))  # for the demand's tables
+        refuse_too_large(
+            self.stages, SolveSize(position, position, 100.0 * position)
+        )  # for the demand's tables
         after = self.costs_after_ordering(period, state, stock, due, orders)
         repairs = self.stages.cost_of_repairs(period, state, period)
         return float((self.stages.paid_for(orders, period) + after)[0]) + repairs
@@ -95,22 +97,22 @@ class Optimum(ABC):
 
 
 def first_top(stages: Stages) -> int:
-    """Above every order of the same item if its sales were owed, with its setup cost or with twice that.
+    """A position above every order of the same item with backorders, at its setup cost and at twice that.
 
-    A sale that is owed costs more than one that is lost, and must still be bought, so that item stocks more.
+    A backorder costs more than a lost sale, and must still be bought, so that item stocks more.
     The doubled setup cost allows for a life that is nearly as well served by fewer and larger orders.
     """
     terms, point, target = stages.terms, 0, 0
-    owing = replace(stages, lost_sales=False, final_backlog_cost=0, terms=terms._replace(pack=1))
+    backordering = replace(stages, lost_sales=False, final_backlog_cost=0, terms=terms._replace(pack=1))
     for factor in (1, 2) if stages.setup.any() else (1,):
-        rules = Solver(replace(owing, setup=factor * stages.setup)).first.rules
+        rules = Solver(replace(backordering, setup=factor * stages.setup)).first.rules
         point, target = max(point, rules.levels.max(initial=0)), max(target, rules.targets.max(initial=0))
     # A price break that lies far above all those orders is of no use.
     least = max(terms.least[0], terms.least[terms.least <= 3 * target].max(initial=0))
     return int(max(target, point + least + terms.pack - 1) + terms.pack)
 
 
-def refuse_too_large(stages: Stages, size: Size) -> None:
+def refuse_too_large(stages: Stages, size: SolveSize) -> None:
     if size.memory > MAX_BYTES or size.steps > MAX_STEPS:
         raise InputError(
             f"lost sales with a lead_time of {stages.lead_time} are too large to solve exactly here: that "

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from obsinv.models.checks import Floats, Ints
 
 
-class Sales(NamedTuple):
+class SalesTable(NamedTuple):
     """A period's demand D, as it meets each stock x up to some height."""
 
     mass: Floats  # P(D = d). The last entry holds all larger demands too.

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from obsinv.models.checks import Floats, Ints
-from obsinv.models.periodic.lost_sales.optimum import Optimum, Size, refuse_too_large, with_infinity
+from obsinv.models.periodic.lost_sales.optimum import Optimum, SolveSize, refuse_too_large, with_infinity
 from obsinv.models.periodic.lost_sales.pipelines import Bounds, Pipelines, Slots, count_states
 from obsinv.models.periodic.stages import Stages
 from obsinv.models.periodic.terms import allowed_orders, fitted
@@ -21,7 +21,7 @@ class Origin(NamedTuple):
     due: tuple[int, ...]
 
 
-class Table(NamedTuple):
+class PeriodOptimum(NamedTuple):
     """The optimum in one period. The arrays are by state of demand, and by place in the `pipelines`."""
 
     pipelines: Pipelines
@@ -86,7 +86,7 @@ class Recursion(Optimum):
                         return False
         return self.stages.first_state is not None or super().is_min_max()
 
-    def _covering(self, period: int, stocks: Ints, due: Ints) -> tuple[Table, Ints]:
+    def _covering(self, period: int, stocks: Ints, due: Ints) -> tuple[PeriodOptimum, Ints]:
         """A table with the first of these states, and the place in it of each, or −1."""
         for tables in (self.first, self.latest):
             if period in tables and (places := tables[period].pipelines.places_of(stocks, due))[0] >= 0:
@@ -95,7 +95,7 @@ class Recursion(Optimum):
         self.latest = self._solved(Origin(period, int(stocks.max()), tuple(due[0].tolist())))
         return self.latest[period], self.latest[period].pipelines.places_of(stocks, due)
 
-    def _solved(self, origin: Origin) -> dict[int, Table]:
+    def _solved(self, origin: Origin) -> dict[int, PeriodOptimum]:
         """The top is raised until no best order is held back by it."""
         while True:
             refuse_too_large(self.stages, size_of(self.stages, self.top, origin))
@@ -105,12 +105,12 @@ class Recursion(Optimum):
             del tables
             self.raise_the_top()
 
-    def _backward(self, origin: Origin) -> dict[int, Table]:
+    def _backward(self, origin: Origin) -> dict[int, PeriodOptimum]:
         from obsinv.models.periodic.lost_sales.kernels import best_orders
 
         stages, bounds = self.stages, _bounds(self.stages, self.top, origin)
         pipelines_of = cache(lambda slots: Pipelines(slots, bounds))
-        tables: dict[int, Table] = {}
+        tables: dict[int, PeriodOptimum] = {}
         last_slots: Slots = ()
         for period, slots in reversed(_slots(stages, origin).items()):
             here, following = pipelines_of(slots[:-1]), pipelines_of(slots[1:])
@@ -127,13 +127,13 @@ class Recursion(Optimum):
                 sales = self.sales.of(period, state, bounds.height)
                 best_orders(moves, paid, sales, later[state], following.starts, costs[state], choices[state])
                 costs[state] += self.sales.stock_costs(period, state, bounds.height)[here.stocks]
-            tables[period] = Table(here, costs, choices)
+            tables[period] = PeriodOptimum(here, costs, choices)
         return tables
 
 
-def size_of(stages: Stages, top: int, origin: Origin) -> Size:
+def size_of(stages: Stages, top: int, origin: Origin) -> SolveSize:
     if top > 10**7:  # even to count them would take long
-        return Size(top * len(stages), top * top / 2, 12.0 * top * len(stages))
+        return SolveSize(top * len(stages), top * top / 2, 12.0 * top * len(stages))
     bounds = _bounds(stages, top, origin)
     counts, spread = count_states(bounds, stages.lead_time), min(stages.demand.highest, bounds.height)
     states = steps = widest = 0.0
@@ -144,7 +144,7 @@ def size_of(stages: Stages, top: int, origin: Origin) -> Size:
         widest = max(widest, counts[free_here])
     # A state keeps a cost and a choice. While a period's moves are made, each holds a whole pipeline.
     states, steps = states * stages.demand.states, steps * stages.demand.states
-    return Size(states, steps, 12 * states + 40 * (stages.lead_time + 4) * widest)
+    return SolveSize(states, steps, 12 * states + 40 * (stages.lead_time + 4) * widest)
 
 
 def _bounds(stages: Stages, top: int, origin: Origin) -> Bounds:

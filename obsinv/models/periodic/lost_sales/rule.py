@@ -38,8 +38,8 @@ class Rule:
             order = rule.orders(0, None, np.array([stock]), np.array([due]))[0]
             return rule.course(stock, due, order).totals(stages).cost, rule
 
-        owed, at_once = cache(_as_if_owed(stages)), _as_if_at_once(stages, futures)
-        families = (owed, True), (at_once, True), (owed, False)
+        backordering, at_once = cache(_as_if_backordered(stages)), _as_if_at_once(stages, futures)
+        families = (backordering, True), (at_once, True), (backordering, False)
         found = [_downhill(family, partial(tried, projects)) for family, projects in families]
         return min(found, key=lambda best: best[0])[1]
 
@@ -62,7 +62,7 @@ class Rule:
             return np.zeros(len(stocks), np.int64)
         state = int(self.stages.start.argmax()) if state is None else state
         moments = [moment[period, state] for moment in self._moments]
-        pipelines = np.ascontiguousarray(np.column_stack([due, np.zeros(len(due))]), dtype=float)
+        pipelines = np.ascontiguousarray(np.vstack([due.T, np.zeros(len(due))]), dtype=float)
         levels = projected_levels(stocks.astype(float), pipelines, *moments)
         return np.asarray(self.table[period, state].take(levels, mode="clip"))
 
@@ -93,20 +93,28 @@ def _downhill(
     return at(best)
 
 
-def _as_if_owed(stages: Stages) -> Callable[[int], Ints]:
-    """Sales are owed. They are still bought in the end, so a period's wait costs a share of the margin."""
+def _as_if_backordered(stages: Stages) -> Callable[[int], Ints]:
+    """The orders of a model with backorders, by the step of its backlog cost.
+
+    A backordered unit is still bought in the end, so a period's wait costs only a share of the margin.
+    """
     price = min(stages.unit.min() - stages.terms.rebate[-1], stages.backlog.min())
-    owing = replace(
+    backordering = replace(
         stages,
         demand=stages.demand.changed(stride=stages.terms.pack),
         lost_sales=False,
         final_backlog_cost=price,
     )
-    return lambda step: _table_of(replace(owing, backlog=(stages.backlog - price) * 0.7 * 1.4**step), stages)
+    return lambda step: _table_of(
+        replace(backordering, backlog=(stages.backlog - price) * 0.7 * 1.4**step), stages
+    )
 
 
 def _as_if_at_once(stages: Stages, futures: Futures) -> Callable[[int], Ints]:
-    """Sales are lost, but orders arrive at once. The lead time's demand and a safety stock are set aside."""
+    """The orders of a model with no lead time, by the step of its safety stock.
+
+    That safety stock and the lead time's demand are set aside before it orders.
+    """
     last_order = max(min(stages.terms.last_order, stages.costs.useful_periods - 1), 0)
     at_once = replace(
         stages,

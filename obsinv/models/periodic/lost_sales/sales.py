@@ -3,7 +3,7 @@
 import numpy as np
 
 from obsinv.models.checks import Floats
-from obsinv.models.periodic.lost_sales.records import Sales
+from obsinv.models.periodic.lost_sales.records import SalesTable
 from obsinv.models.periodic.stages import Stages
 
 # An infinite backlog cost is counted as this, so that a chance of 0 times it is 0.
@@ -11,13 +11,13 @@ FORBIDDEN = 1e250
 
 
 class SalesTables:
-    """The `Sales` of each period and state. Equal demands share one."""
+    """The `SalesTable` of each period and state. Equal demands share one."""
 
     def __init__(self, stages: Stages) -> None:
         self.stages, self.demand = stages, stages.demand
-        self.made: dict[int, Sales] = {}
+        self.made: dict[int, SalesTable] = {}
 
-    def of(self, period: int, state: int, height: int) -> Sales:
+    def of(self, period: int, state: int, height: int) -> SalesTable:
         table = int(self.demand.index[period, state])
         if table not in self.made or len(self.made[table].left) <= height:
             self.made[table] = self._tabulated(table, height + height // 4 + 1)
@@ -30,7 +30,7 @@ class SalesTables:
         backlog = min(stages.backlog[period], FORBIDDEN)
         return np.asarray(holding * sales.left[: height + 1] + backlog * sales.lost[: height + 1])
 
-    def _tabulated(self, table: int, height: int) -> Sales:
+    def _tabulated(self, table: int, height: int) -> SalesTable:
         self.demand.arrays(height + 1)  # this lengthens a table whose tail is open
         pmf = self.demand.pmfs[table]
         mass = np.concatenate([np.zeros(pmf.low), pmf.mass, np.zeros(max(height - pmf.high, 0))])
@@ -38,4 +38,6 @@ class SalesTables:
         lost = np.append(at_least[:0:-1].cumsum()[::-1], 0) + pmf.excess
         left = np.append(0, mass[:height].cumsum().cumsum())
         last = min(height, pmf.high)
-        return Sales(np.append(mass[:last], at_least[last]), at_least[: last + 1], left, lost[: height + 1])
+        return SalesTable(
+            np.append(mass[:last], at_least[last]), at_least[: last + 1], left, lost[: height + 1]
+        )
