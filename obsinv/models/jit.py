@@ -15,7 +15,7 @@ import shutil
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import Future, wait
 from contextlib import ExitStack, contextmanager, suppress
 from functools import cache, partial, wraps
@@ -82,24 +82,24 @@ def _with_signals_deferred(function: Callable[..., object], arguments: tuple[Any
     if threading.current_thread() is not threading.main_thread():  # no other thread runs handlers
         return function(*arguments)
     handlers = {number: handler for number in SIGNALS if callable(handler := _signal.getsignal(number))}
-    deferred, is_running = [], True
-
-    def defer(number: int, frame: Any) -> None:
-        if is_running:
-            deferred.append(number)
-        else:  # another handler raised before this one was put back
-            handlers[number](number, frame)
-
+    deferred: dict[int, Any] = {}  # each signal that came, with its frame
     try:
-        for number in handlers:
-            _signal.signal(number, defer)
+        _install(dict.fromkeys(handlers, deferred.__setitem__))
         return function(*arguments)
     finally:
-        is_running = False
+        _install(handlers)
+        for number, frame in deferred.items():
+            handlers[number](number, frame)
+
+
+def _install(handlers: Mapping[int, Callable[..., object]]) -> None:
+    """Set all these signal handlers, even if one of the user's raises an exception halfway."""
+    try:
         for number, handler in handlers.items():
             _signal.signal(number, handler)
-        for number in deferred:
-            handlers[number](number, None)
+    except BaseException:
+        _install(handlers)
+        raise
 
 
 def _in_a_thread(function: Callable[..., object], arguments: tuple[Any, ...]) -> Any:
