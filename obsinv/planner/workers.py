@@ -39,8 +39,9 @@ def _in_processes(
     import joblib
 
     workers = min(cores or joblib.cpu_count(), len(tasks))
+    # The backend is named, since a caller's `parallel_config` may choose one that cannot yield results.
     pool = joblib.Parallel(
-        workers, return_as="generator", initializer=_end_with_parent, initargs=(os.getpid(),)
+        workers, "loky", return_as="generator", initializer=_end_with_parent, initargs=(os.getpid(),)
     )
     try:
         yield from pool(map(joblib.delayed(work), tasks))

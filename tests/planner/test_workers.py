@@ -6,6 +6,7 @@ import signal
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import joblib
 import pandas as pd
 import pytest
 from support import ITEMS, call, plan_of
@@ -24,6 +25,12 @@ def process_id(task):
 def test_one_core_starts_no_process_and_two_do():
     assert set(workers.map_on_cores(process_id, range(9), 1)) == {os.getpid()}
     assert os.getpid() not in list(workers.map_on_cores(process_id, range(9), 2))[1:]
+
+
+@pytest.mark.parametrize("backend", ["multiprocessing", "threading", "sequential"])
+def test_a_caller_s_joblib_backend_changes_nothing(backend):
+    with joblib.parallel_config(backend=backend):
+        assert os.getpid() not in list(workers.map_on_cores(process_id, range(9), 2))[1:]
 
 
 def test_only_long_work_is_shared_unasked(monkeypatch):
