@@ -82,7 +82,7 @@ def flag(name: str, value: Any) -> bool:
 
 
 def within_limit(size: float, limit: int, what: str, argument: str | None = None) -> None:
-    if size > limit:
+    if size > limit + 0.5:  # A size that rounds to the limit is not past it.
         raise InputError(f"{size:,.0f} {what} is past the limit of {limit:,}", argument)
 
 

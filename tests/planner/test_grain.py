@@ -217,3 +217,13 @@ def test_a_vast_demand_may_come_in_vast_packs(pack):
     in_packs, free = (plan_item(item_with(row | {"pack_size": size})).advice for size in (pack, 1))
     assert in_packs.order_now % pack == 0 and abs(in_packs.order_now - free.order_now) < max(pack, 1e7)
     assert 1 - 5e-4 < in_packs.expected_cost / free.expected_cost < 1.1
+
+
+@pytest.mark.parametrize("cells", [{"demand_sd": 3000}, {"demand": "gamma", "demand_sd": 1000}])
+def test_the_largest_exact_demand_is_not_past_its_own_limit(cells):
+    row = {"horizon": 1, "lifetime": "uniform", "setup_cost": 0, "unit_cost": 1, "holding_cost": 1}
+    row |= {"backlog_cost": 3} | cells
+    advice = plan_item(item_with(row | {"demand_mean": 10**6}), exact=True).advice
+    assert (advice.grain, advice.order_now) == (1, approx(10**6, abs=5))  # the median
+    with pytest.raises(InputError, match=r"1,000,002 units .* past the limit of 1,000,000"):
+        plan_item(item_with(row | {"demand_mean": 10**6 + 2}), exact=True)
