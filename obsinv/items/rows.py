@@ -131,7 +131,7 @@ def is_paper_lifetime(row: Row) -> bool:
 
 
 def has_random_demand(row: Row) -> bool:
-    return "demand" in row or "demand_mean" in row or "demand_mean_1" in row
+    return "demand" in row or "demand_mean" in row or any(map(FORECAST.fullmatch, row))
 
 
 def item_taker(row: Row) -> str:
@@ -259,13 +259,17 @@ def _layout(
 def _check_family(role: str, family: str, given: list[str]) -> None:
     steps = sorted(int(found[1]) for name in given if (found := FORECAST.fullmatch(f"{role}_{name}")))
     if steps:
+        if steps[-1] > len(steps):
+            gap = f"demand_mean_{min(set(range(1, steps[-1])) - set(steps))}"
+            raise InputError(
+                f"{gap} is missing, and a later period of the forecast is given. A forecast begins with "
+                "period 1 and has no gaps, and its last period holds on",
+                gap,
+            )
         if "mean" in given:
             raise InputError(
                 "give demand_mean or a forecast in demand_mean_1 and so on, not both", "demand_mean"
             )
-        if steps[-1] > len(steps):
-            gap = f"demand_mean_{min(set(range(1, steps[-1])) - set(steps))}"
-            raise InputError(f"{gap} is missing, and a later period of the forecast is given", gap)
         given = ["mean", *(name for name in given if not FORECAST.fullmatch(f"{role}_{name}"))]
     if given and (role, family) in (("lifetime", "deterministic"), ("demand", CERTAIN)):
         what = (

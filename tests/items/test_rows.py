@@ -110,6 +110,7 @@ def test_an_item_with_no_demand_orders_nothing_and_writes_its_stock_off(tmp_path
         ({"drops": "2: 30"}, "column drops"),
         ({"pack_size": 2.5}, "column pack_size"),
         ({"demand_mean": "", "demand_mean_1": 1, "demand_mean_3": 1}, "demand_mean_2 is missing"),
+        ({"demand_mean": "", "demand_mean_2": 5}, "demand_mean_1 is missing"),
         ({"demand": "poisson", "demand_mean": "", "demand_mu": 2, "demand_trend": 0.1}, "given by its mean"),
         ({"demand_trend": 90}, "limit of 1,000,000"),
         ({"lifetime": "rules.py:life"}, "only a config"),

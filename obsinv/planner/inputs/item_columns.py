@@ -151,7 +151,7 @@ def _missing(table: Table, settings: Settings, needs: Collection[str], given: Co
     present = {*table.columns, *settings.defaults, *given}
     present |= {name for name, heading in settings.columns.items() if heading}
     present |= {PARAMETERS[name].instead_of or name for name in present & PARAMETERS.keys()}
-    if present & DEMAND_COLUMNS or any(name.startswith(PREFIX) for name in table.columns):
+    if present & DEMAND_COLUMNS or any(name.startswith((PREFIX, "demand_mean_")) for name in table.columns):
         present.add("demand")
     if "demand_rate" in present:
         present.add("backlog_cost")
