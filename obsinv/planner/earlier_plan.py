@@ -13,8 +13,8 @@ from obsinv.files.reader import read_table
 from obsinv.files.table import as_letters
 
 Key = tuple[str | None, str | None]  # an item's name and its location
-NUMBERS = ("order_now", "stock", "demand_mean")
-# A plan study's results have the last two under other names, beside the parameters.
+NUMBERS = ("order_now", "stock", "demand_mean", "uncertainty")
+# A plan study's results have two of them under other names, beside the parameters.
 NAMES = {
     as_letters(name): name for name in ("item", "location", *NUMBERS, "planned_stock", "planned_demand_mean")
 }
@@ -22,11 +22,12 @@ WHAT_TO_PASS = "Pass a plan that `obsinv plan -o` wrote as .csv, .xlsx or .parqu
 
 
 class EarlierLine(NamedTuple):
-    """What the earlier plan said of an item. A plan of an older release has no stock."""
+    """What the earlier plan said of an item. A plan of an older release has no stock and no uncertainty."""
 
     order: float | None
     stock: float | None
     demand_mean: float | None
+    uncertainty: float | None
 
 
 def read_earlier_plan(path: Path) -> dict[Key, list[EarlierLine]]:

@@ -32,7 +32,7 @@ class LifetimeDemand:
         if units <= 0:
             return 0.0
         left = sum(part.chance * self._left_by_period(at, units) for at, part in enumerate(self._parts))
-        return min(float(self._ends_with @ left), units)
+        return min(round(float(self._ends_with @ left), 12), units)
 
     def chance_enough(self, units: int) -> float:
         """The chance that so many units meet all the demand of the life."""

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pyarrow.parquet as pq
 import pytest
-from oracles import Enumeration
+from planner.small_rows import PERIODS, enumerated, plan, small_row
 from pytest import approx
 from scipy import stats
 from support import ITEMS, call, plan_of
@@ -17,39 +17,8 @@ from support import ITEMS, call, plan_of
 import obsinv
 from obsinv.planner.decisions.knapsack import Knapsack, Offers
 
-PERIODS = 4
-COSTS = ("setup_cost", "unit_cost", "holding_cost", "backlog_cost")
-OPTIONS = ("lead_time", "min_order", "pack_size", "capacity", "salvage_value", "lost_sales", "discount")
 STEADY = {"lifetime": "deterministic", "horizon": 10, "demand_rate": 100, "setup_cost": 400}
 STEADY |= {"unit_cost": 3, "holding_cost": 2}
-
-
-def plan(rows, **settings):
-    return obsinv.plan(pd.DataFrame(rows).assign(item=range(len(rows))), settings=settings, cores=1)
-
-
-def small_row(random):
-    """Binomial demand and a uniform life, which can be enumerated."""
-    row = {"horizon": PERIODS, "lifetime": "uniform", "demand": "binom"}
-    row |= {"demand_n": int(random.integers(2, 5)), "demand_p": round(random.uniform(0.3, 0.8), 2)}
-    row |= {"setup_cost": random.choice([0, 3, 25]), "unit_cost": round(random.uniform(1, 6), 2)}
-    row |= {"holding_cost": round(random.uniform(0, 1), 2), "backlog_cost": round(random.uniform(8, 40), 2)}
-    terms = [
-        *({}, {"min_order": 5}, {"pack_size": 3}, {"capacity": 4}, {"price_breaks": "6: 0.9"}),
-        *({"lead_time": 1}, {"lead_time": 2, "discount": 0.9}, {"lost_sales": True, "salvage_value": 0.5}),
-    ]
-    return row | terms[random.integers(len(terms))]
-
-
-def enumerated(row):
-    demand = {
-        units: stats.binom.pmf(units, row["demand_n"], row["demand_p"])
-        for units in range(row["demand_n"] + 1)
-    }
-    options = {name: row[name] for name in OPTIONS if name in row}
-    options |= {"price_breaks": {6: 0.9}} if "price_breaks" in row else {}
-    costs = ([row[name]] * PERIODS for name in COSTS)
-    return Enumeration([demand] * PERIODS, [1 / PERIODS] * PERIODS, *costs, **options)
 
 
 def all_choices(row):
