@@ -55,6 +55,12 @@ def unknown(what: str, name: object, valid: Iterable[str], offered: str | None =
     return f"unknown {what} {name!r}.{hint} Valid: {offered or ', '.join(names) or 'none'}"
 
 
+def some_of(names: Sequence[str | None], shown: int = 5) -> str:
+    """The first few names in quotes, and the number of the others."""
+    others = f" and {len(names) - shown:,} more" if len(names) > shown else ""
+    return ", ".join(map(repr, names[:shown])) + others
+
+
 def print_notes(notes: Iterable[str]) -> None:
     for note in notes:
         print(f"note: {note}", file=sys.stderr)

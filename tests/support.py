@@ -66,7 +66,7 @@ def call(folder, program, *arguments, check=True, **options):
 
 
 def on_a_terminal(folder, program, *arguments, stderr=None):
-    """What a program shows on a terminal, after what it wrote to `stderr` if that is a pipe."""
+    """What a program shows on a terminal, and then what it wrote to `stderr` if that is a pipe."""
     terminal, its_end = pty.openpty()
     environment, shown = os.environ | {"TERM": "xterm", "COLUMNS": "120"}, b""
     pipes = {"stdout": its_end, "stderr": stderr or its_end}
@@ -75,7 +75,7 @@ def on_a_terminal(folder, program, *arguments, stderr=None):
         with suppress(OSError):  # once it has gone
             while more := os.read(terminal, 4096):
                 shown += more
-        shown = (process.stderr.read() if stderr else b"") + shown
+        shown += process.stderr.read() if stderr else b""
     os.close(terminal)
     assert process.returncode == 0, shown
     return shown.decode()
@@ -95,12 +95,11 @@ def results_of(study):
     return solve_chunk(study, instances_of(study), 0).to_pandas()
 
 
-def plan_of(folder, items, *options, **files):
+def plan_of(folder, items, *options, verbose=True, **files):
     """The command's plan by item, and what it said. `files` are written first, and passed by their flags."""
     for flag, text in {"items": items, **files}.items():
         (folder / flag).write_text(text, encoding="utf-8")
-    done = invoke(
-        "plan", folder / "items", *options, *(word for flag in files for word in (f"--{flag}", folder / flag))
-    )
+    flags = [word for flag in files for word in (f"--{flag}", folder / flag)] + ["--verbose"] * verbose
+    done = invoke("plan", folder / "items", *options, *flags)
     text = {"dtype": {"item": str, "warning": str}, "keep_default_na": False, "na_values": [""]}
     return (pd.read_csv(io.StringIO(done.stdout), index_col="item", **text) if done.stdout else None), done

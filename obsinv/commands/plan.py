@@ -7,8 +7,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from obsinv.commands.terminal import check_outputs, print_table, printable, with_a_bar
-from obsinv.errors import print_notes
+from obsinv.commands import terminal
 from obsinv.files.atomic import replacing
 from obsinv.files.output import Rows, rows_as_csv, write_csv, write_parquet
 from obsinv.items.outputs import Output, types_of
@@ -45,7 +44,7 @@ def plan(
 ) -> int:
     """Returns the exit code."""
     inputs = [path for path in (sources.items, sources.settings, sources.sales, against) if path]
-    check_outputs(inputs, [(output, WRITERS), (schedule, TABLE_WRITERS)])
+    terminal.check_outputs(inputs, [(output, WRITERS), (schedule, TABLE_WRITERS)])
     planned = plan_items(
         sources,
         keep_going=keep_going,
@@ -53,20 +52,21 @@ def plan(
         examine=outlook_of if output and output.suffix.lower() == ".html" else None,
         against=against,
         cores=cores,
-        progress=partial(with_a_bar, "Planning"),
+        progress=partial(terminal.with_a_bar, "Planning"),
     )
 
     with ExitStack() as drafts:  # neither file is replaced until both are written
         for path, rows, outputs in ((output, planned.rows, PLAN), (schedule, planned.schedule, SCHEDULE)):
             if path is not None:
                 WRITERS[path.suffix.lower()](planned, rows, outputs, drafts.enter_context(replacing(path)))
-    print_notes(planned.notes)
+    if output is None and sys.stdout.isatty():
+        _show(planned)
+    elif output is None:
+        sys.stdout.buffer.write(rows_as_csv(planned.rows, types_of(PLAN)).encode())
+    terminal.print_warnings(_warnings_of(planned), verbose)
+    terminal.print_first_notes(planned.notes, verbose)
     if output is not None:
         print(f"Wrote the plan for {len(planned.rows) - planned.failed:,} items to {output}", file=sys.stderr)
-    elif sys.stdout.isatty():
-        _show(planned)
-    else:
-        sys.stdout.buffer.write(rows_as_csv(planned.rows, types_of(PLAN)).encode())
     return 1 if planned.failed else 0
 
 
@@ -83,12 +83,14 @@ def _show(planned: Planned) -> None:
         ]
         for row in rows
     ]
-    print_table(headings, cells)
-    for row in rows:
-        if row["warning"]:
-            print()
-            place = f" ({row['location']})" if row["location"] else ""
-            print(printable(f"{row['item']}{place}: {row['warning']}"))
+    terminal.print_table(headings, cells)
+
+
+def _warnings_of(planned: Planned) -> list[tuple[str, str]]:
+    """Each with its item. Those on the input come first, since it may be the cause of the others."""
+    pairs = [(line, text) for line in planned.lines for text in line.warnings]
+    pairs.sort(key=lambda pair: pair[0].advice is not None and pair[1] in pair[0].advice.warnings)
+    return [(terminal.label_of(line.name, line.location), text) for line, text in pairs]
 
 
 def _says_something(row: Mapping[str, Any], name: str) -> bool:

@@ -5,8 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from obsinv.commands.terminal import check_outputs, print_table, with_a_bar
-from obsinv.errors import print_notes
+from obsinv.commands import terminal
 from obsinv.files.atomic import replacing
 from obsinv.files.output import rows_as_csv, write_csv, write_parquet
 from obsinv.planner.inputs.item_table import Sources
@@ -26,20 +25,27 @@ def replay(
     sources: Sources, periods: int | None, cores: int | None, output: Path | None, verbose: bool
 ) -> None:
     inputs = [path for path in (sources.items, sources.settings, sources.sales) if path]
-    check_outputs(inputs, [(output, WRITERS)])
-    replayed = replay_items(sources, periods, cores, partial(with_a_bar, "Replaying"))
+    terminal.check_outputs(inputs, [(output, WRITERS)])
+    replayed = replay_items(sources, periods, cores, partial(terminal.with_a_bar, "Replaying"))
     if output is not None:
         with replacing(output) as draft:
             WRITERS[output.suffix.lower()](replayed, draft)
-    print_notes(replayed.notes)
     if output is None and not sys.stdout.isatty():
         sys.stdout.buffer.write(rows_as_csv(replayed.results, COLUMNS).encode())
-        return
-
-    for comparison in comparisons(replayed):
-        print(comparison.title)
-        print_table(HEADINGS, comparison.rows())
-        print("", *comparison.verdicts, "", sep="\n")
-    print(promise(replayed))
+    else:
+        _show(replayed)
+    items = replayed.items
+    labels = list(map(terminal.label_of, items.names, items.locations))
+    warnings = [(labels[at], text) for at, texts in sorted(items.table.warnings.items()) for text in texts]
+    terminal.print_warnings(warnings, verbose)
+    terminal.print_first_notes(replayed.notes, verbose)
     if output is not None:
         print(f"Wrote the replay to {output}", file=sys.stderr)
+
+
+def _show(replayed: Replayed) -> None:
+    for comparison in comparisons(replayed):
+        print(comparison.title)
+        terminal.print_table(HEADINGS, comparison.rows())
+        print("", *comparison.verdicts, "", sep="\n")
+    print(promise(replayed))

@@ -3,11 +3,15 @@
 import os
 import re
 import sys
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-from obsinv.errors import InputError
+from obsinv.errors import InputError, print_notes, some_of
+
+NOTE_LINES = 5
+WARNINGS_OF_A_KIND = 3
 
 
 def check_outputs(inputs: Iterable[Path], outputs: Iterable[tuple[Path | None, Collection[str]]]) -> None:
@@ -42,6 +46,32 @@ def with_a_bar(doing: str, steps: Iterable[Any], count: int) -> Iterable[Any]:
 def printable(text: str) -> str:
     """Without the characters that would steer a terminal."""
     return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text)
+
+
+def print_warnings(warnings: Iterable[tuple[str, str]], verbose: bool) -> None:
+    """Each warning comes with its item's name. Equal ones are printed once, and only a few of each kind."""
+    kinds: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for name, text in warnings:
+        # Warnings of one kind begin with the same words, but for their numbers and what they quote.
+        kinds[re.sub(r"'[^']*'|[\W\d]", "", text)[:40]][text].append(name)
+    for kind in kinds.values():
+        texts = list(kind) if verbose or len(kind) <= WARNINGS_OF_A_KIND else list(kind)[:1]
+        lines = [f"{some_of(kind[text], len(kind[text]) if verbose else 3)}: {text}" for text in texts]
+        if others := [name for text in list(kind)[len(texts) :] for name in kind[text]]:
+            lines.append(f"{some_of(others, 3)}: Likewise. Pass --verbose to see each.")
+        for line in lines:
+            print(f"warning: {printable(line)}", file=sys.stderr)
+
+
+def print_first_notes(notes: Sequence[str], verbose: bool) -> None:
+    if len(notes) > NOTE_LINES and not verbose:
+        rest = f"{len(notes) - NOTE_LINES + 1} more notes are on the .html page, and --verbose prints them"
+        notes = [*notes[: NOTE_LINES - 1], rest]
+    print_notes(map(printable, notes))
+
+
+def label_of(name: str | None, location: str | None) -> str:
+    return f"{name} ({location})" if location else str(name)
 
 
 def print_table(headings: Sequence[str], rows: Sequence[Sequence[str]]) -> None:

@@ -9,7 +9,7 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from obsinv.errors import InputError, noting
+from obsinv.errors import InputError, noting, some_of
 from obsinv.items.item import Item
 from obsinv.items.outputs import types_of
 from obsinv.items.row_model import checked_item, other_faults
@@ -25,6 +25,8 @@ from obsinv.planner.workers import map_on_cores
 
 if TYPE_CHECKING:
     import pandas as pd
+
+log = logging.getLogger("obsinv")
 
 SLOW_SECONDS = 5  # an item that takes longer is named while the user waits
 
@@ -57,7 +59,7 @@ class PlannedItem:
 @dataclass(frozen=True)
 class Planned:
     lines: list[PlannedItem]  # in the table's order
-    notes: list[str]
+    notes: list[str]  # those that matter most come first, since the screen shows only a few
     inputs: ItemRows
     together: Together  # what came of a budget and of an overall service target
 
@@ -109,7 +111,9 @@ def plan(
     cores = None if cores is None else int(COUNT.check("cores", cores))
     planned = plan_items(sources, cores=cores)
     for note in planned.notes:
-        logging.getLogger("obsinv").warning("note: %s", note)
+        log.warning("note: %s", note)
+    if warned := [line.name for line in planned.lines if line.warnings]:
+        log.warning("note: read the warning on %s", some_of(warned))
     frame, table = as_frame(planned.rows, types_of(PLAN)), planned.inputs.table
     # An index that was read as a column, such as the items' names, would stand twice.
     if isinstance(items, pd.DataFrame) and not {*items.index.names} & {*frame, *table.headings.values()}:
@@ -180,7 +184,7 @@ def plan_items(
         lines.append(
             PlannedItem(*labels, items.get(at), advice, warnings, *together.details.get(at, ([], None)))
         )
-    return Planned(lines, inputs.notes + together.notes(inputs.names) + _remarks(lines), inputs, together)
+    return Planned(lines, _notes(lines, inputs, together), inputs, together)
 
 
 def _items_of(inputs: ItemRows) -> dict[int, Item]:
@@ -200,9 +204,7 @@ def _items_of(inputs: ItemRows) -> dict[int, Item]:
 def _attempt(work: Callable[[Any], Any], named_task: tuple[Any, Any]) -> Any:
     """The result, or the error in its place, so that one bad row does not stop the others."""
     name, task = named_task
-    reminder = threading.Timer(
-        SLOW_SECONDS, logging.getLogger("obsinv").warning, ["note: still planning %r", name]
-    )
+    reminder = threading.Timer(SLOW_SECONDS, log.warning, ["still planning %r", name])
     reminder.daemon = True
     if getattr(work, "func", None) is not check:  # which solves nothing
         reminder.start()
@@ -218,21 +220,15 @@ def _details(with_schedule: bool, examine: Examine | None, plan: ItemPlan) -> tu
     return plan.schedule() if with_schedule else [], examine(plan) if examine else None
 
 
-def _remarks(lines: list[PlannedItem]) -> list[str]:
-    notes = []
+def _notes(lines: list[PlannedItem], inputs: ItemRows, together: Together) -> list[str]:
+    notes = together.notes(inputs.names) + inputs.notes
+    if failed := sum(line.advice is None for line in lines):
+        notes.insert(
+            0, f"{failed:,} of {len(lines):,} items could not be planned; each has its cause under warning"
+        )
     if irregular := [line.name for line in lines if line.advice and line.advice.is_min_max is False]:
         notes.append(
-            f"for {_some(irregular)} the best order is not always up to one level; "
+            f"for {some_of(irregular)} the best order is not always up to one level; "
             "order_now is exact, so plan again each period"
         )
-    if warned := [line.name for line in lines if line.warnings and line.advice]:
-        notes.append(f"read the warning on {_some(warned)}")
-    if failed := sum(line.advice is None for line in lines):
-        notes.append(
-            f"{failed:,} of {len(lines):,} items could not be planned; each has its cause under warning"
-        )
     return notes
-
-
-def _some(names: list[str | None]) -> str:
-    return ", ".join(map(repr, names[:5])) + (f" and {len(names) - 5:,} more" if len(names) > 5 else "")

@@ -2,6 +2,7 @@ import io
 import math
 import os
 import pty
+import re
 import subprocess
 from functools import partial
 
@@ -9,7 +10,7 @@ import openpyxl
 import pandas as pd
 import pytest
 from pytest import approx
-from support import BIN, ITEMS, call, invoke
+from support import BIN, ITEMS, call, invoke, plan_of
 
 NAN = math.nan
 # Found by enumeration and quadrature outside this library.
@@ -104,3 +105,52 @@ def test_help_explains_units_and_loads_nothing_heavy(tmp_path):
     printed = call(tmp_path, "obsinv", "plan", "--help", env={"PYTHONPROFILEIMPORTTIME": "1"}).stdout
     assert "one unit of time" in printed and "obsinv.models" in printed
     assert not any(heavy in printed for heavy in ("numba", "matplotlib", "scipy", "pandas"))
+
+
+@pytest.mark.parametrize("suffix", READERS)
+def test_an_earlier_plan_gives_each_item_its_order_before(items, suffix):
+    earlier = items.with_name(f"earlier{suffix}")
+    before = ITEMS.replace("Sea chart", "=1+1")
+    items.write_text(before, encoding="utf-8")
+    invoke("plan", items, "-o", earlier)
+    lines = before.replace(",,1,1", ",,9,1").replace("NA,", "New,").splitlines()
+    advice, _ = plan_of(items.parent, "\n".join([lines[0], *lines[:0:-1]]), "--against", earlier)
+    assert list(advice.order_before) == approx([NAN, 21, 0, 37 / 6], nan_ok=True)
+    assert advice.order_now["00417"] == 0
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [
+        ("old.csv", ITEMS, "has no column order_now"),
+        ("old.csv", "", "needs an earlier plan"),
+        ("old.xlsx", "no workbook", "needs an earlier plan"),
+        ("old.html", "<html>", "is a page"),
+        ("old.csv", "item,order_now\nNA,many\n", "line 2, column order_now"),
+        ("old.csv", "item,order_now\nOther,3\n", "has none of the items"),
+    ],
+)
+def test_what_is_no_earlier_plan_is_refused(items, name, text, words):
+    items.with_name(name).write_text(text, encoding="utf-8")
+    done = invoke("plan", items, "--against", items.with_name(name), "-o", items.with_name("new.csv"))
+    assert done.exit_code == 2 and words in done.stderr and not items.with_name("new.csv").exists()
+
+
+def test_the_screen_has_each_kind_of_warning_and_then_a_few_notes(tmp_path):
+    months = ",".join(f"2025-{month:02}" for month in range(1, 13))
+    rows = [f"K{at},x,{at % 9},0.5%" + ",9,11" * 6 for at in range(40)]
+    table = "\n".join([f"SKU,colour,lead_time,service_target,{months}", *rows])
+    settings = "defaults: {horizon: 20, setup_cost: 9, unit_cost: 2, holding_cost: 0.1, lifetime: uniform}"
+    (advice, quiet), (_, verbose) = (
+        plan_of(tmp_path, table, "--budget", 10**6, verbose=flag, settings=settings) for flag in (False, True)
+    )
+    lines, all_lines = (re.findall("(?m)^(?:warning|note): .*", done.stderr) for done in (quiet, verbose))
+    assert [line.partition(":")[0] for line in lines] == ["warning"] * 3 + ["note"] * 5
+    assert lines[0].startswith("warning: 'K0', 'K1', 'K2' and 37 more: Its service_target is only")
+    assert "will probably run out" in lines[1] and "budget" in lines[3]
+    notes = [line for line in all_lines if line.startswith("note")]
+    assert lines[3:7] == notes[:4] and lines[7].startswith(f"note: {len(notes) - 4} more")
+    assert all(
+        text[-100:] in verbose.stderr and repr(item) in verbose.stderr
+        for item, text in advice.warning.items()
+    )

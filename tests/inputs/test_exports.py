@@ -182,7 +182,7 @@ def test_the_workbook_can_be_filtered_read_and_printed(tmp_path):
         sheet.auto_filter.ref,
         sheet.page_setup.fitToWidth,
         sheet.sheet_properties.pageSetUpPr.fitToPage,
-    ) == ("A1:S5", 1, True)
+    ) == ("A1:AC5", 1, True)
     assert (sheet["F3"].number_format, sheet["I4"].number_format) == ("#,##0.00", "#,##0.0%")
     assert "money" in sheet["F1"].number_format and sheet.column_dimensions["A"].width > len("Vitre fumée, 7")
 
