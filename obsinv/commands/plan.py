@@ -15,7 +15,9 @@ from obsinv.planner.catalogue import Planned, plan_items
 from obsinv.planner.inputs.item_table import Sources
 from obsinv.planner.outlook import outlook_of
 from obsinv.planner.outputs import PLAN, SCHEDULE
-from obsinv.planner.pages.orders import looks_of, write_orders_page, write_orders_workbook
+from obsinv.planner.pages.looks import looks_of
+from obsinv.planner.pages.orders import write_orders_page
+from obsinv.planner.pages.workbook import write_orders_workbook
 
 TABLE_WRITERS: dict[str, Callable[[Planned, Rows, Sequence[Output], Path], None]] = {
     ".csv": lambda _, rows, outputs, path: write_csv(rows, types_of(outputs), path),

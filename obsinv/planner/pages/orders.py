@@ -1,4 +1,4 @@
-"""A plan for people: what each column is in and how it is shown, as a workbook and as a page."""
+"""A plan as a page that needs no network."""
 
 from collections.abc import Mapping, Sequence
 from functools import partial
@@ -6,39 +6,16 @@ from pathlib import Path
 from typing import Any
 
 from obsinv.files.output import Rows
-from obsinv.files.output_workbook import Look, Sheet, write_workbook
-from obsinv.items.outputs import MONEY, PERIODS, SHARE, TEXT, Output
+from obsinv.files.output_workbook import Look
+from obsinv.items.outputs import MONEY, Output
 from obsinv.planner.catalogue import Planned
 from obsinv.planner.inputs.account import amount
+from obsinv.planner.pages.looks import looks_of
 from obsinv.planner.pages.orders_data import page_data
 
 ONLY_ON_THE_PAGE = "order_value", "sale_value", "sale_saving", "budget_cost"
 LEAST_SERVED = 100
-
-
-def looks_of(rows: Rows, outputs: Sequence[Output], period: str | None) -> dict[str, Look | None]:
-    """Each column gets the decimals that its usual values need."""
-    looks: dict[str, Look | None] = {}
-    for output in outputs:
-        name, unit = output.name, None if output.type == TEXT else output.unit
-        if unit is None or unit == SHARE:
-            looks[name] = Look("", 1, is_share=True) if unit else None
-            continue
-        sizes = sorted(abs(value) for row in rows if (value := row.get(name)))
-        usual = sizes[len(sizes) // 4] if sizes else 0
-        is_whole = all(size % 1 == 0 for size in sizes)
-        decimals = 2 if usual < (1000 if unit == MONEY else 10) else 1 if usual < 100 else 0
-        label = f"{period}s" if unit == PERIODS and period else unit
-        looks[name] = Look(label, 0 if is_whole and unit != MONEY else decimals)
-    return looks
-
-
-def write_orders_workbook(planned: Planned, rows: Rows, outputs: Sequence[Output], path: Path) -> None:
-    looks = looks_of(rows, outputs, planned.inputs.period)
-    about = [["Column", "In", "Meaning"]]
-    about += [[one.name, look.unit or one.unit, one.meaning] for one in outputs if (look := looks[one.name])]
-    about += [["note", "", note] for note in planned.notes]
-    write_workbook(Sheet("obsinv", rows, looks), about, path)
+SCRIPTS = "charts.js", "orders.js"
 
 
 def write_orders_page(planned: Planned, rows: Rows, outputs: Sequence[Output], path: Path) -> None:
@@ -82,7 +59,7 @@ def write_orders_page(planned: Planned, rows: Rows, outputs: Sequence[Output], p
         notes=planned.notes,
         accounts=planned.inputs.accounts,
         plan=page_data(planned),
-        script=Path(__file__).with_suffix(".js").read_text(encoding="utf-8"),
+        script="\n".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in SCRIPTS),
         shown=shown,
         amount=amount,
         money=Look(MONEY, 2).text,
