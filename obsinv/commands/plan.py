@@ -13,8 +13,8 @@ from obsinv.files.output import Rows, rows_as_csv, write_csv, write_parquet
 from obsinv.items.outputs import Output, types_of
 from obsinv.planner.catalogue import Planned, plan_items
 from obsinv.planner.inputs.item_table import Sources
-from obsinv.planner.outlook import outlook_of
 from obsinv.planner.outputs import PLAN, SCHEDULE
+from obsinv.planner.pages.case import detail_of
 from obsinv.planner.pages.looks import looks_of
 from obsinv.planner.pages.orders import write_orders_page
 from obsinv.planner.pages.workbook import write_orders_workbook
@@ -51,7 +51,7 @@ def plan(
         sources,
         keep_going=keep_going,
         with_schedule=schedule is not None,
-        examine=outlook_of if output and output.suffix.lower() == ".html" else None,
+        examine=detail_of if output and output.suffix.lower() == ".html" else None,
         against=against,
         cores=cores,
         progress=partial(terminal.with_a_bar, "Planning"),

@@ -1,14 +1,10 @@
 """The page that a buyer checks, in a real browser."""
 
-import html
-import json
-import os
 import re
-import shutil
-import subprocess
 
 import pandas as pd
 import pytest
+from browser import browse, in_a_browser
 from pytest import approx
 from support import ROOT, invoke, on_a_terminal, plan_of
 
@@ -18,50 +14,6 @@ from obsinv.planner.inputs.item_table import Sources, read_items
 
 SHOP = ROOT / "config/examples/shop"
 SHOP_INPUTS = (SHOP / "export.csv", "--settings", SHOP / "settings.yaml", "--sales", SHOP / "sales.csv")
-BROWSER = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-FLAGS = [
-    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update"),
-    *(["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else []),
-]
-in_a_browser = pytest.mark.skipif(BROWSER is None, reason="needs chromium on the PATH")
-
-# What a buyer can do and see. A test's `steps` use these, and return what is to be checked.
-DRIVER = """
-const all = (selector, within = document) => [...within.querySelectorAll(selector)];
-const visible = selector => all(selector).filter(element => element.checkVisibility());
-const names = list => visible(`${list} td button`).map(button => button.textContent);
-const cells = row => [...row.cells].map(cell => cell.textContent);
-function find(text) {
-  all("input")[0].value = text;
-  all("input")[0].dispatchEvent(new Event("input"));
-}
-function press(name) {
-  const button = visible("td button").find(button => button.textContent === name);
-  button.click();
-  return button.closest("tr").nextElementSibling;
-}
-let seen;
-try { seen = (() => { STEPS })(); } catch (error) { errors.push(String(error)); }
-document.body.append(Object.assign(document.createElement("output"), {
-  textContent: JSON.stringify({ seen, errors }),
-}));
-"""
-WATCHER = "const errors = []; onerror = message => errors.push(message);"
-
-
-def browse(page, steps, *flags):
-    """Runs the steps on a copy of the page, which must raise no error."""
-    copy, driver = page.with_name("driven.html"), DRIVER.replace("STEPS", steps)
-    text = page.read_text(encoding="utf-8").replace("<head>", f"<head><script>{WATCHER}</script>")
-    copy.write_text(text.replace("</body>", f"<script>{{{driver}}}</script></body>"), encoding="utf-8")
-    command = [BROWSER, *FLAGS, f"--user-data-dir={page.with_name('profile')}", *flags, "--dump-dom"]
-    done = subprocess.run([*command, copy.as_uri()], capture_output=True, encoding="utf-8", timeout=300)
-    output = re.search("<output>(.*)</output>", done.stdout)
-    assert output, done.stderr
-    result = json.loads(html.unescape(output[1]))
-    assert result["errors"] == []
-    return result["seen"]
 
 
 def give_items(monkeypatch, **fields):
@@ -127,6 +79,7 @@ def test_an_item_is_found_and_opens_to_its_sales_its_forecast_and_its_stock(page
         const details = press("01102"), [band, mean, stock] = all(".band, .mean, .stock", details);
         seen.row = cells(details.previousElementSibling);
         seen.reason = all(".reason", details)[0].textContent;
+        seen.forecast = all(".forecast", details)[0].textContent;
         seen.bars = all("rect", details).map(bar => [bar.textContent, bar.getBBox().height]);
         seen.band = [band.getBBox().y, mean.getBBox().y, band.getBBox().y + band.getBBox().height];
         seen.stock = stock.points.length;
@@ -141,6 +94,7 @@ def test_an_item_is_found_and_opens_to_its_sales_its_forecast_and_its_stock(page
     assert seen["totals"] == [f"{month}: {units}" for month, units in sales.sum().items()]
     assert (seen["inYork"], seen["found"]) == (["00731", "01102", "02250"], ["01102"])
     assert seen["row"][:3] == ["01102 York Filter", "60", "100"]
+    assert f"uncertainty is {plan.uncertainty:.0%}" in seen["forecast"]
     assert "stock of 160 (with 100 on order)" in seen["reason"]
     assert f"reorder point of {plan.reorder_point:.0f}" in seen["reason"]
 
@@ -185,7 +139,10 @@ REASONS = [
         "Order 20, the least that reaches the price break at 20",
     ),
     (TEN | {"last_order": 0}, "in the item's life; this is the last order that can be placed."),
-    (TEN | {"last_order": 0, "stock": 70}, "; no order can be placed after today."),
+    (
+        TEN | {"last_order": 0, "stock": 70},
+        "from the stock of 70, no last order would save more than it costs.",
+    ),
     (TEN | {"lead_time": 5, "stock": 50}, "; no later order could arrive within the item's life."),
     (TEN | {"lead_time": 6}, "with a lead time of 6 months, no order could arrive within the item's life."),
     (TEN | {"backlog_cost": 0.1}, "from the stock of 0, no order would save more than it costs."),
@@ -217,7 +174,7 @@ def test_every_kind_of_row_opens_to_a_true_sentence(tmp_path, page):
     )
     for (row, expected), (lines, charts) in zip(REASONS, seen, strict=True):
         assert expected in lines[0], lines
-        assert len(charts) == (1 if row.get("stock") == "plenty" else 2)
+        assert len(charts) == (1 if row.get("stock") == "plenty" else 4 if "last_order" in row else 2)
         assert not re.search("NaN|Infinity|undefined", "".join(charts))
     assert "plenty" in seen[-1][0][1]
 

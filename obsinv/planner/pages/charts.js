@@ -19,10 +19,10 @@ function svg(tag, attributes, ...children) {
 const inFull = number => number.toLocaleString("en", { maximumFractionDigits: 3 });
 const inBrief = number => number.toLocaleString("en", { notation: "compact", maximumSignificantDigits: 3 });
 
-// Round numbers that span the values and 0, in about four steps.
+// Round numbers that span the values and 0, in about five steps.
 function ticksFor(values) {
   const low = Math.min(0, ...values), high = Math.max(0, ...values) || (low ? 0 : 1);
-  const rough = (high - low) / 4, power = 10 ** Math.floor(Math.log10(rough));
+  const rough = (high - low) / 5, power = 10 ** Math.floor(Math.log10(rough));
   const step = power * [1, 2, 5, 10].find(multiple => multiple * power >= rough);
   const first = Math.floor(low / step), last = Math.ceil(high / step);
   return Array.from({ length: last - first + 1 }, (_, at) => (first + at) * step);
@@ -30,7 +30,7 @@ function ticksFor(values) {
 
 // Axes from `start` to `end`, and for these values.
 class Chart {
-  constructor(title, start, end, values) {
+  constructor(title, start, end, values, format = inBrief) {
     const ticks = ticksFor(values), low = ticks[0], high = ticks.at(-1);
     this.x = time => LEFT + ((time - start) / (end - start)) * (WIDTH - LEFT - RIGHT);
     this.y = value => TOP + ((high - value) / (high - low)) * (HEIGHT - TOP - BOTTOM);
@@ -38,7 +38,7 @@ class Chart {
     this.picture = svg("svg", { viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": title });
     for (const tick of ticks) {
       this.line(tick ? "grid" : "axis", [[start, tick], [end, tick]]);
-      this.picture.append(svg("text", { x: LEFT - 5, y: this.y(tick) + 4, "text-anchor": "end" }, inBrief(tick)));
+      this.picture.append(svg("text", { x: LEFT - 5, y: this.y(tick) + 4, "text-anchor": "end" }, format(tick)));
     }
   }
 
@@ -71,8 +71,8 @@ class Chart {
 }
 
 // For the times from `start` to `end`, in periods from now.
-function timeChart(title, start, end, values) {
-  const chart = new Chart(title, start, end, values);
+function timeChart(title, start, end, values, format) {
+  const chart = new Chart(title, start, end, values, format);
   if (start < 0 && end > 0) chart.mark(0);
   chart.label(start, start < 0 ? plan.periods[0] : "now", "start");
   chart.label(end, end > 0 ? `in ${inFull(end)} ${plan.period}${end === 1 ? "" : "s"}` : plan.periods.at(-1), "end");

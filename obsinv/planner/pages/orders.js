@@ -11,16 +11,21 @@ function budgetFigure({ given, curve }) {
   return chart.figure("expected over all lives, against today's budget. The dotted line is yours.");
 }
 
-function detailsOf(row) {
-  const item = plan.items[row.dataset.at];
-  const cell = html(
-    "td",
-    { colspan: row.cells.length },
+function contentOf(item) {
+  return [
     html("p", { class: "reason" }, item.reason),
     item.warning && html("p", { class: "flag" }, item.warning),
-    html("div", { class: "beside" }, (item.sales || item.mean) && demandFigure(item), item.stock && stockFigure(item)),
-  );
-  return html("tr", { class: "details" }, cell);
+    item.forecast && html("p", { class: "forecast" }, item.forecast),
+    ...(item.last
+      ? caseOf(item)
+      : [html("div", { class: "beside" }, (item.sales || item.mean) && demandFigure(item), item.stock && stockFigure(item))]),
+  ];
+}
+
+function detailsOf(row) {
+  const item = plan.items[row.dataset.at];
+  const button = item.last && printButton("Print this case", () => [row]);
+  return html("tr", { class: "details" }, html("td", { colspan: row.cells.length }, ...contentOf(item), button));
 }
 
 function toggle(row) {
@@ -32,17 +37,21 @@ function toggle(row) {
 
 // A list shows its first rows that match the search. Hidden rows cost no layout, so a long page stays quick.
 function setUpList(table, search) {
-  const rows = [...table.tBodies[0].rows], labels = rows.map(row => row.cells[0].textContent.toLowerCase());
+  const rows = [...table.querySelectorAll("tr[data-at]")];
+  const labels = rows.map(row => `${row.cells[0].textContent} ${plan.items[row.dataset.at].supplier ?? ""}`.toLowerCase());
   const count = html("span", { role: "status" }), more = html("button", {}, "Show all");
 
   function show(most) {
     const words = search.value.toLowerCase().split(/\s+/);
+    const groups = new Set();
     let found = 0;
     rows.forEach((row, at) => {
       const matches = words.every(word => labels[at].includes(word));
       found += matches;
       row.hidden = !matches || found > most;
+      if (matches) groups.add(row.parentNode);
     });
+    for (const group of table.tBodies) group.hidden = !groups.has(group);
     const shown = Math.min(found, most), ofAll = `${inFull(shown)} of ${inFull(rows.length)} are shown`;
     count.textContent = shown === rows.length ? "" : `${ofAll}. `;
     more.hidden = found <= most;
@@ -62,6 +71,8 @@ function setUpList(table, search) {
 const search = document.querySelector("input");
 search.hidden = false;
 for (const table of document.querySelectorAll("table.items")) setUpList(table, search);
+const lastBuys = [...document.querySelectorAll("#buy tr[data-at]")].filter(row => plan.items[row.dataset.at].last);
+if (lastBuys.length) document.querySelector("#buy .hint").append(" ", printButton("Print the case of each last order", () => lastBuys));
 if (plan.sales) {
   const chart = timeChart("Sales of all items", -plan.sales.length, 0, plan.sales);
   chart.bars(plan.sales);

@@ -10,12 +10,13 @@ from obsinv.files.output_workbook import Look
 from obsinv.items.outputs import MONEY, Output
 from obsinv.planner.catalogue import Planned
 from obsinv.planner.inputs.account import amount
+from obsinv.planner.pages import basis, lists
 from obsinv.planner.pages.looks import looks_of
 from obsinv.planner.pages.orders_data import page_data
 
-ONLY_ON_THE_PAGE = "order_value", "sale_value", "sale_saving", "budget_cost"
+TO_THE_CENT = "order_value", "sale_value", "sale_saving", "budget_cost", "stock_value", "excess_value"
 LEAST_SERVED = 100
-SCRIPTS = "charts.js", "orders.js"
+SCRIPTS = "charts.js", "case.js", "orders.js"
 
 
 def write_orders_page(planned: Planned, rows: Rows, outputs: Sequence[Output], path: Path) -> None:
@@ -23,43 +24,33 @@ def write_orders_page(planned: Planned, rows: Rows, outputs: Sequence[Output], p
 
     from obsinv.files.templates import render
 
-    listed = [
-        {**row, "at": at}
-        | ({"stock": line.item.stock.on_hand, "on_order": line.item.stock.on_order} if line.item else {})
-        for at, (row, line) in enumerate(zip(rows, planned.lines, strict=True))
-    ]
-    looks = looks_of(rows, outputs, planned.inputs.period) | dict.fromkeys(ONLY_ON_THE_PAGE, Look(MONEY, 2))
-    together = planned.together
+    listed, together = lists.listed_rows(planned), planned.together
+    looks = looks_of(listed, (*outputs, *lists.DERIVED), planned.inputs.period)
+    looks |= dict.fromkeys(TO_THE_CENT, Look(MONEY, 2))
     spending, shared_target = together.spending, together.shared_target
-
-    def largest_first(among: str, by: str) -> Rows:
-        return sorted((row for row in listed if row.get(among)), key=lambda row: -row[by])
+    cut = [listed[at] for at in spending.cuts] if spending else []
 
     def shown(row: Mapping[str, Any], name: str) -> str:
         value, look = row.get(name), looks.get(name)
-        if not isinstance(value, int | float):  # it is empty, or could not be read
-            return ""
-        return look.text(value) if look else amount(value)
+        return "" if value is None else look.text(value) if look else str(value)
 
     page = render(
         Path(__file__),
-        buys=largest_first("order_now", by="order_value"),
-        others=[row for row in listed if not row.get("order_now")],
-        at_risk=largest_first("write_off_value", by="write_off_value"),
-        warned=sorted((row for row in listed if row["warning"]), key=lambda row: "order_now" in row),
-        sales=largest_first("sell_now", by="sale_saving"),
+        planned=planned,
+        rows=listed,
+        lists=lists,
+        basis=basis,
+        warned=sorted(
+            (row for row in listed if row["warning"]), key=lambda row: row["order_now"] is not None
+        ),
         spending=spending and spending.note(together.advised),
-        cuts=sorted((listed[at] for at in spending.cuts), key=lambda row: -row["budget_cost"])
-        if spending
-        else [],
+        cuts=sorted(cut, key=lambda row: -row["budget_cost"]),
         shared_target=shared_target and shared_target.note(),
         least_served=[listed[at] for at in together.least_served()[:LEAST_SERVED]],
         sentence=lambda note: f"{note[0].upper()}{note[1:]}.",
-        failed=planned.failed,
-        notes=planned.notes,
-        accounts=planned.inputs.accounts,
         plan=page_data(planned),
         script="\n".join(Path(__file__).with_name(name).read_text(encoding="utf-8") for name in SCRIPTS),
+        looks=looks,
         shown=shown,
         amount=amount,
         money=Look(MONEY, 2).text,

@@ -1,5 +1,6 @@
 """What the page's script needs to open each item, in few enough digits for a catalogue of thousands."""
 
+import math
 from typing import Any
 
 import numpy as np
@@ -8,9 +9,12 @@ from obsinv.models.checks import Floats
 from obsinv.planner.advice import as_cell
 from obsinv.planner.catalogue import Planned
 from obsinv.planner.outlook import BAND, Outlook
-from obsinv.planner.pages.reasons import reason
+from obsinv.planner.pages import basis
+from obsinv.planner.pages.case import Case, case_in_words
+from obsinv.planner.pages.reasons import on_the_forecast, reason
 
 MOST_POINTS = 261  # A chart looks no further ahead than five years of weeks, which it can still show apart.
+RUN_OUT_POINTS = 41
 
 
 def page_data(planned: Planned) -> dict[str, Any]:
@@ -18,10 +22,14 @@ def page_data(planned: Planned) -> dict[str, Any]:
     items, spending = [], planned.together.spending
     for at, line in enumerate(planned.lines):
         item: dict[str, Any] = {"reason": reason(line, period), "warning": as_cell(line.warnings)}
-        if past:
-            item["sales"] = _sales(past.units[at])
-        if line.item and line.detail:
-            item |= _series(line.detail) | {"on_order": line.item.stock.on_order}
+        item |= {"supplier": line.supplier, "sales": past and _sales(past.units[at])}
+        if line.item and line.advice:
+            outlook, case = line.detail
+            item |= _series(outlook) | {"on_order": line.item.stock.on_order}
+            item["forecast"] = on_the_forecast(line.advice, period)
+            if case:
+                words = case_in_words(line, basis.in_words([planned.inputs.rows[at]]), period)
+                item |= {"stock": None, "last": words | _curves(case, line.advice.order_now)}
         items.append({name: value for name, value in item.items() if value})
     return {
         "period": period,
@@ -43,6 +51,20 @@ def _series(outlook: Outlook) -> dict[str, Any]:
         "high": _until_level(outlook.demand_high),
         "stock": _rounded(outlook.stock[:MOST_POINTS]),
         "times": None if is_by_period else _rounded(times, digits=4),
+    }
+
+
+def _curves(case: Case, order: float) -> dict[str, Any]:
+    """The chance of having run out is taken at no more times than a chart can show apart."""
+    run_out = np.append(0, case.chances_run_out).round(3)
+    times = np.unique(np.linspace(0, len(run_out) - 1, RUN_OUT_POINTS).round().astype(int)).tolist()
+    return {
+        "order": int(order),
+        "quantities": case.quantities.tolist(),
+        "costs": [round(cost, 2) if math.isfinite(cost) else None for cost in case.costs.tolist()],
+        "chances": case.chances_enough.round(3).tolist(),
+        "end": times[-1],
+        "run_out": [[time, float(run_out[time])] for time in times],
     }
 
 

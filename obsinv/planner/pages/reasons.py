@@ -16,13 +16,23 @@ from obsinv.planner.outlook import Outlook
 
 def reason(line: PlannedItem, period: str) -> str:
     """`period` is the word for one, such as "month"."""
-    item, advice, outlook = line.item, line.advice, line.detail
+    item, advice = line.item, line.advice
     if not (item and advice):
         return "It was not planned, since its row has a fault."
+    outlook = line.detail.outlook
     if not (sold := advice.sell_now):
         return _of_the_order(item, advice, outlook, period)
     sale = f"Sell {rounded(sold)}: that is expected to cost {advice.sale_saving:,.2f} less than keeping them."
     return f"{sale} {_of_the_order(item.after_selling(sold), advice, outlook, period)}"
+
+
+def on_the_forecast(advice: Advice, period: str) -> str | None:
+    if not (advice.uncertainty and advice.demand_mean):
+        return None
+    return (
+        f"The forecast is {rounded(advice.demand_mean)} for the first {period}. Its uncertainty is "
+        f"{advice.uncertainty:.0%}: that is the relative sd of the true mean demand over the horizon."
+    )
 
 
 def _of_the_order(item: Item, advice: Advice, outlook: Outlook, period: str) -> str:
@@ -32,6 +42,11 @@ def _of_the_order(item: Item, advice: Advice, outlook: Outlook, period: str) -> 
             f"Order {order}: with no budget it would be {rounded(advice.order_unlimited)}, and the cut "
             f"is expected to cost {advice.budget_cost:z,.2f}."
         )
+    if item.terms.is_discontinued:
+        return "Order nothing: it is discontinued."
+    if item.stock.lacking_at(item.stock.position):
+        minimum = rounded(item.stock.minimum)
+        return f"Order {rounded(advice.order_now)}: {_stock(item)} is below the minimum stock of {minimum}."
     if not advice.order_now and not outlook.demand_mean.any() and item.stock.position >= 0:
         return "Order nothing: no demand is expected."
     if item.is_steady:
@@ -58,7 +73,7 @@ def _of_steady_demand(item: Item, advice: Advice, period: str) -> str:
 
 def _of_an_order(item: Item, advice: Advice, outlook: Outlook, period: str) -> str:
     order, point, stock = int(advice.order_now), advice.reorder_point, item.stock.position
-    if point is not None and stock <= point:
+    if point is not None and stock <= point and item.terms.last_order != 0:
         why = f"{_stock(item)} is at or below the reorder point of {point:,}"
     else:
         why = f"from {_stock(item)} that is the cheapest course"
@@ -77,14 +92,13 @@ def _of_no_order(item: Item, advice: Advice, outlook: Outlook, period: str) -> s
     if item.terms.lead_time >= outlook.periods:
         wait = _time(item.terms.lead_time, period)
         return f"Order nothing: with a lead time of {wait}, no order could arrive within the item's life."
+    if item.terms.last_order == 0:
+        return f"Order nothing: from {_stock(item)}, no last order would save more than it costs."
     if point is None or stock <= point:
         return f"Order nothing today: from {_stock(item)}, no order would save more than it costs."
     cover = _cover(stock, item, outlook, period)
     sentence = f"Order nothing today: {_stock(item)} is above the reorder point of {point:,}"
-    sentence += f", and {cover}" if cover else ""
-    return (
-        f"{sentence}; no order can be placed after today." if item.terms.last_order == 0 else f"{sentence}."
-    )
+    return f"{sentence}, and {cover}." if cover else f"{sentence}."
 
 
 def _stock(item: Item) -> str:
@@ -107,14 +121,15 @@ def _term(order: int, item: Item) -> str:
 
 
 def _cover(units: int, item: Item, outlook: Outlook, period: str) -> str | None:
-    """How long so many units last from now, at the mean demand."""
-    demanded = np.append(0, outlook.demand_mean.cumsum())
+    """How long so many units last from now, at the mean demand that is not repaired."""
+    means = outlook.demand_mean * (1 - item.demand.repair_share)
+    demanded = np.append(0, means.cumsum())
     if units <= 0 or not demanded[-1]:
         return None
     if units >= demanded[-1] or math.isclose(units, demanded[-1]):
         return "covers all the demand that is expected in the item's life"
     whole = int(demanded.searchsorted(units, "right")) - 1
-    lasts = whole + (units - demanded[whole]) / outlook.demand_mean[whole]
+    lasts = whole + (units - demanded[whole]) / means[whole]
     wait = f", against a lead time of {_time(item.terms.lead_time, period)}" if item.terms.lead_time else ""
     return f"covers about {_time(round(lasts, 1) or lasts, period)} of expected demand{wait}"
 
