@@ -30,7 +30,7 @@ from obsinv.research.studies.summary import ORDERS, order_of_convergence
 
 MAX_CURVES, MAX_BARS = 8, 400
 POLICY_WORDS = {"ignore": "ignore obsolescence", "surcharge": "holding cost surcharge"}
-EXCESS_LABEL = "mean cost over the optimum"
+EXCESS_LABEL = "mean excess cost"
 
 
 class Material(NamedTuple):
