@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -45,7 +46,7 @@ def read_earlier_plan(path: Path) -> dict[Key, list[EarlierLine]]:
     names = [f"planned_{name}" if f"planned_{name}" in table.columns else name for name in NUMBERS]
     number = number_parser(table, [name for name in names if name in table.columns])
     keys = zip(table.parse("item", _label), table.parse("location", _label), strict=True)
-    columns = [table.parse(name, number) for name in names]
+    columns = [table.parse(name, partial(number, share=name == "uncertainty")) for name in names]
     table.refuse_faults()
     lines = defaultdict(list)
     for key, *values in zip(keys, *columns, strict=True):

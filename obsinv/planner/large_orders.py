@@ -38,13 +38,15 @@ def of_a_large_order(
         if scrapped > order / 2:
             facts.append(f"is expected to leave {_number(scrapped)} of its units to be scrapped")
     if facts:
+        *others, last = _causes(policy, order)
+        causes = f"{', '.join(others)} and {last}" if others else last
         yield (
-            f"The order of {order:,} {', and '.join(facts)}. It is driven by "
-            f"{' and by '.join(_causes(policy, outcome, order))}.{_at_a_lower_target(policy, outcome, order)}"
+            f"The order of {order:,} {', and '.join(facts)}. It is driven by {causes}."
+            f"{_at_a_lower_target(policy, outcome, order)}"
         )
 
 
-def _causes(policy: ItemPolicy, outcome: Outcome, order: int) -> list[str]:
+def _causes(policy: ItemPolicy, order: int) -> list[str]:
     item, (means, sds) = policy.model.item, policy.model.demand_moments
     terms, learnt, causes = item.terms, item.demand.learnt, []
     if order == item.allowed.least[0]:
@@ -58,12 +60,13 @@ def _causes(policy: ItemPolicy, outcome: Outcome, order: int) -> list[str]:
     if item.demand.uncertainty_of_the_mean >= HIGH_UNCERTAINTY:
         causes.append(f"an uncertainty of {item.demand.uncertainty_of_the_mean:.0%} in its mean demand")
     if means[0] and sds[0] > HIGH_SD * means[0]:
-        causes.append(f"lumpy demand, whose sd is {_number(sds[0] / means[0])} times its mean")
+        causes.append(f"lumpy demand (an sd of {_number(sds[0] / means[0])} times the mean)")
     if (early_end := 1 - float(item.lifetime.survival(item.periods / 2))) >= LIKELY_EARLY_END:
         causes.append(f"a chance of {early_end:.0%} that its life ends before half the horizon")
     if item.costs.service_target:
         return [*causes, f"its service_target of {100 * item.costs.service_target:g}%"]
-    return [*causes, f"its backlog_cost of {_number(policy.backlog_cost)}"]
+    name = "the overall_service's" if item.costs.is_backlog_implied else "its"
+    return [*causes, f"{name} backlog_cost of {_number(policy.backlog_cost)}"]
 
 
 def _at_a_lower_target(policy: ItemPolicy, outcome: Outcome, order: int) -> str:
