@@ -38,7 +38,9 @@ KINDS = {PAPER, RANDOM, PLAN}
         ("obsinv/files/canvas.py", set(), True),
         ("workflow/scripts/figures.py", set(), True),
         ("workflow/scripts/optimum.py", KINDS, False),
-        ("obsinv/models/steady/kernels.py", KINDS, True),
+        ("obsinv/models/steady/kernels.py", {PAPER, PLAN}, True),
+        ("obsinv/models/periodic/kernels/backward.py", {RANDOM, PLAN}, True),
+        ("obsinv/models/distributions/lifetime.py", KINDS, True),
     ],
 )
 def test_a_file_counts_only_for_the_kinds_that_run_it(file, solved_again, is_drawn_again):
@@ -73,6 +75,8 @@ def test_all_code_that_a_study_calls_is_in_its_digest(tmp_path, body):
         sys.setprofile(None)
     ours = {path for path in map(Path, called) if path.is_relative_to(ROOT / "obsinv")}
     checks = {ROOT / "obsinv/research/studies/dry_run.py"}  # They refuse a study, and change no number.
+    if study.model == "continuous":
+        checks.add(ROOT / "obsinv/models/periodic/terms.py")
     assert len(ours) > 10 and ours - checks <= computing_files(study.model, bool(study.instances))
 
 
@@ -89,6 +93,7 @@ def test_what_the_user_s_code_imports_counts_too(tmp_path, line, fits, plans):
     (tmp_path / "mine.py").write_text(line)
     names = {path.name for path in computing_files(*PAPER, [tmp_path / "mine.py"])}
     assert ("lifetime_fit.py" in names, "invoice_lines.py" in names) == (fits, plans)
+    assert "backward.py" in names  # The user's code may solve the model's `discretize(n)`.
 
 
 def test_a_digest_goes_by_content_and_not_by_place(tmp_path):

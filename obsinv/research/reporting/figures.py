@@ -28,7 +28,7 @@ from obsinv.research.reporting.words import levels_in_words, with_interval
 from obsinv.research.studies.study import Study
 from obsinv.research.studies.summary import ORDERS, order_of_convergence
 
-MAX_CURVES, MAX_BARS = 8, 400
+MAX_CURVES, MAX_BARS = 6, 400
 POLICY_WORDS = {"ignore": "ignore obsolescence", "surcharge": "holding cost surcharge"}
 EXCESS_LABEL = "mean excess cost"
 

@@ -119,7 +119,7 @@ def _wrapped(table: Printed, length: int, intervals_below: bool) -> list[Column]
             body = [_lines(cell, length) for cell in cells]
         longest = max((len(line) for cell in body for line in cell), default=0)
         word = max(map(len, WORD.findall(heading)), default=0)
-        columns.append([_lines(heading, max(longest, min(max(word, 8), length))), *body])
+        columns.append([_lines(heading, max(longest, min(max(word, 9), length))), *body])
     return columns
 
 

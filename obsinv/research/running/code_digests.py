@@ -3,7 +3,7 @@
 import hashlib
 import json
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -17,17 +17,22 @@ DRAWING_SCRIPTS = ("summary", "table", "pivot", "figures", "paper_tables", "pape
 KINDS = PACKAGE / "research/studies/kinds"
 # These bring in the readers of tables and sales, which run only for a study that has an item table.
 READERS = [PACKAGE / "research/studies/item_table.py", PACKAGE / "files/table.py"]
+# The solvers that a kind imports and never calls, unless the user's code does.
+OTHER_SOLVERS = {"continuous": PACKAGE / "models/periodic", "periodic": PACKAGE / "models/steady"}
 # A pattern is used since parsing the source would add most of a second to every run.
 IMPORT = re.compile(
     r"\b(?:from +(obsinv[\w.]*) +import *(\([^)]*\)|.*)|import +(?:[\w., ]*, *)?(obsinv[\w.]*))"
 )
 
 
-def computing_files(model: str, has_item_table: bool, users_files: Iterable[Path] = ()) -> set[Path]:
+def computing_files(model: str, has_item_table: bool, users_files: Sequence[Path] = ()) -> set[Path]:
     """The files of obsinv that can change the numbers of a study of this kind."""
     roots = [*(SCRIPTS / f"{name}.py" for name in COMPUTING_SCRIPTS), KINDS / f"{model}.py"]
     roots += [module for path in users_files for module in _imported(path)]
-    return _reached(roots, skipped=[] if has_item_table else READERS)
+    skipped = [] if has_item_table else [*READERS]
+    if model in OTHER_SOLVERS and not users_files:
+        skipped += OTHER_SOLVERS[model].rglob("*.py")
+    return _reached(roots, skipped)
 
 
 def drawing_files() -> set[Path]:

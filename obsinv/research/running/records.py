@@ -63,7 +63,7 @@ def study_record(study: "Study") -> Record:
     for written, paths in ({path: [Path(path)] for path in data} | code).items():
         stand_in = [Path(written).name, *map(file_digest, paths)]
         without_paths = without_paths.replace(json.dumps(written), json.dumps(stand_in))
-    ours = computing_files(study.model, bool(study.instances), chain(*code.values()))
+    ours = computing_files(study.model, bool(study.instances), list(chain(*code.values())))
     return Record(digest_of([without_paths, code_digest(ours, ["numpy", "scipy", "numba"])]), text)
 
 

@@ -94,9 +94,9 @@ def say_where_results_are(studies: Mapping[str, "Study"], has_paper: bool) -> No
         lines.append("The paper's tables are in results/paper/.")
         if inside := [row["inside"] == "True" for row in csv.DictReader(path.read_text().splitlines())]:
             repeats = min(studies[name].replicates for name in published.EXAMPLES)
-            doubt = " That is too few repeats to judge by." if repeats < 200 else ""
+            caveat = " That is too few repeats to judge by." if repeats < 200 else ""
             count = f"{sum(inside)} of {len(inside)} published cells agree"
-            lines.append(f"{count}: they lie in the central 99% of {repeats:,} repeats.{doubt}")
+            lines.append(f"{count}: they lie in the central 99% of {repeats:,} repeats.{caveat}")
     with suppress(BrokenPipeError):
         for line in lines:
             print(line, flush=True)
