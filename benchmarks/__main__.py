@@ -5,6 +5,7 @@ from benchmarks.commands import plan, starting, studies, workflow
 from benchmarks.decisions import decisions
 from benchmarks.intervals import intervals
 from benchmarks.lost_sales import lost_sales
+from benchmarks.pages import pages
 from benchmarks.reading import reading
 from benchmarks.releases import releases
 from benchmarks.research import beliefs, poisson
@@ -24,6 +25,7 @@ PARTS = {
         starting,
         releases,
         decisions,
+        pages,
         lost_sales,
         intervals,
         reading,
