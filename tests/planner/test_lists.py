@@ -109,6 +109,14 @@ def test_the_provision_ties_to_the_stock_that_was_read_even_with_a_row_that_fail
         assert said in text
 
 
+def test_a_replaced_item_s_stock_counts_once_and_it_adds_no_assumptions(tmp_path):
+    items = "item,next,demand_mean,unit_cost,stock\nold,new,10,2,30\nnew,,10,2,50"
+    settings = SETTINGS.replace("reserved: promised", "successor: next")
+    text, rows = sheets_of(written(tmp_path, "plan.xlsx", items, settings=settings))["provision"]
+    assert rows.stock.to_dict() == {"new": 80, "Total": 80} and rows.excess["new"] == approx(20)
+    assert "backlog cost 5,000; holding rate 2%; horizon 6;" in text
+
+
 def test_recent_sales_are_the_last_year_s_and_the_last_sale_is_named(tmp_path):
     months = pd.period_range("2024-01", periods=18, freq="M").astype(str)
     sales = pd.DataFrame([range(1, 19), [3] * 4 + [0] * 14, [0] * 18], ["rising", "stopped", "never"], months)

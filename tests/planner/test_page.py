@@ -153,6 +153,13 @@ REASONS = [
     (STEADY | {"stock": 1}, "the stock of 1 lasts 1 month at 1 a month, and the next order is due then."),
     (STEADY | {"stock": 12}, "lasts 12 months at 1 a month, which is as long as the item can live."),
     (STEADY | {"demand_rate": 0, "stock": 3}, "Order nothing: no demand is expected."),
+    (TEN | {"stock": 70, "min_stock": 75}, "Order 5: the stock of 70 is below the minimum stock of 75."),
+    (STEADY | {"stock": 12, "min_stock": 14}, "Order 2: the stock of 12 is below the minimum stock of 14."),
+    (TEN | {"discontinued": "yes"}, "Order nothing: it is discontinued"),
+    (
+        TEN | {"stock": 25, "repair_share": 0.5, "repair_cost": 0},
+        "and covers about 5 months of expected demand.",
+    ),
     ({"stock": 3}, "Order nothing: no demand is expected."),  # it never sold
     ({"stock": -3}, "Order 3: "),
     (TEN | {"stock": "plenty"}, "It was not planned, since its row has a fault."),
@@ -163,7 +170,8 @@ REASONS = [
 def test_every_kind_of_row_opens_to_a_true_sentence(tmp_path, page):
     items = pd.DataFrame([{"item": f"row {at}"} | row for at, (row, _) in enumerate(REASONS)], dtype=object)
     sales = "item,2025-01,2025-02,2025-03\nrow 0,9,10,11"
-    plan_of(tmp_path, items.to_csv(index=False), "--keep-going", "-o", page, settings=SETTINGS, sales=sales)
+    settings = SETTINGS + "columns: {min_stock: min_stock, discontinued: discontinued}"
+    plan_of(tmp_path, items.to_csv(index=False), "--keep-going", "-o", page, settings=settings, sales=sales)
     seen = browse(
         page,
         f"""return {items.item.tolist()}.map(name => {{

@@ -10,7 +10,16 @@ from support import ROOT, invoke
 TUBES = ROOT / "config/examples/tubes"
 INPUTS = TUBES / "parts.csv", "--settings", TUBES / "settings.yaml", "--sales", TUBES / "sales.csv"
 WHAT_IF = "What if|Our order would cost|Service level|Chance of enough|Best order|Which would cost|Difference"
-PROVISION = "item", "stock", "stock_value", "stock_cover", "last_sale", "excess", "excess_value", "excess_resale"
+PROVISION = (
+    "item",
+    "stock",
+    "stock_value",
+    "stock_cover",
+    "last_sale",
+    "excess",
+    "excess_value",
+    "excess_resale",
+)
 
 
 def as_markdown(headings, *rows):

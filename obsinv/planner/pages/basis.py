@@ -30,7 +30,11 @@ def stamp(planned: Planned) -> str:
 
 def assumptions(planned: Planned) -> str:
     """Each parameter that was given, with the values that it has among the items that were planned."""
-    rows = [row for row, line in zip(planned.inputs.rows, planned.lines, strict=True) if line.advice]
+    # A replaced item has no demand, and its parameters are placeholders.
+    lines = zip(planned.inputs.rows, planned.lines, strict=True)
+    rows = [
+        row for row, line in lines if line.advice and (line.advice.demand_mean or not row.get("discontinued"))
+    ]
     options = vars(planned.inputs.options)
     shared = {name: options[name] for name in ("budget", "overall_service") if options[name] is not None}
     return in_words([shared | {name: row[name] for name in row if name not in OWN_FIGURES} for row in rows])

@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any
 
-from obsinv.items.outputs import MONEY, PERIODS, TEXT, UNITS, Output
+from obsinv.items.outputs import MONEY, PERIODS, SHARE, TEXT, UNITS, Output
 from obsinv.items.rows import Row
 from obsinv.planner.catalogue import Planned, PlannedItem
 
@@ -25,6 +25,7 @@ DERIVED = (
     Output("value_change", MONEY, "Today's order less the earlier one, at today's unit cost."),
     Output("stock_before", UNITS, "The stock of the earlier plan."),
     Output("demand_mean_before", UNITS, "The first period's mean demand in the earlier plan."),
+    Output("uncertainty_before", SHARE, "The uncertainty in the earlier plan."),
 )
 PROVISION_TOTALS = "stock", "stock_value", "excess", "excess_value", "excess_resale", "sell_now", "sale_value"
 EXCESS_IS_NO_WRITE_OFF = (
@@ -65,7 +66,7 @@ def _derived(line: PlannedItem, given: Row) -> Row:
             row["reorder_point"] = None
     if "unit_cost" in row:
         row["stock_value"] = max(row.get("stock", 0), 0) * row["unit_cost"]
-    return row | ({"stock_before": before.stock, "demand_mean_before": before.demand_mean} if before else {})
+    return row | {f"{name}_before": value for name, value in (before._asdict() if before else {}).items()}
 
 
 def is_number(value: Any) -> bool:

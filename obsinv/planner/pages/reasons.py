@@ -43,7 +43,7 @@ def _of_the_order(item: Item, advice: Advice, outlook: Outlook, period: str) -> 
             f"is expected to cost {advice.budget_cost:z,.2f}."
         )
     if item.terms.is_discontinued:
-        return "Order nothing: it is discontinued."
+        return "Order nothing: it is discontinued, or has a successor."
     if item.stock.lacking_at(item.stock.position):
         minimum = rounded(item.stock.minimum)
         return f"Order {rounded(advice.order_now)}: {_stock(item)} is below the minimum stock of {minimum}."

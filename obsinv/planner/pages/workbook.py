@@ -16,7 +16,7 @@ LABELS = "item", "description", "location"
 ORDERS = "order_now", "price", "order_value", "stock", "on_order", "recent_sales", "cover", "warning"
 CHANGES = (
     *("supplier", "order_before", "order_now", "value_change"),
-    *("stock_before", "stock", "demand_mean_before", "demand_mean"),
+    *("stock_before", "stock", "demand_mean_before", "demand_mean", "uncertainty_before", "uncertainty"),
 )
 PROVISION = (
     *("stock", "unit_cost", "stock_value", "stock_cover", "last_sale"),
