@@ -161,6 +161,8 @@ OPTIONS = [
     {"lost_sales": True, "pack_size": 2},
     {"lost_sales": True, "lead_time": 2},
     {"last_order": 1},
+    {"min_order": 3, "price_breaks": {4: 1.5}, "lead_time": 4},
+    {"lost_sales": True, "repair_share": 0.5, "repair_cost": 1, "salvage_value": -1, "discount": 0.8},
 ]
 COSTS = 4, 2, 0.5, 9
 
@@ -176,6 +178,13 @@ def test_the_periodic_clairvoyant_pays_the_mean_of_the_certain_lives_optima(opti
     certain = [enumerated([0] * last + [1], **options) for last in range(5)]
     mean = np.dot(ends, [one.best(0, stock, one.empty()) for one in certain])
     assert periodic_beliefs.clairvoyant_cost(periodic(DEMAND, ends, *COSTS, **options), stock) == approx(mean)
+
+
+def test_the_periodic_clairvoyant_of_alike_periods_needs_no_solve_for_each_life(monkeypatch):
+    model = periodic(DEMAND, [0.25] * 4, *COSTS, lead_time=1)
+    mean = np.mean([enumerated([0] * last + [1], lead_time=1).best(0, -3, (0,)) for last in range(4)])
+    monkeypatch.delattr(periodic_beliefs, "optimal_policy")
+    assert periodic_beliefs.clairvoyant_cost(model, -3) == approx(mean)
 
 
 @pytest.mark.parametrize("start", [1, [0.5, 0.5]])

@@ -4,10 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
-from obsinv.models.checks import Floats
 from obsinv.models.distributions.curve import EXTINCT
+from obsinv.models.periodic.evaluation import totals_within_lead_time
 from obsinv.models.periodic.model import PeriodicModel, stages_of
 from obsinv.models.periodic.policy import Policy, optimal_policy
+from obsinv.models.periodic.recursion import Solver
 from obsinv.models.periodic.stages import Stages
 
 VANISHING = 1e-20  # a chance too small to change an order
@@ -33,14 +34,23 @@ def clairvoyant_cost(model: PeriodicModel, stock: int) -> float:
     """The optimal cost of a certain life of r periods, averaged over the true life."""
     stages = stages_of(model)
     chances = stages.ending * np.append(1, stages.going_on[:-1].cumprod())
-    costs, is_possible = _costs_by_one_solve(stages, stock), chances > 0
-    for last in np.flatnonzero(np.isnan(costs) & is_possible).tolist():
-        costs[last] = optimal_policy(_certain(stages, last + 1)).cost(stock)
-    return float(chances[is_possible] @ costs[is_possible])
+    possible, state = np.flatnonzero(chances), stages.first_state
+    if state is not None and not stages.has_pipeline and _are_periods_alike(stages):
+        # A life of r periods is then the last r periods of the longest life, so one solve serves all.
+        costs = Solver(_certain(stages, len(stages)), stock=stock).first.at_stock[::-1, state][possible]
+        if not np.isnan(costs).any():
+            # That solve leaves out the costs which no order changes.
+            fixed = totals_within_lead_time(stages, stock, 0, state).cost
+            fixed += stages.cost_of_repairs(0, state, stages.lead_time)
+            return fixed + float(chances[possible] @ costs)
+    one_by_one = [optimal_policy(_certain(stages, last + 1)).cost(stock) for last in possible]
+    return float(chances[possible] @ one_by_one)
 
 
-def _costs_by_one_solve(stages: Stages, stock: int) -> Floats:
-    return np.full(len(stages), np.nan)
+def _are_periods_alike(stages: Stages) -> bool:
+    """Whether all periods have one demand, the same costs and the same terms."""
+    table = np.column_stack([stages.setup, stages.unit, stages.holding, stages.backlog, stages.demand.index])
+    return bool((table == table[0]).all()) and stages.terms.last_order >= len(stages) - 1
 
 
 def _certain(stages: Stages, periods: int) -> Stages:
