@@ -59,8 +59,10 @@ def _by_the_library(kind: str, rows: list[dict[str, Any]], evaluates: bool) -> N
 def beliefs() -> None:
     for kind in ("periodic", "continuous"):
         bare, believing, knowing = (solving(kind, policies) for policies in ("", BELIEF, "clairvoyant"))
-        library = partial(_by_the_library, kind, bare.args[1].to_pylist())
-        times = least_cpu(bare, believing, knowing, partial(library, False), partial(library, True))
+        rows = bare.args[1].to_pylist()
+        believed = [row | {"lifetime_mean": 1.5 * row["lifetime_mean"]} for row in rows]
+        library = partial(_by_the_library, kind, rows, False), partial(_by_the_library, kind, believed, True)
+        times = least_cpu(bare, believing, knowing, *library)
         plain, belief, clairvoyant, solve, both = (each / INSTANCES for each in times)
         show(f"A {kind} belief, over a solve and an evaluation", belief - plain, both, "ms")
         show("  The clairvoyant, over a solve", clairvoyant - plain, solve, "ms")

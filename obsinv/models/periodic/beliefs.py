@@ -14,18 +14,17 @@ from obsinv.models.periodic.stages import Stages
 VANISHING = 1e-20  # a chance too small to change an order
 
 
-def policy_of(belief: PeriodicModel, truth: PeriodicModel) -> Policy:
+def policy_of(belief: Stages, truth: Stages) -> Policy:
     """The optimal policy of a believed model, for every period that the true life can reach.
 
     An item that outlives all that was believed possible is planned as if it were sure to last to the horizon.
     That is optimal if the belief gives such a life a vanishing chance.
     """
-    stages, true = stages_of(belief), stages_of(truth)
-    last = np.count_nonzero(stages.going_on.cumprod() > EXTINCT)
-    if not true.going_on[: last + 1].all():
-        return belief.solve()
-    certain = _certain(stages, len(stages))
-    certain.ending[:last], certain.going_on[:last] = stages.ending[:last], stages.going_on[:last]
+    last = np.count_nonzero(belief.going_on.cumprod() > EXTINCT)
+    if not truth.going_on[: last + 1].all():
+        return optimal_policy(belief)
+    certain = _certain(belief, len(belief))
+    certain.ending[:last], certain.going_on[:last] = belief.ending[:last], belief.going_on[:last]
     certain.ending[last], certain.going_on[last] = 1, VANISHING
     return optimal_policy(certain)
 

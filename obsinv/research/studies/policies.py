@@ -16,12 +16,13 @@ from obsinv.items.rows import LEARNT, Row
 from obsinv.models.checks import show
 from obsinv.models.periodic import beliefs as periodic_beliefs
 from obsinv.models.periodic import shortcuts as periodic_shortcuts
-from obsinv.models.periodic.model import PeriodicModel
+from obsinv.models.periodic.model import PeriodicModel, stages_of
+from obsinv.models.periodic.stages import endings, hazards
 from obsinv.models.steady import beliefs as steady_beliefs
 from obsinv.models.steady import shortcuts as steady_shortcuts
 from obsinv.models.steady.model import ContinuousModel
 from obsinv.research.studies.beliefs import believed_row
-from obsinv.research.studies.study import CLAIRVOYANT, SHORTCUTS, Study
+from obsinv.research.studies.study import CLAIRVOYANT, SHORTCUTS, Belief, Study
 
 Model = ContinuousModel | PeriodicModel
 
@@ -43,7 +44,7 @@ def cost_of(policy: str, model: Model, row: Row, study: Study) -> float:
         return steady_beliefs.clairvoyant_cost(model)
     if policy in study.beliefs:
         try:
-            return _cost_of_belief(believed_row(row, study.beliefs[policy], study), model, row)
+            return _cost_of_belief(study.beliefs[policy], model, row, study)
         except InputError as error:
             raise InputError(f"as {policy} believes it, {error}", error.argument) from None
     function, params = study.calls[policy]
@@ -69,10 +70,24 @@ def value_of(measure: str, model: Model, optimum: Any) -> float:
     return float(answer)
 
 
-def _cost_of_belief(believed: Row, truth: Model, row: Row) -> float:
+def _cost_of_belief(belief: Belief, truth: Model, row: Row, study: Study) -> float:
+    believed = believed_row(row, belief, study)
     if isinstance(truth, ContinuousModel):
         return steady_beliefs.followed(steady_model(believed), truth).cost
+    subjects = [*belief["forms"], *belief["parameters"], *belief["times"]]
+    if row["service_target"] is None and all(name.startswith("lifetime") for name in subjects):
+        # The true model's tables of demand serve again, which halves the time.
+        periods = int(row["horizon"])
+        ending, going_on = hazards(endings(lifetime_of(believed).survival(np.arange(periods)), periods))
+        stages = replace(stages_of(truth), ending=ending, going_on=going_on)
+    else:
+        model, truth = _both_models(believed, truth, row)
+        stages = stages_of(model)
+    return truth.evaluate(periodic_beliefs.policy_of(stages, stages_of(truth)), row["stock"]).cost
 
+
+def _both_models(believed: Row, truth: PeriodicModel, row: Row) -> tuple[PeriodicModel, PeriodicModel]:
+    """Build the believed model, and give it and the true one the same periods and states of demand."""
     belief, periods = served_model(believed), max(believed["horizon"], row["horizon"])
     belief, truth = _lengthened(belief, believed, periods), _lengthened(truth, row, periods)
     if believed["demand_uncertainty"]:
@@ -87,7 +102,7 @@ def _cost_of_belief(believed: Row, truth: Model, row: Row) -> float:
                 "demand_uncertainty",
             )
         belief = replace(belief, demand=truth.demand)  # The number of its levels depends on the costs.
-    return truth.evaluate(periodic_beliefs.policy_of(belief, truth), row["stock"]).cost
+    return belief, truth
 
 
 def _lengthened(model: PeriodicModel, row: Row, periods: int) -> PeriodicModel:

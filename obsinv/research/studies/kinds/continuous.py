@@ -21,7 +21,6 @@ from obsinv.research.studies.kinds import (
     WORST_EXCESS,
     Kind,
     Series,
-    each,
     excess,
     naming,
     reporting,
@@ -75,6 +74,9 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
     names = [name for name in study.policies if name in SHORTCUTS]
     batch = _batch(instances, study, paper, unit, len(names))
 
+    own = [*(f"{name}_cost" for name in study.policies if name not in SHORTCUTS), *study.measure_names]
+    costs = {column: np.empty(len(instances)) for column in own}
+
     groups = _by_lifetime(instances, unit, is_paper)
     for (life_row, places), _ in zip(groups, reporting(len(groups), study), strict=True):
         try:
@@ -85,9 +87,12 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
                     lifetime_of(row | study.shared)
                     _solve_group(lifetime_of(life_row | study.shared), batch, np.array([place]), names)
             raise
+        for at in reporting(len(places) if own else 0, study):  # The group's survival curve is still cached.
+            with naming(row := instances.slice(places[at], 1).to_pylist()[0]):
+                for column, value in _one_by_one(row | study.shared, study).items():
+                    costs[column][places[at]] = value
 
-    costs = {f"{name}_cost": batch.shortcuts[:, at] for at, name in enumerate(names)}
-    costs |= _one_by_one(instances, study)
+    costs |= {f"{name}_cost": batch.shortcuts[:, at] for at, name in enumerate(names)}
     is_numerical = ~np.isnan(batch.bound)
     once = {
         "optimal_cost": batch.optimum,
@@ -106,20 +111,11 @@ def solve(instances: "pa.Table", study: Study) -> "pa.Table":
     )
 
 
-def _one_by_one(instances: "pa.Table", study: Study) -> dict[str, Floats]:
-    """Compute the measures, and the costs of all policies but the shortcuts, on each instance's own model."""
-    policies = [policy for policy in study.policies if policy not in SHORTCUTS]
-
-    def results(row: Row) -> list[Row]:
-        model = steady_model(row)
-        costs = costs_of(policies, model, row, study)
-        return [costs | (measured(study, model, model.solve()) if study.measures else {})]
-
-    columns = dict.fromkeys([*(f"{policy}_cost" for policy in policies), *study.measure_names], "float64")
-    if not columns:
-        return {}
-    table = each(instances, study, results, columns)
-    return {name: table[name].to_numpy() for name in columns}
+def _one_by_one(row: Row, study: Study) -> Row:
+    """Compute the measures, and the costs of all policies but the shortcuts, on the instance's own model."""
+    model = steady_model(row)
+    costs = costs_of([policy for policy in study.policies if policy not in SHORTCUTS], model, row, study)
+    return costs | (measured(study, model, model.solve()) if study.measures else {})
 
 
 def _batch(
