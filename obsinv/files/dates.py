@@ -3,9 +3,9 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from contextlib import suppress
-from datetime import date, datetime, timedelta
+from datetime import date, timedelta
 from functools import lru_cache
 from typing import Any
 
@@ -34,6 +34,8 @@ CLOCK = re.compile(
 SERIAL = re.compile(r"([1-7][0-9]{4})([.,][0-9]+)?")
 SHORT_YEAR = re.compile(r"\d\d-\d\d-\d\d\b")
 DAY_FIRST, MONTH_FIRST = "day first", "month first"
+# Thai systems count the years from 543 BC. These are 1997 to 2056.
+BUDDHIST_YEARS, BUDDHIST_LEAD = range(2540, 2600), 543
 FLAGS = "pass --day-first or --month-first"
 
 
@@ -67,6 +69,8 @@ def _day_readings(text: str) -> dict[str, date]:
 def year_number(text: str) -> int:
     if len(text) not in (2, 4):
         raise ValueError
+    if int(text) in BUDDHIST_YEARS:
+        return int(text) - BUDDHIST_LEAD
     # Two digits mean what they mean to POSIX: 1969 to 2068.
     return int(text) if len(text) == 4 else 1969 + (int(text) - 69) % 100
 
@@ -90,7 +94,7 @@ def serial_date(text: str, epoch: date = EPOCH_1900) -> date | None:
 
 
 def date_parser(
-    table: Table, columns: Iterable[str], order: str | None, advice: str = FLAGS
+    table: Table, columns: Collection[str], order: str | None, advice: str = FLAGS
 ) -> Callable[[Any], date]:
     """A parser for these columns' cells, in the given order or else in the one that they show.
 
@@ -102,13 +106,18 @@ def date_parser(
     shown_order = max(sorted(votes), key=votes.__getitem__, default=None)
     if shown_order and not order:
         table.notes.append(f"{table.path}: read the dates as {shown_order}")
+    first = next((str(cell) for column in columns for cell in table.columns[column] if cell), "")
+    if any(int(number) in BUDDHIST_YEARS for number in re.findall(r"\b\d{4}\b", first)):
+        table.notes.append(f"{table.path}: read the years as the Buddhist era's, {BUDDHIST_LEAD} ahead")
     settled = order or shown_order
     epoch = table.grid.sheet.epoch if table.grid.sheet else EPOCH_1900
     serial_note = f"{table.path}: read numbers as a spreadsheet's dates, which count days from {epoch}"
 
     def parse(cell: Any) -> date:
         if isinstance(cell, date):
-            return cell.date() if isinstance(cell, datetime) else cell
+            cell = date(cell.year, cell.month, cell.day)
+            if cell.year not in BUDDHIST_YEARS:
+                return cell
         text = as_text(cell)
         meanings = known.get(text) or readings(text)
         if not meanings:

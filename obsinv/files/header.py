@@ -52,9 +52,10 @@ def find_header(
 
 
 def _is_like(one: Header, other: Header) -> bool:
-    """They name the same columns, but for numbers in the names, which tell one year from another."""
-    names, others = ({re.sub(r"\d+", "", name) for name in header.names if name} for header in (one, other))
-    return len(names & others) >= max(2, min(len(others), 3))
+    """The one names all the other's columns, or both have periods, whose names have spaces and may differ."""
+    names, others = ({re.sub(" .*", " ", name) for name in header.names if name} for header in (one, other))
+    shared = names & others
+    return len(shared) > 1 and (shared == others or any(" " in name for name in shared))
 
 
 def _first_lines(grid: Grid) -> list[Line]:

@@ -71,6 +71,9 @@ def test_a_bad_cell_in_a_column_that_the_settings_name_is_an_error_with_its_line
         ("Item status", ["PHASE-OUT", "new", "Released"]),
         ("Discontinued", ["TRUE", "no", 0]),
         ("EOL", ["x", None, "-"]),
+        ("Phase", ["90 - Obsolete", "10 - Active", None]),
+        ("Remark", ["Discontinued: see memo", None, None]),
+        ("Descontinuado", ["Sim", "Não", "Não"]),
         ("IsActive", ["N", "Y", "yes"]),
     ],
 )
@@ -90,6 +93,9 @@ def test_a_status_is_asked_about_and_then_read(read, heading, cells):
         *((one, [1, 100, None], "price_per", [B]) for one in ("Price unit", "Per", "PE", "price_per")),
         ("Cost basis", ["per 1000", "1 pc", None], "price_per", [A]),
         *((one, [C, None, None], "successor", [A, C]) for one in ("Superseded by", "NewPartNo", "successor")),
+        ("Zamiennik", [C, None, None], "successor", [A, C]),
+        ("Jednostka ceny", [1, 1000, 1], "price_per", [B]),
+        ("UOM", ["per 100", "each", None], "price_per", [A]),
         ("Similar to", [B, None, A], "like", [C]),
         ("min_stock", [0, 2, None], "min_stock", [B]),
     ],
@@ -117,11 +123,25 @@ def test_an_ignored_column_that_matters_warns_the_rows_that_it_touches(read, hea
         *((one, [3, 100, 7]) for one in ("Replacement cost", "Price per unit", "Days in stock", "Status")),
         ("Status", ["Active", "Y", "1"]),
         ("Inventory type", ["A", "B", "C"]),
+        ("Parent", [C, C, None]),
+        ("Own code", CODES),
+        ("EOL date", ["2099-01-01"] * 3),
+        ("Active since", ["2020-01-01"] * 3),
         ("Replaced", ["N", "N", "-"]),
     ],
 )
 def test_an_ignored_column_that_does_not_matter_gets_no_warning(read, heading, cells):
     assert not any(warnings(read(lines(), table(unit_cost=[2] * 3, **{heading: cells}))))
+
+
+def test_a_column_of_predecessors_is_not_offered_as_one_of_successors(read):
+    said = warnings(read(lines(), table(Replaces=[None, None, A])))
+    assert list(map(bool, said)) == [True, False, True] and f"If '{C}' has replaced '{A}'" in said[0]
+
+
+def test_a_holding_rate_that_lacks_its_sign_is_asked_about(read):
+    said = warnings(read(lines(), table(holding_rate=[24, "24%", 0.24]), units={"holding_rate": "year"}))
+    assert not any(said[1:]) and "write it as 24%" in said[0]
 
 
 def test_a_price_unit_divides_only_the_row_s_own_prices(read):
@@ -202,6 +222,8 @@ def test_the_supplier_is_a_label_under_everyday_headings(read, columns, settings
     [
         ("lead_time", [14, 14, 21], "month", "day"),
         ("lead_time", [5, 7, 45], "month", "day"),
+        ("lead_time", [7, 7, 14], "month", "day"),
+        ("lead_time", [14, 30, 21], "week", "day"),
         ("lead_time", [60, 90, 120], "week", "day"),
         ("horizon", [365, 365, 730], "month", "day"),
         ("holding_rate", ["24%"] * 3, "month", "year"),

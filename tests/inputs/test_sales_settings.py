@@ -2,7 +2,7 @@
 
 import pandas as pd
 import pytest
-from inputs.shop import CODES, LINES, SOLD, as_workbook, csv, invoices, lines, monthly, pasted, warnings
+from inputs.shop import CODES, LINES, SOLD, as_workbook, csv, invoices, lines, monthly, pasted, warnings, wide
 
 from obsinv.errors import InputError
 
@@ -61,8 +61,10 @@ def test_buddhist_years_are_converted_with_their_leap_days(read):
     items = read(sales)
     assert "29/02/2567" in sales and items.past.units.tolist() == SOLD.tolist()
     assert items.past.periods[0] == "2024-01" and any("Buddhist" in note for note in items.notes)
-    with pytest.raises(InputError, match=r"line 38.*2567-01-05 is not the date of a sale"):
-        read(lines() + "a,2567-01-05,1")
+    with pytest.raises(InputError, match=r"line 38.*2052-01-05 is years from"):
+        read(lines() + "a,2595-01-05,1")
+    headings = [f"{month:02}/2567" for month in range(1, 7)]
+    assert read(csv(["item", *headings], *wide(lambda units: [units]))).past.periods == items.past.periods
 
 
 @pytest.mark.parametrize("form", ["{} Nos", "{}pcs", "{},00 Stk.", "{} 个"])

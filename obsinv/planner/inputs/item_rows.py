@@ -79,6 +79,7 @@ def _number_parser(
             )
         if name == "price_per" and isinstance(cell, str):  # such as `per 100 pcs`
             cell = re.sub(r"(?i)^(per|pro|je|/) ?(?=\d)|(?<=\d) +[^\W\d]+\.?$", "", cell)
+            cell = "1" if cell.casefold() in ("each", "ea") else cell
         cell = f"{as_text(cell)}%" if is_per_cent and _size(cell) else cell
         value = number(cell, is_share)
         if name in MAY_BE_SHARES and "%" in as_text(cell):

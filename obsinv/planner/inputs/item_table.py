@@ -110,6 +110,8 @@ class _Request:
         options = plan_settings.chosen(vars(settings), sources.flags or {}) if kind == "plan" else Options()
         defaults = plan_settings.defaults_beside(options, settings.defaults)
         settings = replace(settings, as_of=sources.as_of or settings.as_of, defaults=defaults)
+        if settings.sales_sheets and sources.sales is None:  # They are in the item table's workbook.
+            sources = replace(sources, sales=sources.items)
         return cls(sources, settings, options, notes, kind, takes_of(kind), given or {})
 
     @property
@@ -132,7 +134,7 @@ def read_items(
 ) -> ItemRows:
     """The rows for a plan or another `kind` of study, with what they learn from the sales."""
     request = _Request.of(sources, kind, given)
-    table, settings = request.read_table(), request.settings
+    table, sources, settings = request.read_table(), request.sources, request.settings
     # The sales come early, since their columns may be all that shows the period.
     needs_sales = request.can_learn and _has_a_row_without_demand(table)
     needs_sales = needs_sales or _has_a_learnt_lifetime(table, settings)
@@ -154,7 +156,7 @@ def read_items_to_replay(sources: Sources, given: Mapping[str, Any] | None = Non
     settings = replace(request.settings, defaults=defaults)
     request = replace(request, settings=settings, options=options, takes=takes)
     table = request.read_table()
-    if not (sales := _read_sales(table, sources, settings, keep_going=False)):
+    if not (sales := _read_sales(table, request.sources, settings, keep_going=False)):
         raise InputError(
             f"a replay needs past sales, and {table.path} has none. Pass them as --sales", "sales"
         )

@@ -18,13 +18,17 @@ ENDED = re.compile(
     r"obsol[eè]t[eoa]?|discontinued|discont?|disc|eol|endoflife|inactive|inaktiv|inacti[fv][oe]?|phas(e|ed|ing)out"
     r"|runout|blocked|deleted|delisted|superseded|replaced|retired|withdrawn|archived|dead|nla|nolongeravailable"
     r"|donot(re)?order|auslauf|ausgelaufen|gesperrt|arrêté|descatalogado|descontinuado|vervallen"
+    r"|auslauf(artikel|teil)|ausgelistet|fuoriproduzione|wycofany|utgått|disabled|terminated|cancell?ed|notactive"
+    r"|notfor(re)?order|nolonger(sold|made|stocked)|endof(sale|production)"
 )
 ALIVE = re.compile(
     r"active|aktiv|acti[fv]o?|actief|attivo|current|live|normal|standard|regular|released|new|available"
-    r"|stocked|inproduction|ok|none|nein|non|nee"
+    r"|stocked|inproduction|ok|none|aktywny|frei|enabled|selling"
 )
-YES = re.compile(r"x|ja|oui|s[iíì]|sim")
-SAYS_ACTIVE = re.compile(r"(is|item)?(active|aktiv|actif|activo|actief|enabled)\??")  # a heading
+YES, NO = re.compile(r"x|ja|oui|s[iíì]|sim|tak"), re.compile(r"nein?|non?|nee|nej|n[aã]o|nie")
+SAYS_ACTIVE = re.compile(
+    r"(is|item)?(active|aktiv|actif|activo|actief|enabled|canbepurchased|purchasable)\??"
+)  # a heading
 NOBODY = (*DASHES, "0", "n/a", "na", "none")
 
 SUMMED = ("stock", "on_order", "reserved")
@@ -38,20 +42,25 @@ REPLACED = {
 def is_discontinued(heading: str, cell: Any) -> bool:
     """Under a heading such as `Active`, it is a no that says so."""
     word = as_letters(cell)
-    if ENDED.fullmatch(word) or ALIVE.fullmatch(word) or cell in DASHES:
-        return bool(ENDED.fullmatch(word)) or (word in ("nein", "non", "nee") and _says_active(heading))
+    if (status := status_in(cell)) is not None or cell in DASHES:
+        return bool(status)
     try:
-        says_yes = bool(YES.fullmatch(word)) or as_text(cell) == "-1" or as_flag(cell)
+        says_yes = not NO.fullmatch(word) and bool(
+            YES.fullmatch(word) or as_text(cell) == "-1" or as_flag(cell)
+        )
     except InputError:
         raise InputError(
             f"{as_text(cell)!r} does not say whether the item is discontinued; write yes or obsolete if it "
             "is, and no, active or nothing if it is not"
         ) from None
-    return says_yes != _says_active(heading)
+    return says_yes != bool(SAYS_ACTIVE.fullmatch(as_letters(heading)))
 
 
-def _says_active(heading: str) -> bool:
-    return bool(SAYS_ACTIVE.fullmatch(as_letters(heading)))
+def status_in(cell: Any) -> bool | None:
+    """Return whether a text such as `90 - Obsolete` says that a life has ended, or None if it is unclear."""
+    parts = list(map(as_letters, re.split(r"[\d,:;/()]+| - ", as_text(cell))))
+    has_ended, is_alive = (any(map(words.fullmatch, parts)) for words in (ENDED, ALIVE))
+    return has_ended if has_ended != is_alive and not any(map(NO.fullmatch, parts)) else None
 
 
 def row_finder(names: list[str | None]) -> Callable[[Any], list[int]]:

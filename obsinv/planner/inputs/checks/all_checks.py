@@ -22,13 +22,17 @@ OF_INVOICE_LINES = (
     odd_dates.stray_dates,
     odd_dates.swapped_dates,
     odd_dates.unequal_periods,
+    odd_dates.longer_periods,
 )
-OF_PERIOD_COLUMNS = (unread_sales.unread_periods,)
+OF_PERIOD_COLUMNS = (unread_sales.unknown_headings, unread_sales.ignored_periods)
 OF_ITEMS = (
+    unread_sales.other_item_sheets,
     ignored_columns.lookalikes,
+    ignored_columns.predecessors,
     odd_values.lead_times,
     odd_values.horizons,
     odd_values.holding_rates,
+    odd_values.bare_percentages,
     odd_values.prices_for_many,
 )
 

@@ -5,6 +5,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from obsinv.files.cells import as_text
+from obsinv.files.numbers import possible_numbers
 from obsinv.planner.inputs.checks.findings import Finding, ItemsRead
 from obsinv.planner.inputs.sales.periods import DAYS_IN
 from obsinv.planner.inputs.time_units import split_time, split_unit
@@ -13,7 +15,7 @@ YEAR = DAYS_IN["year"]
 
 
 def lead_times(items: ItemsRead) -> Iterator[Finding]:
-    """Find lead times that are mostly over a year, or often over three years or past the horizon."""
+    """Find lead times that are mostly over a year, or often very long, or in round numbers of days."""
     rows, values, days = _bare(items, "lead_time")
     if len(rows) and days > 1:
         horizons = [items.rows[at].get("horizon") for at in rows]
@@ -21,7 +23,9 @@ def lead_times(items: ItemsRead) -> Iterator[Finding]:
             isinstance(end, int | float) and one >= end for one, end in zip(values, horizons, strict=True)
         ]
         is_long = np.median(values) * days > YEAR or np.mean(values * days > 3 * YEAR) > 0.1
-        if np.median(values) >= 5 and (is_long or np.mean(are_late) >= 0.25):
+        # Days are mostly given as whole weeks, fortnights or months.
+        are_round = np.mean((values % 7 == 0) | (values % 15 == 0)) > 0.6 and len(set(values)) > 1
+        if np.median(values) >= 5 and (is_long or are_round or np.mean(are_late) >= 0.25):
             yield _asked(items, "lead_time", rows, f"{np.median(values):g} {items.period}s", "day")
 
 
@@ -36,6 +40,17 @@ def holding_rates(items: ItemsRead) -> Iterator[Finding]:
     rows, values, days = _bare(items, "holding_rate")
     if len(rows) and 0.1 <= np.median(values) < 1 and np.median(values) * YEAR / days > 1:
         yield _asked(items, "holding_rate", rows, f"{np.median(values):.0%} a {items.period}", "year")
+
+
+def bare_percentages(items: ItemsRead) -> Iterator[Finding]:
+    """Find holding rates such as 24, which lack their % sign and so come to many times the price a year."""
+    default, rates = items.settings.defaults.get("holding_rate"), items.table.columns.get("holding_rate")
+    for at, row in enumerate(items.rows):
+        typed, rate = rates[at] if rates and rates[at] is not None else default, row.get("holding_rate")
+        yearly = rate * YEAR / DAYS_IN[items.period] if items.period and isinstance(rate, int | float) else 0
+        if yearly > 5 and "%" not in as_text(typed) and max(possible_numbers(typed), default=0) > 1:
+            cause = f"Its holding_rate of {as_text(typed)} comes to {yearly:,.0%} of its price a year."
+            yield Finding(f"{cause} If it is a percentage, write it as {as_text(typed)}%.", [at])
 
 
 def prices_for_many(items: ItemsRead) -> Iterator[Finding]:

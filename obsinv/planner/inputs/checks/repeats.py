@@ -4,7 +4,7 @@ Honest lines repeat too, but by chance: here and there, and as often an odd numb
 """
 
 from collections.abc import Iterator
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -19,9 +19,19 @@ from obsinv.planner.inputs.sales.quantities import Mask
 SHORTEST_RUN = 20  # distinct lines. By chance, so many all repeat less than once in a million.
 FEWEST_REPEATS = 40  # unless they are far from their lines. A few orders may be split evenly in two.
 LEAST_IN_RUNS, LEAST_IN_DOCUMENTS = 0.01, 0.1  # shares of the lines
+FEWEST_RARE = 5  # repeats of a quantity that is rare for its item
 FEWEST_FIGURES = 4  # in a row of periods, if another row is to be no chance likeness of it
 LINES_SAMPLED, PAIRS_COMPARED = 100_000, 2000
 MIXER = 0x2545F4914F6CDD1D  # a large odd number, whose multiples scatter over the 64-bit integers
+
+
+class Lines(NamedTuple):
+    """The invoice lines that are searched. Each array has an entry for each of them."""
+
+    rows: Ints
+    keys: Ints  # a hash of the series, the date and the quantity
+    groups: Ints  # the keys, numbered from 0
+    copies: Ints  # how many lines have that key
 
 
 def repeated_lines(sales: SalesRows) -> Iterator[Finding]:
@@ -65,37 +75,78 @@ def repeated_lines(sales: SalesRows) -> Iterator[Finding]:
     else:
         advice = "If they were exported twice, add to the settings `sales_duplicates: drop`"
     yield Finding(
-        f"{len(repeats):,} duplicate lines of {table.path} repeat the item, date and quantity of another, as "
-        f"{sales.place(repeats[0])} does of {sales.place(originals[0])}, and all "
-        f"were summed. {advice}. If each is a sale, set `sales_duplicates: keep`.",
+        f"{table.path} has duplicate lines, {len(repeats):,} in all: {sales.place(repeats[0])} repeats the "
+        f"item, date and quantity of {sales.place(originals[0])}. All were summed. {advice}. "
+        "If each is a sale, set `sales_duplicates: keep`.",
         sales.of_items(repeats),
     )
 
 
 def _repeated_lines(sales: SalesRows, rows: Ints) -> tuple[Ints, Ints]:
     """Return the invoice lines that repeat too steadily for chance, and the line that each one repeats."""
-    days, units = sales.days[rows], sales.units[rows]
-    keys = _keys(sales.series[rows], days, units.view(np.int64))
+    keys = _keys(sales.series[rows], sales.days[rows], sales.units[rows].view(np.int64))
     _, groups, counts = np.unique(keys, return_inverse=True, return_counts=True)
-    in_runs = np.zeros(len(rows), bool)
-    for order in (np.arange(len(rows)), np.argsort(days, kind="stable")):
-        for times in (2, 3):
-            in_runs[order] |= _in_long_runs(groups[order], (counts % times == 0)[groups[order]])
-    if in_runs.sum() > LEAST_IN_RUNS * len(rows):
-        repeats, originals = _repeats(rows[in_runs], keys[in_runs])
-        if len(repeats) >= FEWEST_REPEATS or np.sum(repeats - originals >= SHORTEST_RUN) >= SHORTEST_RUN:
-            return repeats, originals
+    lines = Lines(rows, keys, groups, counts[groups])
+    for search in (_in_runs, _among_totals, _under_two_labels, _within_documents):
+        if (found := search(sales, lines)) and len(found[0]):
+            return found
+    return rows[:0], rows[:0]
 
-    # Within one document a line seldom comes twice, but for single units that are scanned one by one.
+
+def _in_runs(sales: SalesRows, lines: Lines) -> tuple[Ints, Ints] | None:
+    """Find a stretch of the file, of time or of an item's history, in which every line repeats."""
+    rows, days = lines.rows, sales.days[lines.rows]
+    in_runs = np.zeros(len(rows), bool)
+    for order in (
+        np.arange(len(rows)),
+        np.argsort(days, kind="stable"),
+        np.lexsort((days, sales.series[rows])),
+    ):
+        for times in (2, 3, 5):
+            in_runs[order] |= _in_long_runs(lines.groups[order], lines.copies[order] % times == 0)
+    repeats, originals = _repeats(rows[in_runs], lines.keys[in_runs])
+    are_many = len(repeats) >= FEWEST_REPEATS or np.sum(repeats - originals >= SHORTEST_RUN) >= SHORTEST_RUN
+    return (repeats, originals) if are_many and in_runs.sum() > LEAST_IN_RUNS * len(rows) else None
+
+
+def _among_totals(sales: SalesRows, lines: Lines) -> tuple[Ints, Ints] | None:
+    """Find repeats in a file where an item has one line on most dates, and never two that differ."""
+    series = sales.series[lines.rows]
+    if len(np.unique(_keys(series, sales.days[lines.rows]))) < lines.groups.max(initial=0) + 1:
+        return None
+    # An item that is mostly sold in one quantity repeats it by chance.
+    amounts = np.unique(_keys(series, sales.units[lines.rows].view(np.int64)), return_inverse=True)[1]
+    is_rare = 3 * np.bincount(amounts)[amounts] < np.bincount(series)[series]
+    are_many = len(np.unique(lines.groups[is_rare & (lines.copies > 1)])) >= FEWEST_RARE
+    return _repeats(lines.rows, lines.keys) if are_many and np.median(lines.copies) == 1 else None
+
+
+def _under_two_labels(sales: SalesRows, lines: Lines) -> tuple[Ints, Ints] | None:
+    """Find two values of a column that have exactly the same lines, as two taxes do."""
+    for cells in sales.table.unnamed.values():
+        if len(set(cells[:1000])) > VALUES_SHOWN:
+            continue
+        labels = np.unique([hash(cells[row]) for row in lines.rows.tolist()], return_inverse=True)[1]
+        digests = _digests(labels, lines.keys, labels.max(initial=0) + 1)
+        _, of_label, counts = np.unique(digests, return_inverse=True, return_counts=True)
+        is_twinned = (counts[of_label] > 1)[labels]
+        if len(np.unique(lines.groups[is_twinned])) >= FEWEST_REPEATS:
+            return _repeats(lines.rows[is_twinned], lines.keys[is_twinned])
+    return None
+
+
+def _within_documents(sales: SalesRows, lines: Lines) -> tuple[Ints, Ints] | None:
+    """Within one document a line seldom comes twice, but for single units that are scanned one by one."""
     if not any(words.DOCUMENT_HEADING.fullmatch(as_letters(heading)) for heading in sales.table.others):
-        return rows[:0], rows[:0]
-    documents = np.asarray(sales.table.digests)[rows]
-    is_telling = (documents != 0) & (units != 1)
-    alike = is_telling & (counts[groups] > 1)
-    repeats = alike.sum() - len(np.unique(_keys(keys[alike], documents[alike])))
-    are_many = repeats > max(LEAST_IN_DOCUMENTS * is_telling.sum(), FEWEST_REPEATS)
-    are_numbered = are_many and 2 * len(np.unique(documents)) > len(np.unique(days))
-    return _repeats(rows, _keys(keys, documents)) if are_numbered else (rows[:0], rows[:0])
+        return None
+    rows, documents = lines.rows, np.asarray(sales.table.digests)[lines.rows]
+    is_telling = (documents != 0) & (sales.units[rows] != 1)
+    keys, alike = _keys(lines.keys, documents), is_telling & (lines.copies > 1)
+    are_many = alike.sum() - len(np.unique(keys[alike])) > max(
+        LEAST_IN_DOCUMENTS * is_telling.sum(), FEWEST_REPEATS
+    )
+    are_numbered = are_many and 2 * len(np.unique(documents)) > len(np.unique(sales.days[rows]))
+    return _repeats(rows, keys) if are_numbered else None
 
 
 def _in_long_runs(groups: Ints, is_repeated: Mask) -> Mask:
@@ -109,9 +160,7 @@ def _in_long_runs(groups: Ints, is_repeated: Mask) -> Mask:
 def _repeated_rows(sales: SalesRows) -> tuple[Ints, Ints]:
     """Return the rows that have the figures of an earlier row of their item in every period, and that row."""
     figures = sales.figures
-    digests = np.zeros(len(sales.used), np.int64)
-    mixed = _keys(figures.columns, figures.units.view(np.int64))
-    np.add.at(digests, figures.rows, (mixed ^ (mixed >> 32)) * MIXER)
+    digests = _digests(figures.rows, _keys(figures.columns, figures.units.view(np.int64)), len(sales.used))
     rows = np.flatnonzero(np.bincount(figures.rows, minlength=len(digests)) >= FEWEST_FIGURES)
     repeats, originals = _repeats(rows, _keys(sales.series[rows], digests[rows]))
     # A few slow movers may sell alike in two places. Then their rows differ in some label.
@@ -129,6 +178,13 @@ def _keys(*columns: Any) -> Ints:
     for column in columns:
         keys = (keys ^ (keys >> 32) ^ column) * MIXER
     return keys
+
+
+def _digests(owners: Ints, keys: Ints, count: int) -> Ints:
+    """Return a number for each owner, which only owners of the same keys share."""
+    digests = np.zeros(count, np.int64)
+    np.add.at(digests, owners, _keys(keys, 0))
+    return digests
 
 
 def _repeats(rows: Ints, keys: Ints) -> tuple[Ints, Ints]:

@@ -27,7 +27,7 @@ NUMBER_ENDING = re.compile(r"\b(no|nr|number|id|date)\.?$|(nummer|datum)$")
 # These two are for a heading without its spaces and dots. The second tells the lines of a document apart.
 DOCUMENT_HEADING = re.compile(
     r"(sales)?(invoice|inv|order|document|doc|voucher|vch|receipt|bill|billingdoc(ument)?|transaction|beleg"
-    r"|rechnungs?|auftrags?|facture|factura|fattura|factuur)(no|nr|number|num|nummer|id|ref)?"
+    r"|rechnungs?|auftrags?|facture|fa[ck]tura|fattura|factuur|pedido|commande|ticket|ref(erence)?)(no|nr|number|num|nummer|id|ref)?"
 )
 DETAIL_HEADING = re.compile(
     r"serial|imei|^lot|batch|charge|size|colou?r|variant|shipto|line(no|nr|num|id|$)|^pos"
@@ -81,11 +81,13 @@ NO_UNITS = (
 NO_STOCK = (
     "min* max* safety sicherheit* melde* reorder target ideal critical buffer par avg average opening order* "
     "po sold sales reserv* commit* allocat* transit pack box case pallet per multiple class type group moq "
-    "eoq break* annual* year* month* week* usage demand forecast location bin status mindest* bestell*"
+    "eoq break* annual* year* month* week* usage demand forecast status mindest* bestell*"
 )
 STOCK_HEADING = _heading(
     "*stock stock_level stock_qty on_hand* oh soh qoh inventory *bestand available avail balance bal "
-    "unrestricted *voorraad existencia* giacenza estoque labst qty quantity menge",
+    "unrestricted *voorraad existencia* giacenza estoque labst qty quantity menge lagermenge vorrat "
+    "verfügbar* verwendbar disponi* inventario *saldo quantité cantidad in_warehouse remaining stan sklad* "
+    "készlet *beholdning lager остат* 库存* 庫存* 在庫* 재고*",
     but=f"{NO_UNITS} {NO_STOCK}",
 )
 ON_ORDER_HEADING = _heading(
@@ -104,21 +106,32 @@ MIN_STOCK_HEADING = _heading(
     but=NO_UNITS,
 )
 PRICE_UNIT_HEADING = re.compile(
-    r"^((price|pricing|cost|costing) ?(units?|per|base|basis|qty|quantity|factor|divisor|uom|lot size)"
-    r"( qty| quantity)?|(units?|qty|quantity) (per|of|for) price|priced per|per( qty| quantity)?|pe|peinh"
-    r"|preiseinheit|(preis|prijs|prix|precio) (pro|je|per|par|por)|prijseenheid|unité de prix)$"
+    r"^((pric(e|ed|ing)|cost|costing|preis|prijs|pris|prix|precio)[ -]?(units?|per|pro|je|par|por|pour|for"
+    r"|base|basis|qty|quantity|menge|factor|multiplier|divisor|uom|lot size|einheit|eenheid|enhet)"
+    r"|(uni\w+|qty|quantity) (per|of|for|de|di) pr(ice|ix|ecio|ezzo|eço)|per|pe|peinh)"
+    r"( qty| quantity)?( ?\(.*\))?$"
 )
+PRICE_WORD = re.compile(r"pri[csxj]|pre[icçz]|cost|\bcen[ay]|\bbas[ei]")
 ENDED_WORDS = (
     "discont* obsol* eol end_of_life inactive* phas*_out blocked deleted deletion delisted retired auslauf* "
-    "gesperrt do_not_order do_not_reorder active aktiv actif activo actief enabled"
+    "gesperrt do_not_order do_not_reorder active aktiv actif activo actief enabled disabled archived lösch* "
+    "ausgelistet descontinu* descatalog* stop stopped can_be_purchased purchasable"
 )
 ENDED_HEADING = _any_of(ENDED_WORDS)
 STATUS_HEADING = _any_of(f"{ENDED_WORDS} *status stat state statut état estado stato life_cycle* phase stage")
 SUCCESSOR_HEADING = _heading(
     "success* replaced* replacement super*ded* supersession* substituted_by follow_up* follow_on new_item* "
     "new_part* new_sku new_code new_material* new_article* new_number nachfolge* ersetzt* remplac* "
-    "reemplaz* sustitu* sostitu* opvolger vervang*",
-    but="valu* cost* price* date days weeks months years time interval cycle rate qty quantity flag",
+    "reemplaz* sustitu* sostitu* opvolger vervang* superseding use_instead new_p/n",
+    but="for of valu* cost* price* date days weeks months years time interval cycle rate qty quantity flag",
+)
+PREDECESSOR_HEADING = _any_of(
+    "replaces supersedes predecessor* old previous former vorgänger* remplace replacement_for successor_of"
+)
+# A column of other items' codes under such a heading names no successors.
+RELATED_HEADING = _any_of(
+    "parent* kit* bom assembly used accessor* alt alternat* substitute* equivalent* related cross* group* "
+    "famil* master main base variant* component* bundle* pair*"
 )
 LIKE_HEADING = _any_of("like similar* reference_item ref_item based_on proxy comparable analog* ähnlich*")
 

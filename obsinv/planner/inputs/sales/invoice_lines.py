@@ -15,7 +15,6 @@ from obsinv.models.checks import Ints
 from obsinv.planner.inputs.sales.period_headings import named_period
 from obsinv.planner.inputs.sales.periods import ALL_AHEAD, Period, sums_into, yesterday
 from obsinv.planner.inputs.sales.quantities import Figures, Mask, note_odd_units, units_in
-from obsinv.planner.inputs.sales.years import in_the_common_era
 
 NOTHING_COUNTS = "the sales_factors leave out every line"
 YEARS = range(1950, 2200)
@@ -28,7 +27,6 @@ def figures_of_lines(table: Table, used: Mask, period: str, as_of: date | None, 
     """Only the `used` rows bear on the history's span, and can be at fault. Bad units stay as faults."""
     if is_empty(table.columns["quantity"]):
         raise InputError(f"{table.path}: its quantity column, {table.headings['quantity']!r}, is empty")
-    in_the_common_era(table)
     spans, of_row = _dates(table, period, as_of, used)
     _refuse_stray_date(
         table, spans, of_row, used if as_of is None else used & _ending_by(spans, as_of)[of_row]

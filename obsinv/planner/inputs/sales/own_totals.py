@@ -53,7 +53,7 @@ def _numbers(table: Table, cells: dict[str, list[object]]) -> Floats:
     size = len(next(iter(columns.values())))
     scratch = replace(table, columns=columns, lines=[0] * size, faults={})
     units = units_in(scratch, list(columns), np.ones(size, bool))[:count]
-    has_only_words = [row in scratch.faults and not np.nansum(units[row]) for row in range(count)]
+    has_only_words = np.isin(range(count), list(scratch.faults)) & (np.nansum(units, axis=1) == 0)
     return np.where(np.isnan(units).all(axis=1) | has_only_words, np.nan, np.nansum(units, axis=1))
 
 

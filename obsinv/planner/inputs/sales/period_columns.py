@@ -145,7 +145,8 @@ def _filled_periods(
         if missing > max(12, 5 * len(periods)):
             raise InputError(
                 f"its headings read as {kind}s from {periods[0]} to {periods[-1]}, but most of those have no "
-                "column; write them like 2024-01 or 2024-01-15"
+                "column. A spreadsheet may have swapped their days and months, or taken Jan-24 for a day; "
+                "write them like 2024-01 or 2024-01-15"
             )
         first = next(one.following() for one, later in pairwise(periods) if one.following() != later)
         notes.append(f"{missing} of the {kind}s, such as {first}, have no column, and are not counted as 0")

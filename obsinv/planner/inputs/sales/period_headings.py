@@ -18,12 +18,12 @@ from obsinv.planner.inputs.sales.periods import MONTHS_IN, Period
 
 PREFIX = "sales "
 
-YEAR, ANY_YEAR = r"(?P<year>(?:19|20)\d\d)", r"(?P<year>(?:19|20)?\d\d)"
+YEAR, ANY_YEAR = r"(?P<year>(?:19\d|20\d|25[4-9])\d)", r"(?P<year>(?:19\d|20\d|25[4-9]|\d)\d)"
 GAP, NUMBER, NAME = r"[-/.,' ]*", r"(?P<number>\d\d?)", r"(?P<number>[^\W\d]{3,10})"
 WEEK = rf"(?:w|wk|week|cw|kw){GAP}{NUMBER}"
 YEAR_AND_NUMBER = re.compile(rf"{YEAR}(?:[-/. ]|(?=\d\d)){NUMBER}")
 FORMS = [
-    ("year", re.compile(rf"(?:[fc]y ?)?{YEAR}")),
+    ("year", re.compile(r"(?:[fc]y ?)?(?P<year>(?:19|20)\d\d)")),
     ("quarter", re.compile(rf"{ANY_YEAR}{GAP}q{NUMBER}")),
     ("quarter", re.compile(rf"q(?P<number>\d){GAP}{ANY_YEAR}")),
     ("week", re.compile(rf"{ANY_YEAR}{GAP}{WEEK}")),

@@ -1,8 +1,7 @@
-"""Sales whose years stand in a column of their own, or are those of the Buddhist era."""
+"""Sales whose years stand in a column of their own."""
 
 import re
 from contextlib import suppress
-from datetime import date
 from typing import Any
 
 from obsinv.errors import InputError
@@ -15,7 +14,6 @@ from obsinv.planner.inputs.sales.period_headings import PLAIN_MEASURES, PREFIX
 MONTH = "month "  # starts the name of a column that is headed by a month with no year
 YEAR = re.compile(r"([FC]Y ?)?(19|2[05])\d\d|[FC]Y ?\d\d")
 MONTH_HEADING = re.compile(r"^(fiscal |cal\w* )?(mo|mth|mes|maand|period|per\b)", re.IGNORECASE)
-BUDDHIST_YEAR, ERA = re.compile(r"(?<!\d)25\d\d(?!\d)"), 543
 
 
 def month_of(cell: Any) -> int | None:
@@ -31,7 +29,7 @@ def _year(cell: Any) -> int:
     digits = re.fullmatch(r"(?:[fc]y ?)?((?:19|2[05])?\d\d)", as_text(cell).casefold())
     if not digits:
         raise InputError(f"{as_text(cell)!r} is not a year; write it like 2024")
-    return year_number(digits[1]) - ERA * bool(BUDDHIST_YEAR.match(digits[1]))
+    return year_number(digits[1])
 
 
 def _month(cell: Any) -> int:
@@ -80,7 +78,14 @@ def refuse_months_without_years(table: Table) -> None:
     firsts = {heading: {as_text(cell) for cell in cells[:1000] if cell} for heading, cells in columns.items()}
     years = [one for one, texts in firsts.items() if texts and all(map(YEAR.fullmatch, texts))]
     months = [one for one, texts in firsts.items() if texts and all(map(month_of, texts))]
-    months = [one for one in months if one == table.headings.get("date") or MONTH_HEADING.search(one)]
+    # In another language, a column is known by having all twelve.
+    months = [
+        one
+        for one in months
+        if one == table.headings.get("date")
+        or MONTH_HEADING.search(one)
+        or (len(firsts[one]) == 12 and one in table.unnamed and "date" not in table.columns)
+    ]
     is_wide = sum(bool(month_of(heading)) for heading in table.others) > 5
     if years and (months or is_wide):
         month = "" if is_wide else f", month: {as_yaml(months[0])}"
@@ -88,19 +93,3 @@ def refuse_months_without_years(table: Table) -> None:
             f"{table.path}: its months have no year, and {years[0]!r} holds years. If those are the "
             f"calendar's, say so in the settings file:\n\nsales_columns: {{year: {as_yaml(years[0])}{month}}}"
         )
-
-
-def in_the_common_era(table: Table) -> None:
-    """Thai systems count the years from 543 BC. They are converted where every date has such a year."""
-    cells = table.columns["date"]
-    if BUDDHIST_YEAR.search(str(next(filter(None, cells), ""))):
-        texts = {
-            cell: str(cell)[:10] if isinstance(cell, date) else as_text(cell) for cell in set(cells) if cell
-        }
-        if all(map(BUDDHIST_YEAR.search, texts.values())):
-            texts = {
-                cell: BUDDHIST_YEAR.sub(lambda year: str(int(year[0]) - ERA), text, 1)
-                for cell, text in texts.items()
-            }
-            table.columns["date"] = list(map(texts.get, cells))
-            table.notes.append(f"{table.path}: read the years as the Buddhist era's, which are {ERA} ahead")
