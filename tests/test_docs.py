@@ -41,7 +41,7 @@ def test_configs_and_commands_work(page, tmp_path):
     for name in ("config", "profiles", "workflow"):
         shutil.copytree(ROOT / name, tmp_path / name)
     shutil.copy(ROOT / "Snakefile", tmp_path)
-    for text in blocks(page, "py") + blocks(page, "yaml"):
+    for text in blocks(page, "py") + blocks(page, "yaml") + blocks(page, "ini"):
         if named := re.match(r"# (\S+)\n", text):
             (tmp_path / named[1]).write_text(text, encoding="utf-8")
     for text in blocks(page, "yaml"):

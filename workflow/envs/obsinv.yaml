@@ -1,7 +1,6 @@
 # The jobs' libraries, for `--software-deployment-method conda`. obsinv itself comes from beside the Snakefile.
 channels:
   - conda-forge
-  - nodefaults
 dependencies:
   - python >=3.11
   - jinja2 >=3.1
