@@ -226,7 +226,8 @@ def _notes(lines: list[PlannedItem], inputs: ItemRows, together: Together) -> li
         notes.insert(
             0, f"{failed:,} of {len(lines):,} items could not be planned; each has its cause under warning"
         )
-    if irregular := [line.name for line in lines if line.advice and line.advice.is_min_max is False]:
+    reordered = [line for line in lines if line.item and line.item.terms.last_order != 0]
+    if irregular := [line.name for line in reordered if line.advice and line.advice.is_min_max is False]:
         notes.append(
             f"for {some_of(irregular)} the best order is not always up to one level; "
             "order_now is exact, so plan again each period"

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from obsinv.errors import InputError
+from obsinv.items.item import in_period
 from obsinv.models.periodic.evaluation import Outcome
 from obsinv.planner.grain import periods_covered
 from obsinv.planner.lifetime_demand import LifetimeDemand
@@ -19,10 +20,12 @@ HIGH_FORECAST, HIGH_UNCERTAINTY, HIGH_SD, LIKELY_EARLY_END = 1.5, 0.3, 1.5, 0.3
 def of_a_large_order(
     policy: ItemPolicy, demand: LifetimeDemand, outcome: Outcome, order: int
 ) -> Iterator[str]:
+    """An order gets none if it costs less to buy and to hold than to place, since little is at stake."""
     item = policy.model.item
     stock, lacking = item.stock.position, item.stock.lacking_at(item.stock.position)
     ahead = order + min(stock, 0)  # what is left of the order once the backorders are filled
-    if ahead < FEW_UNITS or order <= lacking:
+    at_stake = item.price_of(order) + in_period(item.costs.holding, 0) * item.periods * order
+    if ahead < FEW_UNITS or order <= lacking or at_stake <= in_period(item.costs.setup, 0):
         return
     facts = []
     if sales := item.demand.learnt and item.demand.learnt.mean_sales:
