@@ -1,5 +1,6 @@
 """What lies ahead of an item under its plan: the demand, with a band, and the stock."""
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -44,9 +45,10 @@ def of_periodic(policy: ItemPolicy, stock: int, order: int) -> Outlook:
     model = policy.model
     periods = 1 + np.count_nonzero(model.timing.going_on.cumprod())
     means, _ = model.demand_moments
-    alone = (
-        item_model(model.item, model.exact, is_error_persistent=False) if model.has_forecast_error else model
-    )
+    alone = model  # for each period's whole demand on its own, as the sales show it
+    if model.has_forecast_error or model.item.demand.repair_share:
+        no_repairs = replace(model.item, demand=replace(model.item.demand, repair_share=0))
+        alone = item_model(no_repairs, model.exact, is_error_persistent=False)
     low, high = demand_quantiles(alone.parts, BAND)
     on_hand = model.expected_stock(policy, stock, order)
     return Outlook(

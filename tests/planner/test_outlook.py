@@ -107,3 +107,10 @@ def test_steady_stock_is_a_saw(rate, stock, corners):
     ahead = outlook.outlook_of(plan)
     assert np.column_stack([ahead.stock_times, ahead.stock]) == approx(np.array(corners), abs=1e-6)
     assert plan == plan_item(row)
+
+
+def test_the_band_is_of_all_demand_whether_it_is_repaired_or_not():
+    given = {"horizon": 3, "lifetime": "deterministic", "setup_cost": 5, "unit_cost": 1, "holding_cost": 2}
+    given |= {"demand": "poisson", "demand_mean": 20, "backlog_cost": 9, "repair_share": 0.5}
+    ahead = outlook.outlook_of(plan_item(item_with(given)))
+    assert [ahead.demand_low[0], ahead.demand_high[0]] == stats.poisson(20).ppf(outlook.BAND).tolist()

@@ -28,10 +28,12 @@ function runOutFigure({ run_out, end }) {
   return chart.figure("with our order, if the item still lives");
 }
 
-function tableOf(kind, headings, rows) {
+// A row that is short of cells says why its item could not be planned.
+function whatIfTable(rows) {
+  const headings = ["What if", "Our order would cost", "Service level", "Chance of enough", "Best order", "Which would cost", "Difference"];
   const line = (tag, texts) => html("tr", {}, ...texts.map((text, at) =>
     html(tag, { colspan: at === texts.length - 1 ? headings.length - at : 1 }, text)));
-  const table = html("table", { class: kind }, html("thead", {}, line("th", headings)), html("tbody", {}, ...rows.map(row => line("td", row))));
+  const table = html("table", { class: "what-if" }, html("thead", {}, line("th", headings)), html("tbody", {}, ...rows.map(row => line("td", row))));
   return html("div", { class: "scroll" }, table);
 }
 
@@ -40,7 +42,7 @@ function caseOf(item) {
   const limit = ours + (MOST_SHOWN - 1) * Math.max(Math.abs(ours), last.costs.at(-1) - ours);
   const costs = last.costs.map(cost => (ours !== null && cost > limit ? null : cost));
   return [
-    tableOf("facts", Object.keys(last.facts), [Object.values(last.facts)]),
+    html("div", { class: "totals" }, ...Object.entries(last.facts).map(([name, text]) => html("span", {}, html("b", {}, text), name))),
     html("p", { class: "run-out" }, last.lasts),
     html(
       "div",
@@ -50,7 +52,7 @@ function caseOf(item) {
       demandFigure(item),
       runOutFigure(last),
     ),
-    tableOf("what-if", ["What if", "Our order would cost", "Service level", "Chance of enough", "Best order", "Which would cost", "Difference"], last.what_ifs),
+    whatIfTable(last.what_ifs),
     html("p", { class: "small" }, last.footnote),
     html("p", { class: "small" }, `Assumptions: ${last.assumptions}.`),
   ];
