@@ -125,7 +125,7 @@ class TunedPipelinePolicy(PipelinePolicy):
 
     def levels_in_grains(self, period: int, state: int | None) -> tuple[Level, Level]:
         (rule,) = self.solved
-        return levels_of(rule.orders, period, state, still_due(self.model.due, period), rule.table.shape[2])
+        return levels_of(rule.orders, period, state, still_due(self.model.due, period), rule.no_order_from)
 
     def costs_after(self, stock: int, orders: Ints) -> Floats:
         """Some of the orders are simulated, and a straight line joins them."""

@@ -7,7 +7,8 @@ import numpy as np
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.jit import kernel
 from obsinv.models.periodic.kernels.arrays import copy_into
-from obsinv.models.periodic.lost_sales.records import Moves, SalesTable
+from obsinv.models.periodic.kernels.forward import orders_at
+from obsinv.models.periodic.lost_sales.records import Moves, Proxy, SalesTable
 from obsinv.models.periodic.records import TIE
 
 
@@ -96,8 +97,17 @@ def projected_levels(stocks: Floats, due: Floats, means: Floats, variances: Floa
 
 
 @kernel
+def proxy_orders(proxy: Proxy, period: int, state: int, levels: Ints) -> Ints:
+    """What a `Rule` orders at each of the projected `levels`."""
+    seen = np.zeros(len(levels), np.int64)
+    for at in range(len(levels)):
+        seen[at] = max(levels[at] - proxy.aside[period, state], 0)
+    return orders_at(proxy.rules, period, state, seen)
+
+
+@kernel
 def play_rule(
-    table: Ints, means: Floats, variances: Floats, states: Ints, demands: Floats, stock: float, due: Floats
+    proxy: Proxy, means: Floats, variances: Floats, states: Ints, demands: Floats, stock: float, due: Floats
 ) -> tuple[Floats, Floats]:
     """A `Rule`'s orders, and the stock less demand, by period and run. `due` ends with today's order."""
     (periods, runs), lead_time = demands.shape, len(due)
@@ -111,10 +121,11 @@ def play_rule(
     low_runs, low_stocks, low_due = np.zeros(runs, np.int64), np.zeros(runs), np.zeros((lead_time, runs))
     for period in range(periods):
         pipelines = arrivals[period : period + lead_time]
-        for state in range(table.shape[1] if 0 < period < len(table) else 0):
+        for state in range(proxy.aside.shape[1] if period else 0):
+            first, stop = proxy.rules.spans[period, state, 0], proxy.rules.spans[period, state, 1]
             # The projected level is never below the position, so only the runs that are low enough can order.
-            orders, count = table[period, state], 0
-            no_order_from = _no_order_from(orders)
+            no_order_from = proxy.rules.levels[first] + proxy.aside[period, state] + 1 if first < stop else 0
+            count = 0
             for run in range(runs):
                 if states[period, run] == state and on_hand[run] + on_order[run] < no_order_from:
                     low_runs[count], low_stocks[count], count = run, on_hand[run], count + 1
@@ -124,20 +135,11 @@ def play_rule(
             levels = projected_levels(
                 low_stocks[:count], low_due, means[period, state], variances[period, state]
             )
-            for at in range(count):
-                pipelines[-1, low_runs[at]] = order = orders[min(levels[at], len(orders) - 1)]
+            for at, order in enumerate(proxy_orders(proxy, period, state, levels)):
+                pipelines[-1, low_runs[at]] = order
                 on_order[low_runs[at]] += order
         for run in range(runs):
             net[period, run] = on_hand[run] - demands[period, run]
             on_hand[run] = max(net[period, run], 0.0) + pipelines[0, run]
             on_order[run] -= pipelines[0, run]
     return arrivals[lead_time - 1 :], net
-
-
-@kernel
-def _no_order_from(orders: Ints) -> float:
-    """The level from which a row of a `Rule`'s table orders nothing. Its last entry holds for all above."""
-    level = len(orders)
-    while level and not orders[level - 1]:
-        level -= 1
-    return math.inf if orders[-1] else level

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from obsinv.models.checks import Floats, Ints
+from obsinv.models.periodic.records import Rules
 
 
 class SalesTable(NamedTuple):
@@ -22,3 +23,10 @@ class Moves(NamedTuple):
     choice: Ints  # the order, as an index of the allowed ones
     arrival: Ints  # what is added to next period's stock
     target: Ints  # the next pipeline's row
+
+
+class Proxy(NamedTuple):
+    """The simpler model by which a `Rule` orders."""
+
+    rules: Rules
+    aside: Ints  # [period, state]: the units of a level that are set aside before the rules see it

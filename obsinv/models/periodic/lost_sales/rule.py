@@ -13,9 +13,10 @@ from functools import cache, cached_property, partial
 import numpy as np
 
 from obsinv.models.checks import Floats, Ints
-from obsinv.models.periodic.evaluation import orders_of
 from obsinv.models.periodic.lost_sales.evaluation import Course
 from obsinv.models.periodic.lost_sales.futures import Futures
+from obsinv.models.periodic.lost_sales.records import Proxy
+from obsinv.models.periodic.records import Rules
 from obsinv.models.periodic.recursion import Solver
 from obsinv.models.periodic.stages import Stages
 
@@ -26,15 +27,15 @@ MOST_STEPS = 12  # that a knob is turned either way
 class Rule:
     stages: Stages
     futures: Futures
-    table: Ints  # [period, state, projected level]: the order. The last level holds for all above it.
+    proxy: Proxy
     projects: bool  # if not, the level is the position
 
     @classmethod
     def tuned(cls, stages: Stages, futures: Futures, stock: float, due: tuple[float, ...]) -> "Rule":
         """The one that costs least from this stock and pipeline."""
 
-        def tried(projects: bool, table: Ints) -> tuple[float, Rule]:
-            rule = cls(stages, futures, table, projects)
+        def tried(projects: bool, proxy: Proxy) -> tuple[float, Rule]:
+            rule = cls(stages, futures, proxy, projects)
             order = rule.orders(0, None, np.array([stock]), np.array([due]))[0]
             return rule.course(stock, due, order).totals(stages).cost, rule
 
@@ -49,22 +50,28 @@ class Rule:
         return self.projects * self.futures.means, self.projects * self.futures.variances
 
     @property
+    def no_order_from(self) -> int:
+        """A level from which it orders in no period."""
+        return int(self.proxy.rules.levels.max(initial=0) + self.proxy.aside.max() + 1)
+
+    @property
     def top(self) -> int:
         """The highest level that today's order may reach."""
-        levels = np.arange(self.table.shape[2])
-        return int(np.where(self.table[0] > 0, levels + self.table[0], 0).max())
+        from obsinv.models.periodic.lost_sales.kernels import proxy_orders
+
+        levels = np.arange(self.no_order_from)
+        orders = np.array([proxy_orders(self.proxy, 0, row, levels) for row in range(len(self.stages.start))])
+        return int(np.where(orders > 0, levels + orders, 0).max())
 
     def orders(self, period: int, state: int | None, stocks: Ints | Floats, due: Ints | Floats) -> Ints:
         """For each stock and its row of `due`. A state that is not yet seen is taken to be the likeliest."""
-        from obsinv.models.periodic.lost_sales.kernels import projected_levels
+        from obsinv.models.periodic.lost_sales.kernels import projected_levels, proxy_orders
 
-        if period >= len(self.table):
-            return np.zeros(len(stocks), np.int64)
         state = int(self.stages.start.argmax()) if state is None else state
         moments = [moment[period, state] for moment in self._moments]
         pipelines = np.ascontiguousarray(np.vstack([due.T, np.zeros(len(due))]), dtype=float)
         levels = projected_levels(stocks.astype(float), pipelines, *moments)
-        return np.asarray(self.table[period, state].take(levels, mode="clip"))
+        return proxy_orders(self.proxy, period, state, levels)
 
     def course(self, stock: float, due: tuple[float, ...], order: float) -> Course:
         """Of this order today, and the rule's from then on, as a mean over the futures."""
@@ -72,7 +79,7 @@ class Rule:
 
         stages, futures = self.stages, self.futures
         orders, net = play_rule(
-            self.table, *self._moments, futures.states, futures.demands,
+            self.proxy, *self._moments, futures.states, futures.demands,
             float(stock), np.array([*due, order], float),
         )  # fmt: skip
         placed = np.append(due, orders.mean(axis=1)).cumsum()
@@ -83,7 +90,7 @@ class Rule:
 
 
 def _downhill(
-    family: Callable[[int], Ints], tried: Callable[[Ints], tuple[float, Rule]]
+    family: Callable[[int], Proxy], tried: Callable[[Proxy], tuple[float, Rule]]
 ) -> tuple[float, Rule]:
     """Turn the knob from 0, one step at a time, for as long as the cost does not rise."""
     at, best = cache(lambda step: tried(family(step))), 0
@@ -93,7 +100,7 @@ def _downhill(
     return at(best)
 
 
-def _as_if_backordered(stages: Stages) -> Callable[[int], Ints]:
+def _as_if_backordered(stages: Stages) -> Callable[[int], Proxy]:
     """The orders of a model with backorders, by the step of its backlog cost.
 
     A backordered unit is still bought in the end, so a period's wait costs only a share of the margin.
@@ -105,12 +112,11 @@ def _as_if_backordered(stages: Stages) -> Callable[[int], Ints]:
         lost_sales=False,
         final_backlog_cost=price,
     )
-    return lambda step: _table_of(
-        replace(backordering, backlog=(stages.backlog - price) * 0.7 * 1.4**step), stages
-    )
+    backlog, aside = 0.7 * (stages.backlog - price), np.zeros(stages.demand.index.shape, np.int64)
+    return lambda step: Proxy(_rules_of(replace(backordering, backlog=backlog * 1.4**step)), aside)
 
 
-def _as_if_at_once(stages: Stages, futures: Futures) -> Callable[[int], Ints]:
+def _as_if_at_once(stages: Stages, futures: Futures) -> Callable[[int], Proxy]:
     """The orders of a model with no lead time, by the step of its safety stock.
 
     That safety stock and the lead time's demand are set aside before it orders.
@@ -124,25 +130,11 @@ def _as_if_at_once(stages: Stages, futures: Futures) -> Callable[[int], Ints]:
         salvage_value=0,
         terms=stages.terms._replace(last_order=last_order),
     )
-    table = _table_of(at_once, stages)
-    means, sds = futures.means[: len(table)].sum(axis=2), np.sqrt(futures.variances[: len(table)].sum(axis=2))
-
-    def with_safety_stock(step: int) -> Ints:
-        aside = np.rint(means + (0.5 + 0.25 * step) * sds).astype(np.int64).clip(0)
-        levels = np.arange(table.shape[2] + aside.max()) - aside[..., None]
-        return np.take_along_axis(table, levels.clip(0, table.shape[2] - 1), axis=2)
-
-    return with_safety_stock
+    rules, means, sds = _rules_of(at_once), futures.means.sum(axis=2), np.sqrt(futures.variances.sum(axis=2))
+    return lambda step: Proxy(rules, np.rint(means + (0.5 + 0.25 * step) * sds).astype(np.int64).clip(0))
 
 
-def _table_of(simpler: Stages, stages: Stages) -> Ints:
-    """The simpler model's best orders, in the periods in which the true one can order."""
+def _rules_of(simpler: Stages) -> Rules:
+    """The simpler model's optimal rules, exact in every period for all levels from 0 up."""
     solver = Solver(simpler)
-    orders, levels = orders_of(simpler, solver), np.arange(solver.first.rules.levels.max(initial=0) + 2)
-    table = np.zeros(
-        (1 + min(stages.terms.last_order, len(stages) - 1), stages.demand.states, len(levels)), int
-    )
-    for period, state in np.ndindex(table.shape[:2]):
-        if stages.can_order(period):
-            table[period, state] = orders(levels, period, state)
-    return table
+    return solver.solution_for(0, int(solver.first.rules.exact_from.argmax())).rules
