@@ -42,7 +42,7 @@ SIGNALS = range(1, _signal.NSIG)
 ONE_THREAD = threading.Lock()
 
 
-def kernel(function: Function) -> Function:
+def kernel(function: Function, counts_references: bool = True) -> Function:
     """Compile a function that Python or another kernel calls. Python passes its arguments by position."""
     if numba.config.DISABLE_JIT:
         return np.errstate(all="ignore")(function)  # compiled code meets infinities without a warning too
@@ -63,9 +63,17 @@ def kernel(function: Function) -> Function:
         return (_in_a_thread if is_long else _with_signals_deferred)(fitting, arguments)
 
     # Called from another kernel, the function is compiled into that one, and cached with it.
-    part = numba.njit(no_cpython_wrapper=True, **OPTIONS)(function)
+    part = numba.njit(no_cpython_wrapper=True, _nrt=counts_references, **OPTIONS)(function)
     vars(call).update(part=part, _numba_type_=numba.typeof(part))  # the type alone would not keep it alive
     return cast(Function, call)
+
+
+def lean_kernel(function: Function) -> Function:
+    """A kernel that neither makes nor returns an array, nor calls one that does.
+
+    Within another kernel it then counts no references to arrays, and so compiles and runs faster.
+    """
+    return kernel(function, counts_references=False)
 
 
 def interruptible(function: Function, levels: float) -> Function:

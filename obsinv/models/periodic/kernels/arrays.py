@@ -3,12 +3,12 @@
 import numpy as np
 
 from obsinv.models.checks import Floats
-from obsinv.models.jit import kernel
+from obsinv.models.jit import kernel, lean_kernel
 
 PADDING = 7  # zeros in front of a signal, so that the direct sum needs no special case at its start
 
 
-@kernel
+@lean_kernel
 def copy_into(target: Floats, source: Floats) -> None:
     """Copy as many entries as both have. Numba takes far longer to compile an assignment to a slice."""
     for at in range(min(len(target), len(source))):
@@ -26,7 +26,7 @@ def columns(table: Floats, first: int, stop: int) -> Floats:
     return kept
 
 
-@kernel
+@lean_kernel
 def convolve(total: Floats, padded: Floats, mass: Floats) -> None:
     """Add Σ mass[t]·signal[i − t] to each total[i]. `padded` is PADDING zeros, then the signal."""
     size, taps = len(total), min(len(mass), len(total))

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
-from obsinv.models.jit import kernel
+from obsinv.models.jit import kernel, lean_kernel
 from obsinv.models.periodic.kernels.arrays import columns, copy_into
 from obsinv.models.periodic.kernels.band import (
     count_linear_levels,
@@ -141,7 +141,7 @@ def backward(
     )
 
 
-@kernel
+@lean_kernel
 def _costs_in(period: int, costs: ShiftedCosts, terms: Terms) -> PeriodCosts:
     setup, unit = costs.setup[period], costs.unit[period]
     holding, backlog = costs.holding[period], costs.backlog[period]
@@ -221,7 +221,7 @@ def _minimize(g: ValueFunction, exact_from: int, now: PeriodCosts, terms: Terms,
 # The rest keeps the books of the band: where each table begins, and from where up it is exact.
 
 
-@kernel
+@lean_kernel
 def _g_is_linear_below(
     f_next: ValueFunction, demand: DemandArrays, lead_demand: LeadTimeDemand, period: int
 ) -> int:
@@ -230,12 +230,12 @@ def _g_is_linear_below(
     return int(min(lead_demand.lows[row], f_next.low + lowest_demand(demand, period)))
 
 
-@kernel
+@lean_kernel
 def _deepest_level(band: Band, rows: int, reach: int) -> int:
     return max(band.floor, band.top - min(MAX_TABLE // rows, 2 * reach + OPEN_DEPTH))
 
 
-@kernel
+@lean_kernel
 def _check_band(best: Minimum, now: PeriodCosts, terms: Terms, band: Band, period: int) -> tuple[int, int]:
     """The status, and the width that is needed if it is TOO_WIDE."""
     if best.is_cut_off and best.low > band.floor:
@@ -250,7 +250,7 @@ def _check_band(best: Minimum, now: PeriodCosts, terms: Terms, band: Band, perio
     return SOLVED, 0
 
 
-@kernel
+@lean_kernel
 def _deep_backlog_orders_up_to(best: Minimum, terms: Terms) -> bool:
     """Whether every deep enough backlog orders up to one level: any quantity is allowed, and buying pays."""
     return bool(terms.least[-1] == 1 and terms.most == UNLIMITED and best.gain > 0)
@@ -274,7 +274,7 @@ def _record_rules(best: Minimum, now: PeriodCosts, terms: Terms, spans: Ints, ru
     return has_empty_row and is_partial and best.gain > 0 and terms.most == UNLIMITED
 
 
-@kernel
+@lean_kernel
 def _f_exact_from(best: Minimum, terms: Terms, is_k_convex: bool) -> int:
     """The lowest level at which f is exact, or NEVER if it is so everywhere."""
     if best.is_cut_off:
@@ -288,13 +288,13 @@ def _f_exact_from(best: Minimum, terms: Terms, is_k_convex: bool) -> int:
     return NEVER
 
 
-@kernel
+@lean_kernel
 def _clears_backlog(best: Minimum, terms: Terms) -> bool:
     """Whether each further unit of a deep backlog is bought at once."""
     return terms.most == UNLIMITED and best.gain >= 0
 
 
-@kernel
+@lean_kernel
 def _range_of_rules(best: Minimum, terms: Terms, stride: int, f_exact_from: int) -> tuple[int, int]:
     """The period's `exact_from` and `repeats_from`, as `Rules` has them."""
     has_far_rule = best.is_cut_off and _deep_backlog_orders_up_to(best, terms)
@@ -315,7 +315,7 @@ def _value_function(
     return ValueFunction(columns(best.f, skipped, best.f.shape[1]), best.low + skipped, slope)
 
 
-@kernel
+@lean_kernel
 def _value_at(f: ValueFunction, state: int, level: int, stride: int, exact_from: int) -> float:
     """f at one level, or NaN if that is above the table or below `exact_from`."""
     if level < exact_from or level - f.low >= f.table.shape[1]:

@@ -20,7 +20,7 @@ import math
 import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
-from obsinv.models.jit import kernel
+from obsinv.models.jit import kernel, lean_kernel
 from obsinv.models.periodic.kernels.expectations import expect
 from obsinv.models.periodic.kernels.lead_time import left_and_short
 from obsinv.models.periodic.records import (
@@ -90,7 +90,7 @@ def no_order_levels(
     return no_order_from, guess, veinott_bound, first_urgent
 
 
-@kernel
+@lean_kernel
 def _is_worth_deferring(
     lead_demand: LeadTimeDemand, row: int, level: int, saving: float, risk: float
 ) -> bool:
@@ -107,13 +107,13 @@ def _is_worth_deferring(
     return True
 
 
-@kernel
+@lean_kernel
 def _chance_short(lead_demand: LeadTimeDemand, row: int, state: int, level: int) -> float:
     short, low, mean = lead_demand.short[row, state], lead_demand.lows[row], lead_demand.means[row, state]
     return left_and_short(short, low, mean, level)[1] - left_and_short(short, low, mean, level + 1)[1]
 
 
-@kernel
+@lean_kernel
 def is_top_high_enough(
     g: Floats, f: Floats, no_order_at: int, unit: float, net_setup: float, terms: Terms
 ) -> bool:
@@ -174,7 +174,7 @@ def ceiling(
     return highest
 
 
-@kernel
+@lean_kernel
 def has_settled(orders: Ints, gain: float, terms: Terms) -> bool:
     """Whether the lowest stocks of each state order as all lower ones will.
 
@@ -189,7 +189,7 @@ def has_settled(orders: Ints, gain: float, terms: Terms) -> bool:
     return True
 
 
-@kernel
+@lean_kernel
 def far_reorder_point(g: Floats, low: int, setup: float, unit: float, gain: float) -> tuple[int, int]:
     """The pair (s, S) where s lies below the table, on the linear part of G. Any order must be allowed."""
     best, best_at = math.inf, 0
@@ -201,7 +201,7 @@ def far_reorder_point(g: Floats, low: int, setup: float, unit: float, gain: floa
     return low - max(math.ceil(min(loss / gain, UNLIMITED / 2)), 1), low + best_at
 
 
-@kernel
+@lean_kernel
 def count_linear_levels(f: Floats, low: int, slope: float, stride: int) -> int:
     """How many of f's lowest levels follow the linear rule of `ValueFunction`, and so need no table."""
     count: int = f.shape[1] - stride

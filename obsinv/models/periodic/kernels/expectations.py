@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
-from obsinv.models.jit import kernel
+from obsinv.models.jit import kernel, lean_kernel
 from obsinv.models.periodic.kernels.arrays import PADDING, convolve
 from obsinv.models.periodic.kernels.fourier import convolve_by_fft, fft_is_faster
 from obsinv.models.periodic.records import DemandArrays, ValueFunction
@@ -36,7 +36,7 @@ def tail_sums(mass: Floats, offsets: Ints, tails: Floats, stride: int) -> tuple[
     return strided_tail, excess
 
 
-@kernel
+@lean_kernel
 def extend(row: Floats, first: int, slope: float, stride: int) -> None:
     """Fill in the entries before `first`, by the linear rule of `ValueFunction`."""
     for remainder in range(min(stride, first)):
@@ -108,7 +108,7 @@ def expect(
     return means
 
 
-@kernel
+@lean_kernel
 def _is_safe_for_fft(values: Floats, scale: float) -> bool:
     """An FFT's error is in proportion to the largest value, so that must not dwarf the smaller ones."""
     ends: float = max(abs(values[0]), abs(values[-1]))
@@ -118,7 +118,7 @@ def _is_safe_for_fft(values: Floats, scale: float) -> bool:
     return ends <= 1e5 * (least + scale)
 
 
-@kernel
+@lean_kernel
 def lowest_demand(demand: DemandArrays, period: int) -> int:
     lowest = UNLIMITED
     for table in demand.table_of[period]:
@@ -126,7 +126,7 @@ def lowest_demand(demand: DemandArrays, period: int) -> int:
     return lowest
 
 
-@kernel
+@lean_kernel
 def highest_demand(demand: DemandArrays, period: int) -> int:
     highest = 0
     for table in demand.table_of[period]:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
-from obsinv.models.jit import kernel
+from obsinv.models.jit import kernel, lean_kernel
 from obsinv.models.periodic.kernels.arrays import PADDING, columns, convolve, copy_into
 from obsinv.models.periodic.kernels.expectations import highest_demand, lowest_demand
 from obsinv.models.periodic.kernels.fourier import convolve_by_fft, fft_is_faster
@@ -126,7 +126,7 @@ def forward(
     return DONE, 0, 0, Totals(total_cost, write_off, served, demanded, units_short)
 
 
-@kernel
+@lean_kernel
 def _levels_after_demand(
     stock: Stock, demand: DemandArrays, period: int, lump_level: int, lost_sales: bool
 ) -> tuple[int, int]:
@@ -151,7 +151,7 @@ def orders_at(rules: Rules, period: int, row: int, levels: Ints) -> Ints:
     return orders
 
 
-@kernel
+@lean_kernel
 def _order(
     points: Ints, targets: Ints, repeats_from: int, pack: int, least: int, most: int, level: int
 ) -> int:
@@ -200,7 +200,7 @@ def _lump_levels(costs: ShiftedCosts, terms: Terms, rules: Rules, run: Run, stri
     return lump_levels
 
 
-@kernel
+@lean_kernel
 def _only_some_remainders_order(rules: Rules, period: int, row: int) -> bool:
     """Whether a deep backlog orders or not by its remainder in packs, as when waiting and buying tie."""
     if rules.repeats_from[period] == NEVER:
@@ -260,7 +260,7 @@ def _after_ordering(
     return Stock(after, high, stock.extra_backlog), setups, bought, rebates
 
 
-@kernel
+@lean_kernel
 def _on_arrival(
     stock: Stock, lead_demand: LeadTimeDemand, before: LeadTimeDemand, period: int
 ) -> tuple[float, float, float, float, bool]:
@@ -345,7 +345,7 @@ def _after_demand(
     return _trimmed(moved, negligible)
 
 
-@kernel
+@lean_kernel
 def _clear_rounding(mass: Floats) -> None:
     """Set to 0 the tiny values that an FFT's rounding leaves at impossible levels."""
     largest = 0.0
@@ -355,7 +355,7 @@ def _clear_rounding(mass: Floats) -> None:
         mass[at] = mass[at] if mass[at] > 1e-15 * largest else 0.0
 
 
-@kernel
+@lean_kernel
 def _without_negligible_ends(mass: Floats, negligible: float) -> tuple[int, int]:
     """The range of entries that is left when up to `negligible` is dropped from each end."""
     first, stop, dropped = 0, len(mass), 0.0

@@ -12,21 +12,21 @@ import numpy as np
 from numpy.typing import NDArray
 
 from obsinv.models.checks import Floats
-from obsinv.models.jit import kernel
+from obsinv.models.jit import kernel, lean_kernel
 
 Complexes = NDArray[np.complex128]
 
 FFT_PRODUCTS = 55  # a convolution by transforms of length n takes as long as so many times n·log n products
 
 
-@kernel
+@lean_kernel
 def fft_is_faster(size: int, taps: int) -> bool:
     taps = min(taps, size)
     n = _length(size, taps)
     return taps * (size - taps / 2) > FFT_PRODUCTS * n * math.log(n)
 
 
-@kernel
+@lean_kernel
 def _length(size: int, taps: int) -> int:
     """The n at which the whole convolution fits: a power of two."""
     n = 2
@@ -86,7 +86,7 @@ def _transformed(terms: Floats, count: int, roots: Complexes) -> Complexes:
     return values
 
 
-@kernel
+@lean_kernel
 def _transform_back(values: Complexes, roots: Complexes) -> None:
     """Undo the passes, but for a factor of 2 in each."""
     blocks = len(roots) // 2

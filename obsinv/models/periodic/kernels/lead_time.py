@@ -3,7 +3,7 @@
 import numpy as np
 
 from obsinv.models.checks import UNLIMITED, Floats
-from obsinv.models.jit import interruptible, kernel
+from obsinv.models.jit import interruptible, kernel, lean_kernel
 from obsinv.models.periodic.kernels.expectations import expect, lowest_demand
 from obsinv.models.periodic.records import DemandArrays, LeadTimeDemand, ValueFunction
 
@@ -48,7 +48,7 @@ def _add_period(total: LeadTimeDemand, rest: LeadTimeDemand, demand: DemandArray
                 total.short[row, state, at] = max(short[state, at], 0.0)
 
 
-@kernel
+@lean_kernel
 def left_and_short(short: Floats, low: int, mean: float, level: int) -> tuple[float, float]:
     """The expected stock left, E(level − T)⁺, and shortage, E(T − level)⁺, for one row and state's T."""
     if level <= low:

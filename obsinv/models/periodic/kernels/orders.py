@@ -3,12 +3,12 @@
 import math
 
 from obsinv.models.checks import UNLIMITED, Floats, Ints
-from obsinv.models.jit import kernel
+from obsinv.models.jit import kernel, lean_kernel
 from obsinv.models.periodic.records import NEVER, TIE
 from obsinv.models.periodic.terms import Terms
 
 
-@kernel
+@lean_kernel
 def best_orders(
     g: Floats, low: int, setup: float, unit: float, terms: Terms, f: Floats, orders: Ints, window: Ints
 ) -> None:
@@ -67,13 +67,13 @@ def best_orders(
             orders[at] = terms.most
 
 
-@kernel
+@lean_kernel
 def _tie_margin(cost: float, goods: float) -> float:
     """How far two costs may differ and still tie, given the value of goods that was added to them."""
     return TIE * (abs(cost) + abs(goods)) if cost < math.inf else 0.0
 
 
-@kernel
+@lean_kernel
 def allowed_quantity(wanted: int, pack: int, least: int, most: int) -> int:
     """A quantity raised to the next that is allowed, or cut to the largest."""
     if wanted <= 0:
