@@ -19,6 +19,7 @@ from pytest import approx
 from support import ROOT, call, invoke, results_of
 
 import obsinv
+from obsinv.planner.inputs.settings import Settings
 from obsinv.research.studies import config
 from obsinv.research.studies.schema import json_schema
 
@@ -27,11 +28,12 @@ HERE = Path(__file__).parent
 WHOLE = {
     "c46137a": ["catalogue", "conjecture", "example1", "example2", "spare_parts"],
     "a3a6639": ["example1", "example2", "shop", "terms"],
+    "649a3db": ["lost", "priced", "replayed"],
 }
 SURFACES = {release: json.loads((HERE / release / "surface.json").read_text()) for release in WHOLE}
 STUDIES = [(path.parts[-4], path.parts[-2]) for path in sorted(HERE.glob("*/results/*/results.parquet"))]
-# This study learns its demand from sales. Forecasts may improve, so only its columns are promised.
-LEARNT = "shop"
+# These studies learn their demand from sales. Forecasts may improve, so only their columns are promised.
+LEARNT = ("shop", "replayed")
 
 each_release = pytest.mark.parametrize("release", WHOLE)
 
@@ -79,6 +81,11 @@ def test_a_config_keeps_its_keys(release):
         assert set(keys) <= set(blocks[block]["properties"])
 
 
+@pytest.mark.parametrize("release", list(WHOLE)[1:])  # the first had no settings
+def test_settings_keep_their_keys(release):
+    assert set(SURFACES[release]["settings_keys"]) <= {field.name for field in fields(Settings)}
+
+
 def assert_keeps_columns(now, released):
     assert list(now)[: released.shape[1]] == list(released)
 
@@ -106,7 +113,7 @@ def table_lines(path):
 
 
 def promise_for(study):
-    return assert_keeps_columns if study == LEARNT else assert_extends
+    return assert_keeps_columns if study in LEARNT else assert_extends
 
 
 @pytest.mark.parametrize(("release", "name"), STUDIES)
@@ -138,6 +145,28 @@ def test_released_settings_and_sales_give_the_released_columns(sales, tmp_path):
     assert_extends(now.tail(1), released.tail(1))  # the last row gives its own demand
 
 
+@pytest.mark.parametrize(("items", "decision"), [("decided", "budget"), ("served", "service")])
+def test_a_released_budget_or_overall_target_gives_the_released_plan(items, decision, tmp_path):
+    folder, plan = HERE / "649a3db", tmp_path / "plan.csv"
+    invoke(
+        "plan", folder / f"config/{items}.csv", "--settings", folder / f"config/{decision}.yml", "-o", plan
+    )
+    assert_extends(pd.read_csv(plan), pd.read_csv(folder / f"{decision}.csv"))
+
+
+@pytest.mark.parametrize(("command", "stored"), [("plan", "learnt_plan.csv"), ("replay", "replay.csv")])
+def test_a_released_ledger_with_locations_gives_the_released_rows(command, stored, tmp_path):
+    """With the budget and the target above, these settings use every key that the third release has."""
+    shop, output = HERE / "649a3db/config/shop", tmp_path / stored
+    inputs = [shop / "export.csv", "--settings", shop / "settings.yaml", "--sales", shop / "ledger.csv"]
+    invoke(command, *inputs, *(["--periods", 3] if command == "replay" else []), "-o", output)
+    now, released = pd.read_csv(output), pd.read_csv(HERE / "649a3db" / stored)
+    assert_keeps_columns(now, released)
+    assert now[["item", "location"]].equals(released[["item", "location"]])
+    if command == "replay":  # the user's own levels meet the same sales, whatever the forecast
+        assert_extends(*(table[table["policy"] == "current"].iloc[:, :7] for table in (now, released)))
+
+
 @each_release
 def test_a_released_history_gives_the_released_fits(release):
     done = invoke("fit", HERE / release / "config/history.csv", "--as-of", "2026-01-01", "--json")
@@ -155,7 +184,7 @@ def test_a_run_takes_over_a_released_results_folder(release, tmp_path):
     shutil.copytree(folder / "results", tmp_path / "results")
     call(tmp_path, "obsinv", "run", *configs_of(release), "--config", f"run={whole}")
     assert [path for path in SURFACES[release]["paths"] if not (tmp_path / path).is_file()] == []
-    for released in (folder / "results").glob("*/*"):
+    for released in (folder / "results").glob("[!.]*/*"):
         now, study = tmp_path / released.relative_to(folder), released.parent.name
         if study not in [*whole, "paper"]:
             assert now.read_bytes() == released.read_bytes()

@@ -1,0 +1,2 @@
+budget: 600
+exact: true

@@ -1,0 +1,1 @@
+overall_service: 90%
