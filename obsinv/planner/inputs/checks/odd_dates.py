@@ -27,7 +27,9 @@ def stray_dates(sales: SalesRows) -> Iterator[Finding]:
     if len(days) < FEWEST_DATES:
         return
     dates, gaps, before = list(map(date.fromordinal, days)), np.diff(days), counts.cumsum()[:-1]
-    is_wide = gaps > max(28, DAYS_IN[kind], 3 * np.quantile(gaps, 0.9, method="lower"))
+    usual = np.quantile(gaps, 0.9, method="lower")
+    # Where the gaps vary, as those of a few slow movers do, a long one comes by chance.
+    is_wide = gaps > max(28, DAYS_IN[kind], 6 * (usual - gaps.min()) + 3 * usual)
     few = max(1, STRAY_SHARE * counts.sum())
     is_late = counts.sum() - before <= few
     is_late[-1] |= STRAY_SHARE * len(days) >= 1  # One mistyped invoice may have many lines.
