@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from obsinv.items.item import Item, SupplierTerms, in_period
-from obsinv.items.row_demand import DemandStates, demand_states, mixed_moments
+from obsinv.items.item import Item, in_period
+from obsinv.items.row_demand import DemandStates, mixed_moments
 from obsinv.items.row_model import checked_demand, periodic_options
 from obsinv.models.distributions.coarse import in_grains
 from obsinv.models.distributions.thinning import unrepaired
@@ -83,36 +83,22 @@ def item_model(
     return kind(item, parts, height, is_too_coarse, sum(height / part.grain for part in parts))
 
 
-def parts_for_the_whole_life(model: ItemModel) -> list[Part]:
-    """Parts in which the demand of all periods together is as uncertain as it truly is.
-
-    An item's own parts allow only for the uncertainty that one order has to cover, unless that is its last.
-    """
-    item = model.item
-    if item.terms.last_order == 0 or not item.demand.uncertainty_of_the_mean:
-        return model.parts
-    item = replace(item, terms=SupplierTerms(last_order=0))
-    demand = demand_states(item)
-    alone = (DemandStates([state], None, [1.0]) for state in demand.states)
-    return [_part(item, 1, one, chance, model.grain) for one, chance in zip(alone, demand.start, strict=True)]
-
-
-def _by_period(demand: Any, periods: int) -> list[Any]:
-    return demand if isinstance(demand, list) else [demand] * periods
+def counted_in(grain: float, item: Item, demand: DemandStates) -> DemandStates:
+    """The demand that is not repaired, in grains. Units are repaired one by one, so it is thinned first."""
+    demand = _unrepaired(demand, item.demand.repair_share)
+    if grain == 1:
+        return demand
+    by_period = (state if isinstance(state, list) else [state] * item.periods for state in demand.states)
+    return demand._replace(states=[in_grains(state, grain) for state in by_period])
 
 
 def _part(item: Item, backlog_cost: Cost, demand: DemandStates, chance: float, grain: float) -> Part:
     options: dict[str, Any] = periodic_options(item) | {"backlog_cost": backlog_cost}
     if grain == 1:
         return Part(chance, 1, stages_of(PeriodicModel(demand.for_a_model(), item.lifetime, **options)))
-    # Units are repaired one by one, so the demand is thinned before it is counted in grains.
-    share = item.demand.repair_share
-    states = [
-        in_grains(_by_period(state, item.periods), grain) for state in _unrepaired(demand, share).states
-    ]
     options |= _in_grains(item, options, grain) | {"repair_share": 0}
-    stages = stages_of(PeriodicModel(demand._replace(states=states).for_a_model(), item.lifetime, **options))
-    if share:
+    stages = stages_of(PeriodicModel(counted_in(grain, item, demand).for_a_model(), item.lifetime, **options))
+    if share := item.demand.repair_share:
         means, _ = demand.moments(item.periods)
         stages = replace(stages, repairs=Repairs(share * means.T / grain, item.costs.repair * grain))
     return Part(chance, grain, stages)

@@ -5,18 +5,24 @@ the slope of that expectation is the chance P(T ≤ x).
 """
 
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
+from obsinv.items.item import SupplierTerms
+from obsinv.items.row_demand import demand_states
 from obsinv.models.checks import Floats
 from obsinv.models.distributions.curve import DEGREE
+from obsinv.models.distributions.demand import read_demand
 from obsinv.models.distributions.lifetime import Lifetime, curve_of
 from obsinv.models.periodic import evaluation
+from obsinv.models.periodic.demand_tables import TabulatedDemand
 from obsinv.models.periodic.records import NEVER, Start
-from obsinv.planner.item_model import parts_for_the_whole_life
+from obsinv.models.periodic.terms import PLAIN_TERMS
+from obsinv.planner.item_model import counted_in
 from obsinv.planner.scoring.model import ItemModel, Part
 
+NEGLIGIBLE = 1e-10  # the share of the mean demand that a table's cut tail may hold
 # Gauss's rule with so many points is exact on each piece of a lifetime's curve.
 POINTS, WEIGHTS = np.polynomial.legendre.leggauss(DEGREE // 2 + 1)
 
@@ -50,10 +56,22 @@ class LifetimeDemand:
 
     @cached_property
     def _parts(self) -> list[Part]:
-        return [
-            part._replace(stages=replace(part.stages, lead_time=0, repairs=None))
-            for part in parts_for_the_whole_life(self.model)
-        ]
+        """Parts in which the demand of all periods together is as uncertain as it truly is.
+
+        The model's own allow only for the uncertainty that one order has to cover, unless that is the last.
+        """
+        item, grain = self.model.item, self.model.grain
+        idle = partial(replace, terms=PLAIN_TERMS, lead_time=0, repairs=None)
+        if item.terms.last_order == 0 or not item.demand.uncertainty_of_the_mean:
+            return [part._replace(stages=idle(part.stages)) for part in self.model.parts]
+        demand = counted_in(grain, item, demand_states(replace(item, terms=SupplierTerms(last_order=0))))
+        parts = []
+        for state, chance in zip(demand.states, demand.start, strict=True):
+            tables = TabulatedDemand.of(
+                [read_demand("demand", state)], np.eye(1), item.periods, NEGLIGIBLE, 1
+            )
+            parts.append(Part(chance, grain, idle(self.model.timing, demand=tables, start=np.ones(1))))
+        return parts
 
     @cached_property
     def _ends_with(self) -> Floats:
