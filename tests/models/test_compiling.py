@@ -8,6 +8,7 @@ import subprocess
 import sys
 
 import pytest
+from forked import CONTEXT
 from support import ROOT
 
 from obsinv.models import SOURCE_AT_IMPORT
@@ -30,6 +31,7 @@ def plus_one(x):
 def halved(x: float):
     return x / 2
 """
+LEFT_OUT = "__pycache__", "planner", "research", "files"
 IMPORT = "from obsinv.models.tiny import halved, plus_one, scaled"
 
 
@@ -39,25 +41,45 @@ def package(tmp_path, monkeypatch):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("HOME", str(tmp_path / "home"))
     package = tmp_path / "first/obsinv"
-    shutil.copytree(ROOT / "obsinv", package, ignore=shutil.ignore_patterns("__pycache__"))
+    shutil.copytree(ROOT / "obsinv", package, ignore=shutil.ignore_patterns(*LEFT_OUT))
     (package / "models/constant.py").write_text("FACTOR = 2\n")
     (package / "models/tiny.py").write_text(KERNELS)
     return package
 
 
+# The process is forked from one that has imported numba, but has compiled nothing and has no obsinv.
+SET_UP = """
+import os, sys, numba.core.config
+os.environ.clear()
+os.environ.update(environment)
+numba.core.config.reload_config()
+os.chdir(folder)
+sys.path.insert(0, folder)
+sys.dont_write_bytecode = True
+os.dup2(printed.fileno(), 1)
+os.dup2(said.fileno(), 2)
+assert "obsinv" not in sys.modules
+"""
+
+
 def start(package, before="", result="scaled(3)", **environment):
-    command = [sys.executable, "-B", "-c", f"{before}\n{IMPORT}\nprint({result})"]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    return subprocess.Popen(command, cwd=package.parent, env=os.environ | environment, **pipes)
+    (printed, printing), (said, saying) = CONTEXT.Pipe(duplex=False), CONTEXT.Pipe(duplex=False)
+    names = {"folder": str(package.parent), "environment": os.environ | environment}
+    names |= {"printed": printing, "said": saying}
+    process = CONTEXT.Process(target=exec, args=(f"{SET_UP}{before}\n{IMPORT}\nprint({result})", names))
+    with printing, saying:
+        process.start()
+    return process, printed, said
 
 
-def answer(process):
-    """What it printed, and whether it said that it was compiling."""
-    try:
-        printed, said = process.communicate(timeout=300)
-    finally:
-        process.kill()
-    assert process.returncode == 0, said
+def answer(started):
+    """What the process printed, and whether it said that it was compiling."""
+    process, *pipes = started
+    process.join(300)
+    process.kill()
+    process.join()
+    printed, said = (os.read(pipe.fileno(), 2**16).decode() for pipe in pipes)
+    assert process.exitcode == 0, said
     return json.loads(printed), "compiling" in said
 
 
