@@ -45,6 +45,7 @@ def test_latex_escapes_every_special_character():
         ("mean_deviation", 0.00235575, 6.3e-05, "Mean deviation", "0.236% ± 0.006%"),
         ("mean_my_rule_excess", -0.0000001, 0.04, "Mean excess of my rule", "0% ± 4%"),
         ("mean_fill_rate", 0.97914, float("nan"), "Mean fill rate", "97.9%"),
+        ("mean_difference", -float("inf"), float("nan"), "Mean difference in excess", "-infinite"),
         ("mean_cost", float("inf"), float("nan"), "Mean cost", "infinite"),
     ],
 )
@@ -143,6 +144,7 @@ def test_latex_compiles_with_no_package_and_fits_the_page(tmp_path, sweep, size)
     study, results, summary = sweep
     tables = [
         in_words(FRAME.assign(mean_a=1.0, mean_a_low=0.5, mean_a_high=1.5), [NAMES[0]]),
+        as_it_is(pd.DataFrame({"μ ≥ 2": ["λ ≈ −1", "Δθ ≠ ∞", "5 × 2 € – naïve"]})),
         in_words(summary, study.factors),
         in_words(comparisons(study, [results]), study.factors),
         pivot_table(study, summary, ["n"], ["range", "unit_cost"], "mean_deviation")[1],

@@ -51,7 +51,7 @@ def test_equal_values_one_value_and_an_infinite_one():
     same, one, infinite = mean_of([0.1] * 30), mean_of([2.0]), mean_of([1, np.inf, 3])
     assert same.x_low == same.x == same.x_high and not same.x_unreliable
     assert one.x == 2 and np.isnan(one.x_low) and np.isnan(one.x_high)
-    assert infinite.x == np.inf and np.isnan(infinite.x_low)
+    assert infinite.x == np.inf and np.isnan(infinite.x_low) and not infinite.x_unreliable
 
 
 @pytest.mark.parametrize("sign", [1, -1])

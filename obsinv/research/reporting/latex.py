@@ -12,6 +12,12 @@ from obsinv.research.reporting.printed import Printed
 Cell = list[str]  # its lines
 Column = list[Cell]  # with the heading first
 
+# The symbols that pdfLaTeX has only in mathematics, and the names of their commands.
+SYMBOLS = "αβγδεζηθικλμνξπρστυφχψωΓΔΘΛΞΠΣΦΨΩ±≤≥≠≈∞"
+COMMANDS = (
+    "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda mu nu xi pi rho sigma tau upsilon "
+    "varphi chi psi omega Gamma Delta Theta Lambda Xi Pi Sigma Phi Psi Omega pm le ge ne approx infty"
+)
 ESCAPES = str.maketrans(
     {
         **{char: f"\\{char}" for char in "&%$#_{}"},
@@ -25,9 +31,8 @@ ESCAPES = str.maketrans(
         "`": r"\textasciigrave{}",
         "'": r"\textquotesingle{}",
         '"': r"\texttt{\char34}",
-        "±": r"$\pm$",
-        "≤": r"$\le$",
-        "≥": r"$\ge$",
+        **{char: f"$\\{name}$" for char, name in zip(SYMBOLS, COMMANDS.split(), strict=True)},
+        "−": "$-$",
         "†": r"$^\dagger$",
     }
 )

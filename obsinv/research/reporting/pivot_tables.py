@@ -1,6 +1,6 @@
 """One column of a study's summary, laid out by the keys that the user chose."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 import pandas as pd
@@ -17,8 +17,9 @@ def pivot_table(
     study: Study, summary: pd.DataFrame, rows: list[str], columns: list[str], value: str
 ) -> tuple[pd.DataFrame, Printed]:
     """The table for programs and for people. A key left out joins the rows if it changes the value."""
-    others = [key for key in summary_keys(study) if key not in (*rows, *columns)]
-    rows = [*rows, *keys_that_matter(summary, summary_keys(study), [value], among=others)]
+    every = summary_keys(study)
+    left_out = [key for key in every if key not in (*rows, *columns)]
+    rows = [*rows, *(key for key in left_out if _varies(summary, value, within=set(every) - {key}))]
     summary = summary.drop_duplicates([*rows, *columns])
     row, column = (group_numbers(summary, keys) for keys in (rows, columns))
     left, top = (summary.iloc[np.unique(numbers, return_index=True)[1]] for numbers in (row, column))
@@ -45,20 +46,13 @@ def pivot_table(
     return frame, Printed.of([*keys, *printed], keys=len(rows))
 
 
-def keys_that_matter(
-    table: pd.DataFrame, keys: list[str], values: list[str], among: list[str] | None = None
-) -> list[str]:
-    """Those of the keys whose level changes a value by more than rounding, while the other keys stay."""
-
-    def matters(key: str) -> bool:
-        groups = table[values].groupby(group_numbers(table, [other for other in keys if other != key]))
-        first = groups.transform("first").to_numpy(float)
-        return not np.allclose(table[values].to_numpy(float), first, rtol=1e-9, atol=1e-13, equal_nan=True)
-
-    return list(filter(matters, keys if among is None else among))
+def _varies(table: pd.DataFrame, value: str, within: Iterable[str]) -> bool:
+    """Whether rows that agree in the keys `within` differ in the value by more than rounding."""
+    first = table[value].groupby(group_numbers(table, within)).transform("first")
+    return not np.allclose(table[value].to_numpy(float), first, rtol=1e-9, atol=1e-13, equal_nan=True)
 
 
-def group_numbers(table: pd.DataFrame, keys: Sequence[str]) -> Ints:
+def group_numbers(table: pd.DataFrame, keys: Iterable[str]) -> Ints:
     """Number the combinations of the keys' levels in order, with the last key changing fastest."""
     codes = [np.zeros(len(table), int), *(table[key].factorize(use_na_sentinel=False)[0] for key in keys)]
     return np.unique(codes, axis=1, return_inverse=True)[1].ravel()

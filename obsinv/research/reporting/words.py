@@ -96,7 +96,7 @@ def levels_in_words(study: Study, levels: Iterable[tuple[str, Any]]) -> str:
 def with_interval(value: float, low: float, high: float, *, is_share: bool, is_skewed: bool = True) -> str:
     """Round the smaller margin to two digits if it begins with 1 or 2, else to one, and the rest to match."""
     if not math.isfinite(value):
-        return "" if math.isnan(value) else "infinite"
+        return "" if math.isnan(value) else "infinite" if value > 0 else "-infinite"
     scale, sign = (100, "%") if is_share else (1, "")
     value, low, high = scale * value, scale * low, scale * high
     margins = [margin for margin in (value - low, high - value) if margin > 1e-9 * abs(value) + 1e-12]

@@ -81,7 +81,7 @@ class Moments(NamedTuple):
 
     @property
     def is_unreliable(self) -> np.ndarray:
-        is_exact = (self.nonzero == 0) & (self.size >= MANY_ZEROS)
+        is_exact = np.isinf(self.total) | (self.nonzero == 0) & (self.size >= MANY_ZEROS)
         has_outlier = np.abs(self.skewness) > EXTREME_SKEWNESS * np.sqrt(self.size)
         return np.asarray((self.size > 1) & ~is_exact & ((self.nonzero < FEW_VALUES) | has_outlier))
 
