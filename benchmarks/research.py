@@ -15,6 +15,7 @@ from benchmarks.timing import same, show
 from obsinv import Lifetime
 from obsinv.items.row_model import periodic_model, steady_model
 from obsinv.models.steady import poisson_stepping
+from obsinv.models.steady.poisson_kernel import Costs
 from obsinv.research.running import PIPELINE
 from obsinv.research.studies.config import load
 from obsinv.research.studies.instances import drawn_instances
@@ -99,7 +100,7 @@ def poisson() -> None:
     cases = [(life, costs, band) for life in LIVES for costs, band in POISSON]
 
     def ours() -> list[float]:
-        names = poisson_stepping.Costs._fields
+        names = Costs._fields
         return [
             poisson_stepping.optimum(Lifetime(life, HORIZON), **dict(zip(names, costs, strict=True)))
             for life, costs, _ in cases
@@ -111,8 +112,8 @@ def poisson() -> None:
     exact = np.array(theirs(12_800))
     for cost, wanted in zip(ours(), exact, strict=True):
         same(cost, wanted, 1e-6)
-    errors = {steps: np.abs(theirs(steps) / exact - 1).max() for steps in 100 * 2 ** np.arange(7)}
+    errors = {steps: np.abs(theirs(steps) / exact - 1).max() for steps in (100 << k for k in range(7))}
     for name, error in (("as accurate", np.abs(ours() / exact - 1).max()), ("within 1e-6", 1e-6)):
         steps = min((steps for steps in errors if errors[steps] <= error), default=12_800)
-        times = np.array(least_cpu(partial(theirs, steps), ours, rounds=3)) / len(cases)
-        show(f"Poisson: NumPy {name}, {steps} steps, over obsinv", *times, "ms")
+        slow, fast = least_cpu(partial(theirs, steps), ours, rounds=3)
+        show(f"Poisson: NumPy {name}, {steps} steps, over obsinv", slow / len(cases), fast / len(cases), "ms")

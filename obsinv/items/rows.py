@@ -23,8 +23,8 @@ from obsinv.models.parameters import (
 )
 
 # A value is a number or text. Until a study draws it, it may also be [low, high], {"log": [low, high]},
-# {"uniform": [low, high]} or {"choice": [...]}. A value for each period is {"by_period": [...]} until then,
-# and a list afterwards.
+# {"uniform": [low, high]}, {"of_unit_cost": [low, high]} or {"choice": [...]}. A value for each period is
+# {"by_period": [...]} until then, and a list afterwards.
 Row = dict[str, Any]
 
 ROLES = ("lifetime", "demand")  # what a family can be given for
@@ -34,6 +34,8 @@ WHOLE_UNITS, CERTAIN = "whole_units", "certain"
 # Distributions that only a config can give, as points or as named parts. It checks their parameters itself.
 CONFIG_FORMS = ("survival", "observed", "mixture", "pmf", "states")
 FORECAST = re.compile(r"demand_mean_([1-9][0-9]{0,5})")
+# These amounts of money may be written as a percentage of the unit cost.
+MAY_BE_SHARES = ("backlog_cost", "final_backlog_cost", "salvage_value", "resale_value", "repair_cost")
 UNREADABLE = object()  # in place of a cell that could not be read, and has been reported already
 CURRENT_LEVELS = ("current_reorder_point", "current_order_up_to")  # only a replay reads these
 LABELS = ("item", "range", "description", "location", "supplier")  # the columns that are no parameters

@@ -28,7 +28,7 @@ def number(domain: Domain, name: str, given: Any, share: bool = False) -> float:
     if isinstance(given, str) and (percentage := PERCENTAGE.fullmatch(given)):
         if not share:
             raise InputError(f"{name} is no share, so it cannot be the percentage {given}", name)
-        given = Decimal(percentage[1]).scaleb(-2)
+        given = float(Decimal(percentage[1]).scaleb(-2))
     value = domain.check(name, given)
     return int(value) if value % 1 == 0 and abs(value) < 1e15 else value
 

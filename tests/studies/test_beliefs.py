@@ -278,6 +278,11 @@ def test_a_belief_keeps_the_true_parameters_that_it_leaves_out(study, belief, be
         ),
         (
             "model: periodic\nlifetime: uniform\ndemand: {params: {mean: 3}}\n"
+            "parameters: {backlog_cost: [200%, 900%], repair_share: 30%, repair_cost: 50%}",
+            "parameters: {backlog_cost: [200%, 900%], repair_cost: 50%}",
+        ),
+        (
+            "model: periodic\nlifetime: uniform\ndemand: {params: {mean: 3}}\n"
             "parameters: {service_target: 90%, demand_uncertainty: 20%}",
             "lifetime: uniform",
         ),
@@ -403,6 +408,17 @@ UNCERTAIN += "parameters: {backlog_cost: 9, demand_uncertainty: 0.2}"
         (policy("name: a, assume: {parameters: {unit_cost: null}}"), 6, "unit_cost is missing"),
         (policy("name: a, assume: {demand: {pmf: {1: 1}}}"), 6, "assume a demand_rate"),
         (policy("name: a, assume: {parameters: {stock: 1}}", BACKORDERS), 6, "sees the true stock"),
+        (policy("name: a, assume: {parameters: {repair_cost: [1, 5%]}}", BACKORDERS), 6, r"\[10%, 30%\]"),
+        (policy("name: a, assume: {parameters: {backlog_cost: -5%}}", BACKORDERS), 6, "at least 0"),
+        (["parameters: {backlog_cost: 90%, unit_cost: {by_period: [1, 2]}}", RANDOM], 4, "vary by period"),
+        (
+            [
+                *policy("name: a, assume: {parameters: {backlog_cost: 90%}}", RANDOM),
+                "parameters: {backlog_cost: 9, unit_cost: {by_period: [1, 2]}}",
+            ],
+            6,
+            "vary by period",
+        ),
         (policy("name: a, times: {capacity: 2}", BACKORDERS), 6, "cannot multiply capacity"),
         (policy("name: a, times: {demand_mean: 2}", UNCERTAIN), 6, "demand_uncertainty: 0"),
         (

@@ -68,3 +68,20 @@ def test_log_uniform_draws_and_choices_come_from_the_same_stream_as_uniform_ones
     assert list(chosen.unit_cost) == [(2, 5, 9)[int(3 * share)] for share in shares.unit_cost]
     expected = 3000 * np.diff(np.log([1, 2, 3, 4])) / np.log(4)
     assert stats.chisquare(logs.horizon.value_counts().sort_index(), expected).pvalue > 1e-3
+
+
+@pytest.mark.parametrize("source", ["ranges: [I1]", "instances: items.csv"])
+@pytest.mark.parametrize("price", ["", ", unit_cost: {log: [1, 50]}"])
+def test_money_may_be_a_percentage_of_each_instance_s_unit_cost(tmp_path, source, price):
+    (tmp_path / "items.csv").write_text("item,unit_cost,holding_cost\na,4,1\nb,10,1\n")
+
+    def study(repair, salvage):
+        body = f"""model: periodic, {source}, lifetime: uniform, demand: {{params: {{mean: 2}}}},
+            parameters: {{horizon: 3, setup_cost: 5, backlog_cost: 90, repair_cost: {repair}{price}}},
+            sweep: {{salvage_value: {salvage}}}"""
+        return load(tmp_path, f"studies: {{mine: {{{body}}}}}")["mine"]
+
+    money, shares = drawn(own := study("[10%, 30%]", "[-5%, 50%]")), drawn(study([0.1, 0.3], [-0.05, 0.5]))
+    assert own.factors == {"salvage_value": ["-5%", "50%"]}
+    for name in ("repair_cost", "salvage_value"):
+        assert list(money[name]) == pytest.approx(list(shares[name] * shares.unit_cost))

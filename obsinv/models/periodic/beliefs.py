@@ -33,7 +33,7 @@ def clairvoyant_cost(model: PeriodicModel, stock: int) -> float:
     """The optimal cost of a certain life of r periods, averaged over the true life."""
     stages = stages_of(model)
     chances = stages.ending * np.append(1, stages.going_on[:-1].cumprod())
-    possible, state = np.flatnonzero(chances), stages.first_state
+    possible, state = np.flatnonzero(chances).tolist(), stages.first_state
     if state is not None and not stages.has_pipeline and _are_periods_alike(stages):
         # A life of r periods is then the last r periods of the longest life, so one solve serves all.
         costs = Solver(_certain(stages, len(stages)), stock=stock).first.at_stock[::-1, state][possible]

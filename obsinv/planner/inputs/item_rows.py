@@ -11,13 +11,13 @@ from obsinv.files import numbers
 from obsinv.files.cells import as_text
 from obsinv.files.numbers import NumberParser, decimal_mark, number_parser
 from obsinv.files.table import Table, as_flag, as_name
-from obsinv.items.rows import LABELS, ROLES, UNREADABLE, Row
+from obsinv.items.rows import LABELS, MAY_BE_SHARES, ROLES, UNREADABLE, Row
 from obsinv.items.values import domain_of, pairs_as_text
 from obsinv.models.checks import NON_NEGATIVE, POSITIVE
 from obsinv.models.distributions.families import scipy_shapes
 from obsinv.models.parameters import PARAMETERS, Pairs
 from obsinv.planner.inputs.life_cycle import is_discontinued
-from obsinv.planner.inputs.prices import MAY_BE_SHARES, ShareOfCost
+from obsinv.planner.inputs.prices import ShareOfCost
 from obsinv.planner.inputs.sales.period_headings import PREFIX
 from obsinv.planner.inputs.sales.periods import DAYS_IN
 from obsinv.planner.inputs.time_units import WHOLE_PERIODS, is_a_time, split_time, time_in_periods

@@ -4,10 +4,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from obsinv.files.table import Table
-from obsinv.items.rows import UNREADABLE, Row
+from obsinv.items.rows import MAY_BE_SHARES, UNREADABLE, Row
 from obsinv.items.values import pairs_as_text, pairs_from_text
-
-MAY_BE_SHARES = ("backlog_cost", "final_backlog_cost", "salvage_value", "resale_value", "repair_cost")
 
 
 class ShareOfCost(float):

@@ -12,13 +12,13 @@ from obsinv.errors import InputError, gathered, unknown
 from obsinv.files.cells import as_text
 from obsinv.files.table import as_letters, as_name
 from obsinv.files.yaml_document import Document, scalar
-from obsinv.items.rows import APPLIED, LABELS, ROLES, USUAL_COLUMNS, is_column
+from obsinv.items.rows import APPLIED, LABELS, MAY_BE_SHARES, ROLES, USUAL_COLUMNS, is_column
 from obsinv.items.values import fixed_value, number
 from obsinv.models.checks import ANY, NON_NEGATIVE, as_float, show
 from obsinv.models.parameters import PARAMETERS
 from obsinv.planner.inputs import plan_settings
 from obsinv.planner.inputs.item_rows import DOMAINS
-from obsinv.planner.inputs.prices import MAY_BE_SHARES, ShareOfCost
+from obsinv.planner.inputs.prices import ShareOfCost
 from obsinv.planner.inputs.sales.factors import PACK_SIZE, as_value
 from obsinv.planner.inputs.skips import Skip, names_in, read_skip
 from obsinv.planner.inputs.time_units import (

@@ -2,19 +2,22 @@
 
 import inspect
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from obsinv.errors import InputError, unknown
 from obsinv.items import rows, user_code
+from obsinv.items.learnt import LEARNT
 from obsinv.items.row_family import Form, form_of, parameters_of
 from obsinv.items.row_lifetime import lifetime_of
-from obsinv.items.rows import CONFIG_FORMS, LEARNT, ROLES, WHOLE_UNITS, Row, ends, family_parameters
+from obsinv.items.rows import CONFIG_FORMS, ROLES, WHOLE_UNITS, Row, ends, family_parameters
 from obsinv.items.values import domain_of
 from obsinv.models.distributions.families import parameter_names, scipy_shapes
 from obsinv.models.parameters import PARAMETERS, PERIODIC
 from obsinv.research.studies.draws import draw, is_drawn, uniforms
+from obsinv.research.studies.kinds import kind_named
 from obsinv.research.studies.study import Belief, Study
 
 PREFIXES = tuple(f"{role}_" for role in ROLES)
@@ -22,7 +25,12 @@ PREFIXES = tuple(f"{role}_" for role in ROLES)
 
 def believed_row(row: Row, belief: Belief, study: Study) -> Row:
     """`row` is an instance with what its study shares, and so is the result."""
-    true = {name: value for name, value in row.items() if value is not None and _is_input(name)}
+    # A list of values by period is written as a config has it, or it would be taken for an interval.
+    true = {
+        name: {"by_period": value} if isinstance(value, list) else value
+        for name, value in row.items()
+        if value is not None and _is_input(name)
+    }
     columns, shared = dict(true), study.shared
     for role, (assumed, points) in belief["forms"].items():
         kept = _left_out(role, assumed | points, true)
@@ -35,13 +43,12 @@ def believed_row(row: Row, belief: Belief, study: Study) -> Row:
             _without_family(role, columns) | assumed | kept,
             shared | plain | points | {"functions": functions},
         )
-    columns = rows.complete(rows.overridden(columns, belief["parameters"]), study.model)
+    columns = kind_named(study.model).complete(rows.overridden(columns, belief["parameters"]), study.n)
 
     for name, value in columns.items():
-        if value is not true.get(name) and is_drawn(value):
-            shares = uniforms(
-                study.seed, row["range"], name, np.array([row["replicate"]]), np.array([row["sample"]])
-            )
+        if is_drawn(value):
+            replicate, sample = np.array([[row["replicate"]], [row["sample"]]])
+            shares = partial(uniforms, study.seed, row["range"], replicate=replicate, sample=sample)
             columns[name] = float(draw(name, columns, shares)[0])
         elif rows.is_pattern(value):
             columns[name] = ends(value)

@@ -4,7 +4,8 @@ import math
 from typing import Any
 
 from obsinv.errors import InputError, unknown
-from obsinv.items.values import domain_of, fixed_value
+from obsinv.items.rows import MAY_BE_SHARES
+from obsinv.items.values import PERCENTAGE, domain_of, fixed_value, number
 from obsinv.models.checks import ANY, Domain, show
 from obsinv.models.parameters import PARAMETERS, Pairs
 
@@ -15,6 +16,8 @@ def read_value(name: str, given: Any) -> Any:
     """The checked value. None is allowed, and clears what an earlier config gave."""
     if given is None:
         return None
+    if name in MAY_BE_SHARES and "%" in str(given):
+        return {"of_unit_cost": _percentages(name, given)}
     if domain_of(name) is None or not isinstance(given, list | dict):
         return fixed_value(name, given)
     if isinstance(given, list):
@@ -35,6 +38,16 @@ def read_value(name: str, given: Any) -> Any:
     if form == "log" and low <= 0:
         raise InputError(f"a log-uniform draw needs ends above 0; got {show(entries)}")
     return {form: [low, high]}
+
+
+def _percentages(name: str, given: Any) -> list[float]:
+    """Read money that is written as a share of the unit cost, as the two ends of an interval."""
+    pair = (
+        given.get("uniform") if isinstance(given, dict) else given if isinstance(given, list) else [given] * 2
+    )
+    if not isinstance(pair, list) or not all(PERCENTAGE.fullmatch(str(end)) for end in pair):
+        raise InputError(f"a share of the unit_cost is written 30% or [10%, 30%]; got {show(given)}")
+    return _interval(name, [number(ANY, name, end, share=True) for end in pair])
 
 
 def _interval(name: str, given: list[Any]) -> list[float]:
@@ -59,7 +72,7 @@ def number_schema(domain: Domain, share: bool = False) -> dict[str, Any]:
 
 def value_schema(name: str) -> dict[str, Any]:
     record = PARAMETERS.get(name)
-    values, share = (record.values, record.share) if record else (ANY, False)
+    values, share = (record.values, record.share or name in MAY_BE_SHARES) if record else (ANY, False)
     if isinstance(values, Pairs):
         return {
             "type": ["object", "string", "null"],
@@ -67,18 +80,13 @@ def value_schema(name: str) -> dict[str, Any]:
         }
     if not isinstance(values, Domain):
         return {"type": ["boolean", "null"]}
-    number = number_schema(values, share)
+    one = number_schema(values, share)
     forms = {
         "type": "object",
         "propertyNames": {"enum": list(FORMS)},
-        "additionalProperties": {"type": "array", "items": number, "minItems": 1},
+        "additionalProperties": {"type": "array", "items": one, "minItems": 1},
         "minProperties": 1,
     }
     return {
-        "anyOf": [
-            number,
-            {"type": "array", "items": number, "minItems": 2, "maxItems": 2},
-            forms,
-            {"type": "null"},
-        ]
+        "anyOf": [one, {"type": "array", "items": one, "minItems": 2, "maxItems": 2}, forms, {"type": "null"}]
     }

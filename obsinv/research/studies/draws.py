@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -35,8 +36,13 @@ def is_drawn(value: Any) -> bool:
     return isinstance(value, list | dict) and not is_pattern(value)
 
 
-def draw(name: str, row: Row, shares: Floats) -> Floats:
-    value, whole = row[name], is_whole(name, row)
+def is_percentage(value: Any) -> bool:
+    return isinstance(value, dict) and "of_unit_cost" in value
+
+
+def draw(name: str, row: Row, uniforms_of: Callable[[str], Floats]) -> Floats:
+    """Draw a parameter of the row. `uniforms_of` gives the draws in [0, 1) for a parameter's name."""
+    value, whole, shares = row[name], is_whole(name, row), uniforms_of(name)
     if isinstance(value, dict) and "choice" in value:
         choices: Floats = np.array(value["choice"], dtype=float)
         return choices.take((shares * len(choices)).astype(np.int64))
@@ -44,4 +50,7 @@ def draw(name: str, row: Row, shares: Floats) -> Floats:
     if isinstance(value, dict) and "log" in value:
         numbers = low * ((high + whole) / low) ** shares
         return np.asarray(np.minimum(np.floor(numbers) if whole else numbers, high))
-    return np.asarray(low + np.floor(shares * (high - low + 1)) if whole else low + shares * (high - low))
+    numbers = low + (np.floor(shares * (high - low + 1)) if whole else shares * (high - low))
+    if is_percentage(value):
+        numbers *= draw("unit_cost", row, uniforms_of) if is_drawn(row["unit_cost"]) else row["unit_cost"]
+    return np.asarray(numbers)

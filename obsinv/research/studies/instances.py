@@ -1,13 +1,14 @@
 """A study's instances, drawn from its ranges."""
 
 from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from obsinv.items.rows import Row, ends, is_pattern, is_whole
-from obsinv.models.checks import Floats, Ints
+from obsinv.models.checks import Ints
 from obsinv.models.parameters import PARAMETERS, Pairs
 from obsinv.research.studies.draws import draw, is_drawn, uniforms
 from obsinv.research.studies.study import Study
@@ -32,7 +33,7 @@ def drawn(
     """Some of a range's draws, numbered through its replicates, in every combination."""
     replicate, sample = np.divmod(positions, study.samples)
     types = types or column_types([case.ranges[range_name] for case in study.cases])
-    shares: dict[str, Floats] = {}
+    shares = cache(partial(uniforms, study.seed, range_name, replicate=replicate, sample=sample))
     tables = []
     for case in study.cases:
         values = case.ranges[range_name]
@@ -42,9 +43,7 @@ def drawn(
             if not is_drawn(value):
                 columns[name] = pa.repeat(pa.scalar(as_cell(value, kind), kind), len(sample))
                 continue
-            if name not in shares:
-                shares[name] = uniforms(study.seed, range_name, name, replicate, sample)
-            numbers = draw(name, values, shares[name])
+            numbers = draw(name, values, shares)
             columns[name] = pa.array(numbers[:, None].tolist() if kind == PATTERN else numbers).cast(kind)
         tables.append(pa.table(columns))
     return interleaved(study, tables)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Sequence
-from functools import partial
+from functools import cache, partial
 from itertools import chain, repeat
 from pathlib import Path
 from typing import Any
@@ -14,7 +14,7 @@ from obsinv.errors import InputError
 from obsinv.files.cells import as_text
 from obsinv.files.yaml_document import Document
 from obsinv.items.rows import Row
-from obsinv.models.checks import within_limit
+from obsinv.models.checks import Floats, within_limit
 from obsinv.planner.inputs.item_table import (
     ItemRows,
     Sources,
@@ -116,18 +116,21 @@ def _listed(study: Study, items: ItemRows, rows_by_case: Sequence[Sequence[Row]]
         labels |= {"location": pa.array(items.locations[:count], TEXT)} if any(items.locations) else {}
     types = column_types(list(chain.from_iterable(rows_by_case)))
 
+    @cache
+    def all_shares(key: str, name: str) -> Floats:
+        return uniforms(study.seed, key, name, np.zeros(seen[key], int), np.arange(seen[key]))
+
+    def shares(key: str, sample: int, name: str) -> Floats:
+        return all_shares(key, name)[sample : sample + 1]
+
     tables = []
     for case, rows in zip(study.cases, rows_by_case, strict=True):
         columns = dict(labels)
         for name, kind in types.items():
             cells = list(map(dict.get, rows, repeat(name)))
             if is_drawn(case.parameters.get(name)):
-                shares = {
-                    key: uniforms(study.seed, key, name, np.zeros(size, int), np.arange(size))
-                    for key, size in seen.items()
-                }
                 cells = [
-                    draw(name, row, shares[key][sample : sample + 1])[0] if name in row else None
+                    draw(name, row, partial(shares, key, sample))[0] if name in row else None
                     for row, key, sample in zip(rows, ranges, samples, strict=True)
                 ]
             if kind == PATTERN:

@@ -10,9 +10,10 @@ import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.items import user_code
+from obsinv.items.learnt import LEARNT
 from obsinv.items.row_lifetime import lifetime_of
 from obsinv.items.row_model import periodic_model, served_model, steady_model
-from obsinv.items.rows import LEARNT, Row
+from obsinv.items.rows import Row
 from obsinv.models.checks import show
 from obsinv.models.periodic import beliefs as periodic_beliefs
 from obsinv.models.periodic import shortcuts as periodic_shortcuts

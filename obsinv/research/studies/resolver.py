@@ -18,6 +18,7 @@ from obsinv.models.checks import within_limit
 from obsinv.models.parameters import PARAMETERS
 from obsinv.research.studies.config_errors import named_file, placed
 from obsinv.research.studies.config_values import read_value
+from obsinv.research.studies.draws import is_percentage
 from obsinv.research.studies.family_columns import Flat, check_families, flattened
 from obsinv.research.studies.kinds import kind_named, result_columns, summary_measures
 from obsinv.research.studies.schema import (
@@ -143,7 +144,10 @@ class Resolver:
             advice = "A factor of your own has variants by name, not a list"
             raise self.error(f"{unknown('parameter', factor, PARAMETERS)}. {advice}", "sweep", factor)
         values = self.values(factor, levels, partial(read_value, factor))
-        return [(value, Change({}, {factor: value})) for value in values]
+        labels = [
+            level if is_percentage(value) else value for level, value in zip(levels, values, strict=True)
+        ]
+        return [(label, Change({}, {factor: value})) for label, value in zip(labels, values, strict=True)]
 
     def policy_levels(
         self, factor: str, levels: Any, beliefs: dict[str, Belief], calls: dict[str, Any]

@@ -19,6 +19,7 @@ from obsinv.items.outputs import Output
 from obsinv.items.rows import Row, ends
 from obsinv.models.checks import MAX_SCHEME_PERIODS, Floats, show
 from obsinv.models.steady.model import scheme_periods
+from obsinv.research.studies.draws import is_percentage
 from obsinv.research.studies.study import Study
 
 if TYPE_CHECKING:
@@ -71,6 +72,11 @@ class Kind:
         completed = (
             rows.complete_item(row, shares_target) if self.name == "plan" else rows.complete(row, self.name)
         )
+        if rows.is_pattern(row["unit_cost"]):
+            for name in (name for name in row if is_percentage(row[name])):
+                raise InputError(
+                    f"{name} is a share of the unit_cost, which then cannot vary by period", name
+                )
         if self.has_n and completed["horizon"] is not rows.UNREADABLE:
             longest = max(ends(completed["horizon"]))
             if longest * max(n) > self.max_periods:
