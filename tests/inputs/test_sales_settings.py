@@ -24,6 +24,7 @@ YEARS_APART = {
     "codes": LONG[["item", "quantity"]].assign(
         FY="FY" + LONG.Jahr.astype(str), Period=LONG.date.dt.strftime("P%m")
     ),
+    "decimals": LONG[["Jahr", "Monat", "item", "quantity"]].astype({"Jahr": float, "Monat": float}),
     "the year once": once(LONG.sort_values("date")[["Jahr", "Monat", "item", "quantity"]], "Jahr"),
     "a row for each year": NAMED,
     "with the item once, and a total": once(NAMED, "item").assign(Total=NAMED.iloc[:, 2:].sum(axis=1)),
@@ -54,6 +55,11 @@ def test_a_year_in_a_column_is_asked_about_and_then_read(read, form):
 def test_a_bad_year_or_month_is_named_with_its_line(read, row, columns, words):
     with pytest.raises(InputError, match=words):
         read(f"item,Y,M,qty\n{row}\na,2024,2,1\n", sales_columns=columns)
+
+
+def test_a_listed_sheet_with_no_quantities_is_named(read):
+    with pytest.raises(InputError, match="sheet 'b': its quantity column"):
+        read(as_workbook(a=SHOP, b=SHOP.assign(quantity=None)), sales_sheets=["a", "b"])
 
 
 def test_buddhist_years_are_converted_with_their_leap_days(read):

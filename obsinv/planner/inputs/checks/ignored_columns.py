@@ -28,7 +28,7 @@ class Lookalike(NamedTuple):
 
 def _size(cell: Any) -> float:
     """Return the first number in a cell such as `12 pcs` or `per 100`, or 0 if it has none."""
-    found = re.fullmatch(r"(?:per|pro|je|/)? ?([-\d][\d.,' ]*)[^\W\d]*\.?", as_text(cell).casefold())
+    found = re.fullmatch(r"(?:per|pro|je|/)? ?([-\d][\d.,'’\s]*)[^\W\d]*\.?", as_text(cell).casefold())
     return max(map(abs, possible_numbers(found[1].strip())), default=0) if found else 0
 
 

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.files.cells import as_text, is_empty
+from obsinv.files.cells import as_text
 from obsinv.files.dates import DAY_FIRST, MONTH_FIRST, date_parser, readings
 from obsinv.files.table import Table
 from obsinv.models.checks import Ints
@@ -25,8 +25,6 @@ LONGEST_SILENCE = 3 * 365  # days
 
 def figures_of_lines(table: Table, used: Mask, period: str, as_of: date | None, notes: list[str]) -> Figures:
     """Only the `used` rows bear on the history's span, and can be at fault. Bad units stay as faults."""
-    if is_empty(table.columns["quantity"]):
-        raise InputError(f"{table.path}: its quantity column, {table.headings['quantity']!r}, is empty")
     spans, of_row = _dates(table, period, as_of, used)
     _refuse_stray_date(
         table, spans, of_row, used if as_of is None else used & _ending_by(spans, as_of)[of_row]

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from obsinv.errors import InputError, gathered
+from obsinv.files.cells import is_empty
 from obsinv.files.reader import read_table
 from obsinv.files.stacking import stacked
 from obsinv.files.table import Labels, Table, as_letters
@@ -160,10 +161,10 @@ def _names(columns: Mapping[str, str], cells: list[Any]) -> list[str | None]:
 def _check_columns(table: Table, columns: Mapping[str, str], has_lines: bool) -> list[str]:
     """Refuse a header that lacks a column. Returns notes on the headings that were guessed."""
     needed = COLUMNS if has_lines else ("item",)
+    sheet = f", sheet {table.sheets[0]!r}" if table.sheets else ""
     if missing := [name for name in needed if name not in table.columns]:
         wanted = " or ".join(f"{name} ({columns[name]!r})" if name in columns else name for name in missing)
         found = [heading for name, heading in table.headings.items() if name in COLUMNS] + table.others
-        sheet = f", sheet {table.sheets[0]!r}" if table.sheets else ""
         problem = f"{table.path}{sheet}: no one column is known to be the {wanted} of the sales"
         if has_lines and missing != ["item"]:
             problem += ", and no heading is a period such as 2024-01"
@@ -172,6 +173,10 @@ def _check_columns(table: Table, columns: Mapping[str, str], has_lines: bool) ->
         raise InputError(f"{problem}.\n{_advice(table.headings, needed)}")
     if -1 in table.faults:
         raise gathered(table.faults[-1], table.notes)
+    if has_lines and is_empty(table.columns["quantity"]):
+        raise InputError(
+            f"{table.path}{sheet}: its quantity column, {table.headings['quantity']!r}, is empty"
+        )
     periods = [name for name in table.columns if name.startswith(PREFIX)]
     table.pass_over(periods if has_lines else [name for name in COLUMNS[1:] if name in table.columns])
     return [

@@ -12,13 +12,18 @@ from obsinv.files.yaml_document import as_yaml
 from obsinv.planner.inputs.sales.period_headings import PLAIN_MEASURES, PREFIX
 
 MONTH = "month "  # starts the name of a column that is headed by a month with no year
-YEAR = re.compile(r"([FC]Y ?)?(19|2[05])\d\d|[FC]Y ?\d\d")
+YEAR = re.compile(r"([fc]y ?)?(19|2[05])\d\d|[fc]y ?\d\d")
 MONTH_HEADING = re.compile(r"^(fiscal |cal\w* )?(mo|mth|mes|maand|period|per\b)", re.IGNORECASE)
+
+
+def _bare(cell: Any) -> str:
+    """A column with blanks is often saved as decimals, such as 2024.0."""
+    return re.sub(r"(?<=\d)[.,]0+$", "", as_text(cell).casefold())
 
 
 def month_of(cell: Any) -> int | None:
     """Return the month that a text such as `3`, `M03`, `Mar` or `March qty` names."""
-    words = [word for word in re.findall(r"\w+", as_text(cell).casefold()) if word not in PLAIN_MEASURES]
+    words = [word for word in re.findall(r"\w+", _bare(cell)) if word not in PLAIN_MEASURES]
     with suppress(ValueError):
         (month,) = {month_number(re.sub(r"^[mp](?=\d)", "", word)) for word in words}
         return month if 1 <= month <= 12 else None
@@ -26,7 +31,7 @@ def month_of(cell: Any) -> int | None:
 
 
 def _year(cell: Any) -> int:
-    digits = re.fullmatch(r"(?:[fc]y ?)?((?:19|2[05])?\d\d)", as_text(cell).casefold())
+    digits = re.fullmatch(r"(?:[fc]y ?)?((?:19|2[05])?\d\d)", _bare(cell))
     if not digits:
         raise InputError(f"{as_text(cell)!r} is not a year; write it like 2024")
     return year_number(digits[1])
@@ -75,7 +80,7 @@ def refuse_months_without_years(table: Table) -> None:
     columns = {
         table.headings.get(name, name): cells for name, cells in (table.unnamed | table.columns).items()
     }
-    firsts = {heading: {as_text(cell) for cell in cells[:1000] if cell} for heading, cells in columns.items()}
+    firsts = {heading: {_bare(cell) for cell in cells[:1000] if cell} for heading, cells in columns.items()}
     years = [one for one, texts in firsts.items() if texts and all(map(YEAR.fullmatch, texts))]
     months = [one for one, texts in firsts.items() if texts and all(map(month_of, texts))]
     # In another language, a column is known by having all twelve.
