@@ -12,7 +12,7 @@ ROWS = 256  # small blocks are freed before the garbage collector looks at them
 
 
 @dataclass(frozen=True)
-class Block:
+class RowBlock:
     """`widths` has the number of cells on each of `lines`. `cells_at` gives a column that some line has."""
 
     lines: Sequence[int]
@@ -20,7 +20,7 @@ class Block:
     cells_at: Callable[[int], Sequence[Any]]
 
     @classmethod
-    def of(cls, rows: Sequence[Line]) -> "Block":
+    def of(cls, rows: Sequence[Line]) -> "RowBlock":
         cells = [cells for _, cells in rows]
         return cls([line for line, _ in rows], list(map(len, cells)), list(zip_longest(*cells)).__getitem__)
 
@@ -37,7 +37,7 @@ class Block:
             yield line, cells[:width]
 
 
-def in_blocks(rows: Iterable[Line]) -> Iterator[Block]:
+def in_blocks(rows: Iterable[Line]) -> Iterator[RowBlock]:
     rest = iter(rows)
     while some := list(islice(rest, ROWS)):
-        yield Block.of(some)
+        yield RowBlock.of(some)

@@ -80,7 +80,7 @@ def as_percentage(number: float) -> str:
 
 
 def as_shown(number: float, number_format: str) -> float | str:
-    """A percentage or a zero-padded code as the text that a CSV file would have. Other numbers stay."""
+    """Return a percentage or a zero-padded code as the text of a CSV file, and other numbers as they are."""
     number_format = _section_for(number, number_format)
     code = _without_literals(number_format)
     if "%" in code:

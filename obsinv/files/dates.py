@@ -40,7 +40,7 @@ FLAGS = "pass --day-first or --month-first"
 
 
 def readings(text: str) -> dict[str, date]:
-    """What the text means under each order that it allows."""
+    """Return what the text means under each order that it allows."""
     return _day_readings(CLOCK.sub("", text.casefold()))
 
 
@@ -77,7 +77,7 @@ def year_number(text: str) -> int:
 
 @lru_cache(maxsize=1024)
 def month_number(text: str) -> int:
-    """Of a number, or of a name in lower case that may be cut short."""
+    """Return the month that a number means, or a name in lower case that may be cut short."""
     start = unicodedata.normalize("NFKD", text).encode("ascii", "ignore").decode()
     named = {
         number
@@ -96,7 +96,7 @@ def serial_date(text: str, epoch: date = EPOCH_1900) -> date | None:
 def date_parser(
     table: Table, columns: Collection[str], order: str | None, advice: str = FLAGS
 ) -> Callable[[Any], date]:
-    """A parser for these columns' cells, in the given order or else in the one that they show.
+    """Return a parser for these columns' dates, in the given order or else in the one that they show.
 
     `advice` says how to settle the order, where nothing does.
     """

@@ -11,11 +11,11 @@ from pathlib import Path
 from typing import Any
 
 from obsinv.errors import InputError
-from obsinv.files.blocks import Block, in_blocks
+from obsinv.files.blocks import RowBlock, in_blocks
 from obsinv.files.formats import frames
 from obsinv.files.formats.aligned import aligned_blocks
 from obsinv.files.formats.delimited import text_blocks
-from obsinv.files.formats.sheets import Parts, Sheet
+from obsinv.files.formats.sheets import Parts, Worksheet
 from obsinv.files.text import decode, read_bytes
 
 MAX_MEGABYTES = 500
@@ -28,14 +28,14 @@ BARE_XLS = re.compile(rb"\x09[\0\2\4\x08][\4\6\x08\x10]\0")
 class Grid:
     """One way to read a file as rows."""
 
-    blocks: Callable[[], Iterator[Block]]
+    blocks: Callable[[], Iterator[RowBlock]]
     delimiter: str | None = None
-    sheet: Sheet | None = None
+    sheet: Worksheet | None = None
     line_word: str = "line"
 
 
 def grids(path: Path, notes: list[str], max_rows: int) -> list[Grid]:
-    """The ways to read a file: by each sheet, or by each delimiter. The content tells the format."""
+    """Return the ways to read a file: by each sheet, or by each delimiter. The content tells the format."""
     content = read_bytes(path, MAX_MEGABYTES)
     if content.startswith(b"PAR1"):
         return [Grid(lambda: frames.blocks(_parquet_batches(path, content, max_rows)), line_word="row")]
@@ -54,11 +54,11 @@ def grids(path: Path, notes: list[str], max_rows: int) -> list[Grid]:
 
 
 def memory_grid(table: Any) -> Grid:
-    """Of a DataFrame, or of an Arrow table."""
+    """Return the grid of a DataFrame or of an Arrow table."""
     return Grid(partial(frames.blocks, [frames.as_frame(table)]), line_word="row")
 
 
-def _sheets(path: Path, content: bytes, notes: list[str]) -> list[Sheet]:
+def _sheets(path: Path, content: bytes, notes: list[str]) -> list[Worksheet]:
     remarks: list[str] = []
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -78,7 +78,7 @@ def _sheets(path: Path, content: bytes, notes: list[str]) -> list[Sheet]:
     return sheets
 
 
-def _zipped_sheets(path: Path, archive: zipfile.ZipFile, remarks: list[str]) -> list[Sheet]:
+def _zipped_sheets(path: Path, archive: zipfile.ZipFile, remarks: list[str]) -> list[Worksheet]:
     from obsinv.files.formats.ods import ods_sheets
     from obsinv.files.formats.xlsx import xlsx_sheets
 
@@ -93,7 +93,7 @@ def _zipped_sheets(path: Path, archive: zipfile.ZipFile, remarks: list[str]) -> 
     raise ValueError("it is a zip file of something else")
 
 
-def _sheet_blocks(path: Path, sheet: Sheet) -> Iterator[Block]:
+def _sheet_blocks(path: Path, sheet: Worksheet) -> Iterator[RowBlock]:
     try:
         yield from in_blocks(sheet.lines())
     except Exception as error:

@@ -13,7 +13,7 @@ from obsinv.files.grids import Grid
 HEADER_WITHIN = 100  # lines
 MOST_HEADER_LINES = 3
 
-# Is given a line's cells, and returns the name of each one's column, or None to pass it over.
+# Is given a line's cells, and returns the name of each one's column, or None to ignore it.
 NamesOf = Callable[[list[Any]], list[str | None]]
 
 
@@ -52,7 +52,7 @@ def find_header(
 
 
 def _is_like(one: Header, other: Header) -> bool:
-    """The one names all the other's columns, or both have periods, whose names have spaces and may differ."""
+    """Return whether a header names all the other's columns, or both have periods, named with a space."""
     names, others = ({re.sub(" .*", " ", name) for name in header.names if name} for header in (one, other))
     shared = names & others
     return len(shared) > 1 and (shared == others or any(" " in name for name in shared))
@@ -71,7 +71,7 @@ def _first_lines(grid: Grid) -> list[Line]:
 
 
 def _best_header(grid: Grid, lines: list[Line], names_of: NamesOf) -> Header:
-    """The best single line, or that line with its neighbours if together they name more columns."""
+    """Return the best single line, or that line with its neighbours if together they name more columns."""
 
     def header(start: int, stop: int) -> Header:
         headings = _joined([cells for _, cells in lines[start:stop]], names_of)
@@ -98,7 +98,7 @@ def _best_header(grid: Grid, lines: list[Line], names_of: NamesOf) -> Header:
     ]
 
     def merit(span: tuple[int, int]) -> tuple[int, bool]:
-        """A tie goes to the fewest lines, unless the last one names a column or can be no item's row."""
+        """Rank a span. A tie goes to the fewest lines, unless the last names a column or can be no row."""
         last = span[1] - 1
         cells = lines[last][1]
         is_no_row = cells[0] is None and len(cells) - cells.count(None) > 1
@@ -108,14 +108,14 @@ def _best_header(grid: Grid, lines: list[Line], names_of: NamesOf) -> Header:
 
 
 def _may_be_headings(lines: list[Line], at: int) -> bool:
-    """They are words alone, where a row has figures. A lone word that others follow heads a section."""
+    """Return whether a line has words alone, as no row has, and does not head a section."""
     filled = [[cell for cell in cells if cell is not None] for _, cells in lines[at:]]
     heads_a_section = len(filled[0]) == 1 and any(len(cells) == 1 for cells in filled[1:-1])
     return not heads_a_section and all(map(_is_word, filled[0]))
 
 
 def _joined(lines: list[list[Any]], names_of: NamesOf) -> list[Any]:
-    """One heading for each column. `Jan 2024` over `Qty` and `Amount` gives `Jan 2024 Qty` and so on."""
+    """Join the lines of a header, so that `Jan 2024` over `Qty` and `Amount` gives `Jan 2024 Qty`."""
     if len(lines) == 1:
         return lines[0]
     wholes, outers, lowests = [], [], []
@@ -136,7 +136,7 @@ def _joined(lines: list[list[Any]], names_of: NamesOf) -> list[Any]:
 
 
 def _scores(lines: list[list[Any]], names_of: NamesOf) -> list[int]:
-    """How many columns each line would name, as the header."""
+    """Return how many columns each line would name, as the header."""
     scores, widest = [], 0
     for cells in lines:
         named = {name: cell for name, cell in zip(names_of(cells), cells, strict=True) if name}

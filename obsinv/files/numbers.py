@@ -28,7 +28,7 @@ NO_UNIT = re.compile(r"\dm$|[\d\s](k|tsd|mio|mn|lakhs?|eur|usd|gbp|chf|inr|kr|z�
 
 
 def _pattern(decimal: str, group: str) -> re.Pattern[str]:
-    """Numbers with this decimal mark, whose digits may be grouped by the other mark."""
+    """Return numbers with this decimal mark, whose digits may be grouped by the other mark."""
     mark = f"[{group}{SPACERS}]"
     whole = rf"\d+|[1-9]\d{{0,2}}({mark}\d{{3}})+|[1-9]\d?({mark}\d\d)+{mark}\d{{3}}"  # the last is India's
     return re.compile(
@@ -41,7 +41,7 @@ PATTERNS = {".": (_pattern(".", ","), ","), ",": (_pattern(",", "."), ".")}
 
 @lru_cache(maxsize=4096)
 def readings(text: str) -> dict[str, float]:
-    """The number under each decimal mark that the text allows. Of a percentage, the number before the %."""
+    """Return the number under each decimal mark that the text allows. A % sign is ignored."""
     bare = text.casefold().replace("−", "-").replace("–", "-").replace("∞", "inf")
     bare = re.sub(r"%(?=[)-]?$)", "", bare).strip(AROUND)
     if negative := NEGATIVE.fullmatch(bare):
@@ -62,7 +62,7 @@ def possible_numbers(cell: Any) -> set[float]:
 
 class NumberParser(Protocol):
     def __call__(self, cell: Any, share: bool = False) -> float:
-        """The cell's number. Only a `share` may be written as a percentage."""
+        """Return the cell's number. Only a `share` may be written as a percentage."""
 
 
 def number_parser(table: Table, columns: Collection[str], counts_units: bool = False) -> NumberParser:
@@ -127,7 +127,7 @@ def without_unit(table: Table, columns: Iterable[str]) -> dict[Any, str]:
 
 
 def decimal_mark(table: Table, columns: Iterable[str]) -> str | None:
-    """The mark of most of the cells in these columns that allow only one."""
+    """Return the mark of most of the cells in these columns that allow only one."""
     # A workbook's percentages were made text by the reader, and say nothing of how its owner writes numbers.
     percentages = not table.grid.sheet
     votes: Counter[str] = Counter()

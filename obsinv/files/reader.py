@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from obsinv.errors import InputError, unknown
-from obsinv.files.blocks import Block
+from obsinv.files.blocks import RowBlock
 from obsinv.files.cells import Unreadable, as_text, is_empty
-from obsinv.files.formats.sheets import Sheet
+from obsinv.files.formats.sheets import Worksheet
 from obsinv.files.grids import MAX_ROWS, Grid, check_rows, grids, memory_grid
 from obsinv.files.header import Header, NamesOf, find_header
 from obsinv.files.reports.flatten import flatten
@@ -33,7 +33,7 @@ def read_table(
     sheet_name: str | None = None,
     is_digested: Callable[[str], bool] = lambda heading: False,
 ) -> Table:
-    """The table in a file, a DataFrame or an Arrow table, under the header that `names_of` names best.
+    """Read the table in a file, a DataFrame or an Arrow table, under the header that is named best.
 
     `expected` says what the header should have, for the error. `unnamed` gets the columns that have few
     values, and those whose headings are `kept`. None keeps all. The cells under the headings that
@@ -81,7 +81,7 @@ def _sheet_named(path: Path, ways: list[Grid], name: str) -> Grid:
 
 
 def _name_columns(table: Table, header: Header) -> dict[str, int]:
-    """The position of each named column."""
+    """Return the position of each named column."""
     positions: dict[str, int] = {}
     for position, (heading, name) in enumerate(zip(header.headings, header.names, strict=True)):
         if isinstance(heading, Unreadable):  # it may be the heading of a column that matters
@@ -151,7 +151,7 @@ def _collect_cells(
 
 
 def _droppable(headings: dict[int, Any], kept: Collection[str] | None) -> set[int]:
-    """The columns that are of no use if they have no name and many values."""
+    """Return the columns that are of no use if they have no name and many values."""
     if kept is None:
         return set()
     wanted = set(map(as_letters, kept))
@@ -163,7 +163,7 @@ def _has_a_time_of_day(cell: Any) -> bool:
 
 
 def _one_for_each_hour(cells: Sequence[Any], firsts: dict[str, str]) -> list[Any]:
-    """Times of day make every date differ, and each would be parsed. So the first stands for its hour."""
+    """Let one date stand for all those of its hour, since otherwise each time of day would be parsed."""
     found: dict[Any, Any] = dict.fromkeys(cells)
     for cell in found:
         if type(cell) is not str:
@@ -175,17 +175,17 @@ def _one_for_each_hour(cells: Sequence[Any], firsts: dict[str, str]) -> list[Any
     return list(map(found.__getitem__, cells))
 
 
-def _body(table: Table, leftmost: int) -> Iterator[Block]:
-    """The rows below the header that are not empty."""
+def _body(table: Table, leftmost: int) -> Iterator[RowBlock]:
+    """Yield the rows below the header that are not empty."""
     for block in table.grid.blocks():
         if block.lines[0] > table.header_line and None not in block.column(leftmost):
             yield block
         elif rows := [row for row in block.rows() if row[0] > table.header_line and not is_empty(row[1])]:
-            yield Block.of(rows)
+            yield RowBlock.of(rows)
 
 
 def _name_sections(table: Table, names_of: NamesOf) -> None:
-    """The settings may give `section` as a heading, as where each warehouse has a section."""
+    """Name the column `section` as the settings ask, as where each warehouse has a section."""
     name = names_of([SECTION])[0] if SECTION in table.columns else None
     if name and name not in table.columns:
         table.columns[name], table.headings[name] = table.columns.pop(SECTION), SECTION
@@ -203,14 +203,14 @@ def _set_unnamed_apart(table: Table, header: Header, positions: dict[str, int]) 
 
 
 def _check_widths(table: Table, widths: list[int], usual: int) -> None:
-    """An unquoted 1,200 makes a row one cell too wide, even if that last cell is empty."""
+    """Find the rows that are too wide, as an unquoted 1,200 makes one even if its last cell is empty."""
     for row, width in enumerate(widths):
         if width > usual and row not in table.faults:
             table.fault(row, None, f"this has {width} cells, not {usual}; put quotes around any with a comma")
 
 
-def _check_splits(table: Table, block: Block, first_row: int, width: int) -> None:
-    """In a text file, a missing quote moves cells into other columns, and a stray one swallows rows."""
+def _check_splits(table: Table, block: RowBlock, first_row: int, width: int) -> None:
+    """Find the cells that a missing quote has moved, and the rows that a stray quote has swallowed."""
     if isinstance(block.lines, range) and block.width <= width:  # each line is a row, and none is too wide
         return
     delimiter = table.grid.delimiter
@@ -224,8 +224,8 @@ def _check_splits(table: Table, block: Block, first_row: int, width: int) -> Non
             table.fault(row, None, "a quote that opens here is closed only in a later row")
 
 
-def _spread_merged(table: Table, sheet: Sheet, positions: dict[str, int]) -> None:
-    """A value that is merged across columns holds for each. Titles and headings are not spread."""
+def _spread_merged(table: Table, sheet: Worksheet, positions: dict[str, int]) -> None:
+    """Give a value that is merged across columns to each of them. Titles and headings are not spread."""
     named = {position: table.columns[name] for name, position in positions.items()}
     spread = set()
     for area in sheet.merged:
@@ -241,7 +241,7 @@ def _spread_merged(table: Table, sheet: Sheet, positions: dict[str, int]) -> Non
     table.note_lines(sorted(spread), "a cell that is merged across columns holds for each of them")
 
 
-def _note_unseen(table: Table, sheet: Sheet, positions: dict[str, int]) -> None:
+def _note_unseen(table: Table, sheet: Worksheet, positions: dict[str, int]) -> None:
     hidden = [line for line in table.lines if line in sheet.hidden]
     table.note_lines(hidden, f"read the hidden or filtered rows too, {len(hidden):,} in all")
     used = set(positions.values())

@@ -7,11 +7,11 @@ from typing import Any
 
 from obsinv.files.cells import is_empty
 from obsinv.files.formats.sheets import MAX_LINES
-from obsinv.files.table import Table, Total, as_letters
+from obsinv.files.table import Table, TotalRow, as_letters
 
 
 def stacked(tables: list[Table]) -> Table:
-    """Columns match by name, or else by heading. Where a sheet lacks a named one, its rows have 0 there."""
+    """Stack the tables by their columns' names or headings. A sheet that lacks a named one gets 0."""
     if len(tables) == 1:
         return tables[0]
     whole = replace(
@@ -21,7 +21,7 @@ def stacked(tables: list[Table]) -> Table:
     for number, table in enumerate(tables):
         whole.faults |= {len(whole.lines) + row: faults for row, faults in table.faults.items()}
         whole.lines += [number * MAX_LINES + line for line in table.lines]
-        whole.totals += [Total(number * MAX_LINES + line, cells) for line, cells in table.totals]
+        whole.totals += [TotalRow(number * MAX_LINES + line, cells) for line, cells in table.totals]
         whole.notes += [note for note in table.notes if note not in whole.notes]
         whole.digests += table.digests
         whole.skipped += table.skipped

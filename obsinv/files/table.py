@@ -27,7 +27,7 @@ class Labels(NamedTuple):
     description: str | None = None
 
 
-class Total(NamedTuple):
+class TotalRow(NamedTuple):
     """A row of totals, which is no row of the table."""
 
     line: int
@@ -38,7 +38,7 @@ class Total(NamedTuple):
 class Table:
     """`columns` has the cells of each named column, and `headings` says how each name was typed.
 
-    `others` are the headings that were passed over. Those with few values keep their cells in `unnamed`.
+    `others` are the headings that were ignored. Those with few values keep their cells in `unnamed`.
     """
 
     path: Path
@@ -55,7 +55,7 @@ class Table:
     like_sheets: list[str] = field(default_factory=list)  # if none was: those with such a header as this
     digests: "array[int]" = field(default_factory=partial(array, "q"))  # by row; see `read_table`
     skipped: Counter[str] = field(default_factory=Counter)  # lines that are no rows, by what they are
-    totals: list[Total] = field(default_factory=list)
+    totals: list[TotalRow] = field(default_factory=list)
     faults: dict[int, list[str]] = field(default_factory=dict)  # by row; the header is row -1
     warnings: dict[int, list[str]] = field(default_factory=dict)  # by row, for the advice on it to repeat
 
@@ -85,7 +85,7 @@ class Table:
     def parse(
         self, column: str, parser: Callable[[Any], Parsed], on_fault: Any = None
     ) -> list[Parsed | None]:
-        """A column's values: None where it is empty, and `on_fault` where the parser found a fault.
+        """Return a column's values: None where it is empty, and `on_fault` where the parser found a fault.
 
         Equal cells are parsed once, and share their value.
         """
@@ -124,12 +124,12 @@ class Table:
         self.unnamed = {name: [cells[row] for row in rows] for name, cells in self.unnamed.items()}
 
     def under(self, heading: str) -> tuple[str, list[Any]] | None:
-        """A heading as it was typed, with its cells, whether or not its column has a name."""
+        """Return a heading as it was typed, with its cells, whether or not its column has a name."""
         named = {typed: self.columns[name] for name, typed in self.headings.items()}
         found = (one for one in (self.unnamed | named).items() if as_letters(one[0]) == as_letters(heading))
         return next(found, None)
 
-    def pass_over(self, names: Iterable[str]) -> None:
+    def ignore(self, names: Iterable[str]) -> None:
         for name in names:
             del self.columns[name]
             self.others.append(self.headings.pop(name))
@@ -142,7 +142,7 @@ class Table:
 
     def note_others(self) -> None:
         if self.others:
-            self.notes.append(f"{self.path}: passed over the columns {', '.join(map(repr, self.others))}")
+            self.notes.append(f"{self.path}: ignored the columns {', '.join(map(repr, self.others))}")
 
     def note_lines(self, lines: Sequence[int], what: str) -> None:
         if lines:
@@ -153,12 +153,12 @@ class Table:
 
 
 def as_name(text: Any) -> str:
-    """A heading or a family as the code spells it: `Setup cost` is `setup_cost`."""
+    """Return a heading or a family as the code spells it: `Setup cost` is `setup_cost`."""
     return re.sub(r"[\s_-]+", "_", unicodedata.normalize("NFKC", str(text)).strip().casefold())
 
 
 def as_letters(heading: Any) -> str:
-    """What is compared of a heading: `Setup cost`, `SetupCost` and `setup_cost` are the same."""
+    """Return what is compared of a heading: `Setup cost`, `SetupCost` and `setup_cost` are the same."""
     return re.sub("[_.#]", "", as_name(as_text(heading)))
 
 

@@ -28,7 +28,7 @@ def read_bytes(path: Path, megabytes: int) -> bytes:
 
 
 def decode(path: Path, content: bytes, notes: list[str]) -> str:
-    """Text in the encoding that the file marks, else UTF-8, else Windows-1252 with a note."""
+    """Decode text as the file marks it, or else as UTF-8, or else as Windows-1252 with a note."""
     encodings = [encoding for mark, encoding in MARKS if content.startswith(mark)][:1]
     even, odd = content[:200:2].count(0), content[1:200:2].count(0)
     if not encodings and max(even, odd) > len(content[:200]) // 8:
@@ -53,7 +53,7 @@ def decode(path: Path, content: bytes, notes: list[str]) -> str:
 
 
 def _check_western(path: Path, content: bytes, text: str) -> None:
-    """Nearly any bytes pass for Windows-1252, so look for signs that they are something else."""
+    """Look for signs of another encoding, since nearly any bytes pass for Windows-1252."""
     if re.search(rb"\xc3[\x80-\xbf]|\xe2\x80[\x80-\xbf]|([\xc4-\xd9][\x80-\xbf]){3}", content):  # UTF-8
         line = _line_of(content.decode("utf-8", "replace"), "\ufffd")
         raise InputError(
@@ -68,7 +68,7 @@ def _check_western(path: Path, content: bytes, text: str) -> None:
 
 
 def _is_foreign(run: re.Match[str]) -> bool:
-    """Other scripts give runs of accents that no Western word has: four, or a whole word of three."""
+    """Return whether a word has a run of accents that no Western one has: four, or all of three."""
     neighbours = run.string[max(run.start() - 1, 0) : run.start()] + run.string[run.end() : run.end() + 1]
     is_whole_word = not any(map(str.isalpha, neighbours))
     letters = sum(map(str.isalpha, run[0]))

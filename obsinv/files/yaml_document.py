@@ -49,7 +49,7 @@ class Document:
         _merge(self.content, self._typed(values, ()))
 
     def source(self, keys: Keys) -> tuple[Keys, Path, int | None] | None:
-        """The longest start of `keys` that someone wrote, and where."""
+        """Return the longest start of `keys` that someone wrote, and where."""
         written = (keys[:length] for length in range(len(keys), 0, -1) if keys[:length] in self.sources)
         return next(((start, *self.sources[start]) for start in written), None)
 
@@ -75,7 +75,7 @@ class Document:
 
 
 def scalar(text: str) -> Any:
-    """An unquoted value, by the rules of YAML 1.2."""
+    """Return an unquoted value, by the rules of YAML 1.2."""
     words = {"": None, "~": None, "null": None, "true": True, "false": False}
     if text.lower() in words:
         return words[text.lower()]
@@ -89,7 +89,7 @@ def scalar(text: str) -> Any:
 
 
 def as_yaml(value: object) -> str:
-    """A value as a user would type it: in quotes only where YAML needs them."""
+    """Return a value as a user would type it: in quotes only where YAML needs them."""
     if isinstance(value, str) and re.fullmatch(r"[^\W\d]([\w .]*\w)?", value) and scalar(value) == value:
         return value
     return json.dumps(value, ensure_ascii=False).replace("Infinity", ".inf")

@@ -136,7 +136,7 @@ def test_a_row_that_ends_on_the_day_it_starts_is_left_out_with_a_note(fit):
 
 
 def test_end_dates_that_lie_ahead_are_noted(fit):
-    assert "passed over 1 of the end dates, which lie ahead" in fit(dated()).stderr
+    assert "ignored 1 of the end dates, which lie ahead" in fit(dated()).stderr
 
 
 def test_serial_numbers_are_dates(fit):

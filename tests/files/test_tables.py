@@ -67,9 +67,9 @@ ROWS = "name,kind,size,cost,stock\na,x,12,2.5,10\nb,x,12,4,30\n"
 @pytest.mark.parametrize(
     "row", ["Total,,,,40", "TOTAL:,,24,6.5,40", "Grand total,,,3.25,40", "Summe,,,,", ",,,,40", "Total,,,,10"]
 )
-def test_a_totals_row_is_passed_over_with_a_note(read, row):
+def test_a_totals_row_is_ignored_with_a_note(read, row):
     table = read(ROWS + row)
-    assert table.columns["name"] == ["a", "b"] and table.notes[0].endswith("passed over the totals (line 4)")
+    assert table.columns["name"] == ["a", "b"] and table.notes[0].endswith("ignored the totals (line 4)")
 
 
 @pytest.mark.parametrize(
@@ -80,7 +80,7 @@ def test_a_row_with_values_of_its_own_is_kept_whatever_its_name(read, row):
     assert table.lines == [2, 3, 4] and not table.notes
 
 
-def test_subtotals_and_repeated_headers_are_passed_over_too(read):
+def test_subtotals_and_repeated_headers_are_ignored_too(read):
     page = "name,size,stock\na,1,10\nb,2,30\nSubtotal,3,40\n"
     assert read(page + page + "Total,6,80").lines == [2, 3, 6, 7]
 

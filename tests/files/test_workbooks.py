@@ -202,7 +202,7 @@ def test_a_zero_beside_other_results_is_a_true_zero(read):
 
 
 def test_a_shared_formula_shows_that_a_spreadsheet_saved_the_file(read):
-    # The record of a row's height becomes one of a shared formula, which xlrd passes over.
+    # The record of a row's height becomes one of a shared formula, which xlrd ignores.
     shared = BOOKS["xls"].replace(b"\x08\x02\x10\x00\x04\x00", b"\xbc\x04\x10\x00\x04\x00")
     assert shared != BOOKS["xls"] and read(shared).columns["stock"][1] is None
 

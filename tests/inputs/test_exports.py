@@ -106,7 +106,7 @@ def test_one_error_names_all_that_is_missing_and_its_settings_file_works_once_fi
         ("Minimum order,last_order", "€250,2030-12-31"),
     ],
 )
-def test_no_heading_that_was_passed_over_before_stops_a_table_now(tmp_path, headings, cells):
+def test_no_heading_that_was_ignored_before_stops_a_table_now(tmp_path, headings, cells):
     header, *rows = ITEMS.splitlines()
     plan, done = plan_of(tmp_path, "\n".join([f"{header},{headings}", *(f"{row},{cells}" for row in rows)]))
     assert done.exit_code == 0, done.stderr
@@ -209,7 +209,7 @@ def test_fit_takes_its_headings_from_the_settings(tmp_path):
     assert re.search(r"exponential +8 ", printed)
 
 
-def test_a_cell_that_does_not_fit_a_guessed_column_is_passed_over_alone(tmp_path):
+def test_a_cell_that_does_not_fit_a_guessed_column_is_ignored_alone(tmp_path):
     header, *rows = ITEMS.splitlines()
     cells = zip(rows, ("", "n/a", "50", "12 x 500 ml"), strict=True)
     plan, done = plan_of(tmp_path, "\n".join([f"{header},MOQ", *(f"{row},{cell}" for row, cell in cells)]))

@@ -85,8 +85,8 @@ def test_each_form_gives_the_same_plan_as_the_clean_file(tmp_path, form):
     assert (other.exit_code, other.stdout) == (0, clean.stdout), other.stderr
 
 
-def test_what_is_passed_over_or_assumed_is_noted(tmp_path):
-    assert "passed over the columns 'a, b'" in plan(tmp_path, FORMS["other columns"]).stderr
+def test_what_is_ignored_or_assumed_is_noted(tmp_path):
+    assert "ignored the columns 'a, b'" in plan(tmp_path, FORMS["other columns"]).stderr
     assert "read as Windows-1252" in plan(tmp_path, FORMS["cp1252"]).stderr
 
 

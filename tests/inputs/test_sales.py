@@ -126,7 +126,7 @@ def test_returns_blanks_and_fractions_have_a_meaning_and_a_count(read):
         "returns exceed sales in 1 of",
         "left out 2 of the months",
         "1 of the months, such as 2024-03, have no column",
-        "passed over the columns '2024'",
+        "ignored the columns '2024'",
         "summed the rows of 1",
     ):
         assert noted(sales, words), words

@@ -100,7 +100,7 @@ def test_lines_that_are_not_alike_are_asked_about_and_the_answer_settles_them(re
 def test_customers_and_places_are_summed_without_a_word_but_are_named(read, heading, values):
     items = read(lines(lambda *line: [[*line[:2], line[2] // 2, value] for value in values], [heading]))
     assert items.past.units.tolist() == SOLD.tolist() and not any(warnings(items))
-    assert any(f"passed over the columns {heading!r}" in note for note in items.notes)
+    assert any(f"ignored the columns {heading!r}" in note for note in items.notes)
 
 
 def test_only_the_items_whose_unit_varies_are_warned(read):

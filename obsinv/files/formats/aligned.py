@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from itertools import islice, pairwise
 from typing import Any
 
-from obsinv.files.blocks import Block, in_blocks
+from obsinv.files.blocks import RowBlock, in_blocks
 
 LINES_MEASURED = 2000
 LINE = re.compile(r"([^\r\n]*)(?:\r\n?|\n|\Z)")
@@ -16,7 +16,7 @@ FIELD = re.compile(r"\S+(?: \S+)*")  # words with single spaces between them
 Span = tuple[int, int]  # where a field starts and stops
 
 
-def aligned_blocks(text: str) -> Iterator[Block]:
+def aligned_blocks(text: str) -> Iterator[RowBlock]:
     def lines() -> Iterator[str]:
         return (found[1].lstrip("\f") for found in LINE.finditer(text))
 
@@ -25,7 +25,7 @@ def aligned_blocks(text: str) -> Iterator[Block]:
 
 
 def _borders(lines: list[str]) -> list[float]:
-    """The middle of each gap between the columns."""
+    """Return the middle of each gap between the columns."""
     spans = [[field.span() for field in FIELD.finditer(line)] for line in lines if "  " in line]
     shapes = Counter(tuple(start for start, _ in fields) for fields in spans if len(fields) > 1)
     usual = len(max(shapes, key=shapes.__getitem__, default=()))
@@ -50,7 +50,7 @@ def _united(spans: list[Span]) -> list[Span]:
 
 
 def _cells(line: str, borders: list[float]) -> list[Any]:
-    """Each word goes to the column that its middle is in. A lone field, such as a title, stays whole."""
+    """Put each word in the column that its middle is in. A lone field, such as a title, stays whole."""
     pieces = list(FIELD.finditer(line))
     columns: list[list[str]] = [[] for _ in range(len(borders) + 1)]
     if len(pieces) == 1:

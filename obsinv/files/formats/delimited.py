@@ -9,15 +9,15 @@ from pathlib import Path
 from typing import Any
 
 from obsinv.errors import InputError
-from obsinv.files.blocks import Block, in_blocks
+from obsinv.files.blocks import RowBlock, in_blocks
 from obsinv.files.cells import INVISIBLE, Line, clean
 
 STRETCH = 2**15  # characters
 LINE_END = re.compile(r"\r\n?|\n|\Z")
 
 
-def text_blocks(path: Path, text: str, delimiter: str) -> Iterator[Block]:
-    """Regular stretches of lines are split in bulk, and only the others cell by cell."""
+def text_blocks(path: Path, text: str, delimiter: str) -> Iterator[RowBlock]:
+    """Split regular stretches of lines in bulk, and only the others cell by cell."""
     stop = re.escape(delimiter)
     cell = re.compile(rf' *=?"((?:[^"]|"")*+)" *(?=[{stop}\r\n]|$)|[^{stop}\r\n]*')
     at, line = 0, 1
@@ -39,8 +39,8 @@ def text_blocks(path: Path, text: str, delimiter: str) -> Iterator[Block]:
         yield from in_blocks(rows)
 
 
-def _regular(stretch: str, delimiter: str, first_line: int) -> Block | None:
-    """The block, if each line is a row, all are as wide, and any quotes are as the csv module has them."""
+def _regular(stretch: str, delimiter: str, first_line: int) -> RowBlock | None:
+    """Return the block, if each line is a row, all are as wide, and any quotes are regular."""
     if delimiter == '"' or any(mark in stretch for mark in INVISIBLE):
         return None
     stretch = stretch.replace("\r\n", "\n").replace("\r", "\n").removesuffix("\n")
@@ -66,13 +66,13 @@ def _regular(stretch: str, delimiter: str, first_line: int) -> Block | None:
         column = list(map(str.strip, cells[position :: widths[0]]))
         return column if all(column) else [cell or None for cell in column]
 
-    return Block(range(first_line, first_line + len(lines)), widths, cells_at)
+    return RowBlock(range(first_line, first_line + len(lines)), widths, cells_at)
 
 
 def _row(
     path: Path, text: str, delimiter: str, cell: re.Pattern[str], at: int, line: int
 ) -> tuple[list[Any], int, int]:
-    """The row at `at`, and the place and line of the next.
+    """Return the row at `at`, and the place and line of the next.
 
     The csv module either drops the quotes of `"Best" pipe`, or fails on `"a, b" ,` as well.
     """

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from obsinv.files.blocks import Block
+from obsinv.files.blocks import RowBlock
 from obsinv.files.cells import as_text, clean
 
 if TYPE_CHECKING:
@@ -50,24 +50,26 @@ def as_frame(table: Any, first_row: int = 0, all_rows: int | None = None) -> "pd
     return frame.set_index(levels) if levels else frame
 
 
-def blocks(frames: Iterable["pd.DataFrame"]) -> Iterator[Block]:
-    """The header, on line 0, and then the rows of all the frames. An index with a name is a column."""
+def blocks(frames: Iterable["pd.DataFrame"]) -> Iterator[RowBlock]:
+    """Yield the header, on line 0, and then the rows of all the frames. A named index is a column."""
     line = 0
     for frame in frames:
         names = frame.index.names
         levels = [level for level, name in enumerate(names) if name is not None and name not in frame.columns]
         if not line:
-            yield Block.of([(0, [*(clean(names[level]) for level in levels), *_headings(frame.columns)])])
+            yield RowBlock.of([(0, [*(clean(names[level]) for level in levels), *_headings(frame.columns)])])
             line = 1
         for start in range(0, len(frame), BATCH):
             part = frame.iloc[start : start + BATCH]
             columns = [*map(part.index.get_level_values, levels), *(column for _, column in part.items())]
-            yield Block(range(line, line + len(part)), [len(columns)] * len(part), partial(_cells, columns))
+            yield RowBlock(
+                range(line, line + len(part)), [len(columns)] * len(part), partial(_cells, columns)
+            )
             line += len(part)
 
 
 def _headings(labels: "pd.Index") -> list[Any]:
-    """Of several levels, as a pivot makes them, those that differ between the columns name each one."""
+    """Name each column by those of a pivot's levels that differ between the columns."""
     if labels.nlevels == 1:
         return list(map(_cell, labels))
     filled = [[level for level in label if level != ""] for label in labels]

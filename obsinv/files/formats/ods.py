@@ -6,11 +6,11 @@ from typing import Any, NamedTuple
 from xml.etree.ElementTree import Element, iterparse
 
 from obsinv.files.cells import Line, Unreadable, as_percentage, as_text, clean, failed, saved_date, uncomputed
-from obsinv.files.formats.sheets import MAX_COLUMNS, MAX_LINES, Area, Parts, Sheet, attributes, tag
+from obsinv.files.formats.sheets import MAX_COLUMNS, MAX_LINES, Area, Parts, Worksheet, attributes, tag
 
 
-def ods_sheets(archive: Parts) -> list[Sheet]:
-    """The visible sheets."""
+def ods_sheets(archive: Parts) -> list[Worksheet]:
+    """Return the visible sheets."""
     sheets, percentages = [], _percentage_styles(archive)
     unseen: set[str] = set()  # the styles of hidden sheets
     reader = _SheetReader(percentages)
@@ -30,7 +30,7 @@ def ods_sheets(archive: Parts) -> list[Sheet]:
 
 
 def _percentage_styles(archive: Parts) -> set[str]:
-    """The names of the styles that show a percentage: themselves, or by way of a style that they refer to."""
+    """Return the names of the styles that show a percentage, themselves or through another style."""
     found, refers_to = set(), {}
     for part in filter(archive.__contains__, ("styles.xml", "content.xml")):
         with archive.open(part) as file:
@@ -71,13 +71,13 @@ class _SheetReader:
                 self.hidden.update(lines)
         self.line = lines.stop
 
-    def sheet(self, name: str) -> Sheet:
+    def sheet(self, name: str) -> Worksheet:
         def rows() -> Iterator[Line]:
             for lines, cells in self.rows:
                 for line in lines:
                     yield line, [self._settled(cell) if type(cell) is _Zero else cell for cell in cells]
 
-        return Sheet(name, rows, self.merged, self.hidden)
+        return Worksheet(name, rows, self.merged, self.hidden)
 
     def _settled(self, zero: _Zero) -> Any:
         return 0.0 if self.has_results else zero.otherwise

@@ -23,7 +23,7 @@ class Area(NamedTuple):
 
 
 @dataclass
-class Sheet:
+class Worksheet:
     """`hidden` and `unchecked` are complete once `rows` has been read to its end."""
 
     name: str
@@ -34,7 +34,7 @@ class Sheet:
     epoch: date = EPOCH_1900
 
     def lines(self) -> Iterator[Line]:
-        """The rows, with a merged value in the first column of each row that it covers."""
+        """Yield the rows, with a merged value in the first column of each row that it covers."""
         starting = defaultdict(list)
         for area in self.merged:
             starting[area.lines.start].append(area)
@@ -79,7 +79,7 @@ class Parts:
 
 
 def tag(element: Element) -> str:
-    """The element's name without its namespace, which differs between versions of a format."""
+    """Return the element's name without its namespace, which differs between versions of a format."""
     return element.tag.rpartition("}")[2]
 
 

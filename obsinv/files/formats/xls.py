@@ -10,14 +10,14 @@ from typing import Any
 import xlrd  # type: ignore[import-untyped, unused-ignore]
 
 from obsinv.files.cells import Line, as_shown, clean, failed, shows_a_date, uncomputed
-from obsinv.files.formats.sheets import EPOCH_1900, EPOCH_1904, Area, Sheet
+from obsinv.files.formats.sheets import EPOCH_1900, EPOCH_1904, Area, Worksheet
 
 FORMULA, SHARED_FORMULA, ARRAY_FORMULA, BEGINNING = 0x0006, 0x04BC, 0x0221, 0x0809  # kinds of record
 NO_TEXT = b"\3\0\0\0\0\0\xff\xff"  # a formula's result
 QUOTES = b"\x17\0"  # "" in a formula
 
 
-def xls_sheets(content: bytes) -> list[Sheet]:
+def xls_sheets(content: bytes) -> list[Worksheet]:
     book = xlrd.open_workbook(
         file_contents=content, formatting_info=True, ragged_rows=True, logfile=io.StringIO()
     )
@@ -41,7 +41,7 @@ def xls_sheets(content: bytes) -> list[Sheet]:
             return failed(row + 1, position, xlrd.error_text_from_code.get(saved, "#N/A"))
         return bool(saved) if kind == xlrd.XL_CELL_BOOLEAN else None
 
-    def adapted(sheet: Any) -> Sheet:
+    def adapted(sheet: Any) -> Worksheet:
         def rows() -> Iterator[Line]:
             for row in range(sheet.nrows):
                 cells = enumerate(zip(sheet.row_types(row), sheet.row_values(row), strict=True))
@@ -49,13 +49,13 @@ def xls_sheets(content: bytes) -> list[Sheet]:
 
         merged = [Area(range(top + 1, end + 1), range(*across)) for top, end, *across in sheet.merged_cells]
         hidden = {row + 1 for row, shape in sheet.rowinfo_map.items() if shape.hidden}
-        return Sheet(sheet.name, rows, merged, hidden, epoch=EPOCH_1904 if book.datemode else EPOCH_1900)
+        return Worksheet(sheet.name, rows, merged, hidden, epoch=EPOCH_1904 if book.datemode else EPOCH_1900)
 
     return [adapted(sheet) for sheet in book.sheets() if not sheet.visibility]
 
 
 def _placeholders(content: bytes) -> dict[int, set[tuple[int, int]]]:
-    """Each sheet's formulas, if a program saved them all with empty text for a result. xlrd cannot tell."""
+    """Return each sheet's formulas, if all were saved with empty text for a result. xlrd cannot tell."""
     stream = content
     if content.startswith(xlrd.compdoc.SIGNATURE):
         stream = xlrd.compdoc.CompDoc(content, logfile=io.StringIO()).get_named_stream("Workbook") or b""

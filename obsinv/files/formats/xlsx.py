@@ -19,7 +19,7 @@ from openpyxl.utils import column_index_from_string, range_boundaries
 from openpyxl.utils.datetime import from_excel
 
 from obsinv.files.cells import Line, as_shown, clean, failed, saved_date, shows_a_date, uncomputed
-from obsinv.files.formats.sheets import EPOCH_1900, EPOCH_1904, Area, Parts, Sheet, attributes, tag
+from obsinv.files.formats.sheets import EPOCH_1900, EPOCH_1904, Area, Parts, Worksheet, attributes, tag
 
 TRUE = ("1", "true")
 NONZERO_RESULT = re.compile(rb"(</(\w+:)?f>|<(\w+:)?f\b[^>]*/>)\s*<(\w+:)?v>[0.]*[^0.<]")
@@ -35,8 +35,8 @@ class Book:
     uncalculated: bool  # the program that wrote it asks for its formulas to be computed on opening
 
 
-def xlsx_sheets(archive: Parts, notes: list[str]) -> list[Sheet]:
-    """The visible sheets. The `notes` that it adds are to be put after the file's name."""
+def xlsx_sheets(archive: Parts, notes: list[str]) -> list[Worksheet]:
+    """Return the visible sheets. The `notes` that it adds are to be put after the file's name."""
     (main,) = (part for kind, part in _links(archive, "").values() if kind == "officeDocument")
     if main.endswith(".bin"):
         raise ValueError("it is a binary .xlsb workbook")
@@ -59,7 +59,7 @@ def xlsx_sheets(archive: Parts, notes: list[str]) -> list[Sheet]:
 
 
 def _links(archive: Parts, part: str) -> dict[str, tuple[str, str]]:
-    """The kind and the name of each part that this one refers to."""
+    """Return the kind and the name of each part that this one refers to."""
     folder, name = posixpath.split(part)
     links = {}
     for link in fromstring(archive.read(posixpath.join(folder, "_rels", f"{name}.rels"))):
@@ -89,7 +89,7 @@ def _text(element: Element) -> str:
 
 
 def _unescaped(text: str) -> Any:
-    """A character may be written by its code, as `_x0009_` is a tab."""
+    """Decode the characters that are written by their codes, as a tab is by `_x0009_`."""
     if "_x" in text:
         text = re.sub("_x([0-9A-Fa-f]{4})_", lambda code: chr(int(code[1], 16)), text)
         text = text.encode("utf-16", "surrogatepass").decode("utf-16", "replace")  # joins pairs of codes
@@ -97,7 +97,7 @@ def _unescaped(text: str) -> Any:
 
 
 def _formats(styles: bytes, notes: list[str]) -> dict[str, str]:
-    """Only the two lists that matter are parsed, so that a flaw elsewhere in the styles does no harm."""
+    """Parse only the two lists of formats, so that a flaw elsewhere in the styles does no harm."""
     codes = {str(number): code for number, code in (BUILTIN_FORMATS | ASIAN_DATE_FORMATS).items()}
     try:
         own, used = _style_list(styles, b"numFmts"), _style_list(styles, b"cellXfs")
@@ -122,7 +122,7 @@ def _area(reference: str) -> Area:
     return Area(range(top, bottom + 1), range(left - 1, right))
 
 
-def _sheet(book: Book, name: str, part: str) -> Sheet:
+def _sheet(book: Book, name: str, part: str) -> Worksheet:
     # These come after the rows that they bear on.
     content = book.archive.read(part)
     tail = content.rpartition(b"sheetData>")[2].decode(errors="replace")
@@ -166,7 +166,7 @@ def _sheet(book: Book, name: str, part: str) -> Sheet:
                 cells[position] = value
         return cells
 
-    sheet = Sheet(name, rows, merged, epoch=book.epoch)
+    sheet = Worksheet(name, rows, merged, epoch=book.epoch)
     return sheet
 
 

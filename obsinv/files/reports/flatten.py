@@ -9,11 +9,11 @@ from obsinv.files.reports.rows import joined, rows_with, text_of
 from obsinv.files.reports.sections import label_sections, rows_without_figures, section_headings
 from obsinv.files.reports.subtotals import find_subtotals, hand_labels_down
 from obsinv.files.reports.totals import find_totals
-from obsinv.files.table import Labels, Table, Total
+from obsinv.files.table import Labels, Table, TotalRow
 
 
 def flatten(table: Table, header: Header, positions: dict[str, int], labels: Labels) -> None:
-    """`table.columns` has the unnamed columns too, from left to right, and `positions` says where each is."""
+    """Flatten the table in place. `table.columns` has the unnamed columns too, at their `positions`."""
     headers = repeated_headers(table, header, positions)
     _drop(table, headers, "the repeated header")
     _drop(table, page_furniture(table, header, labels), "rules and page headers")
@@ -27,7 +27,7 @@ def flatten(table: Table, header: Header, positions: dict[str, int], labels: Lab
 
 
 def _remove_sections(table: Table, labels: Labels, first_heading: str | None) -> None:
-    """Their headings become labels of their rows, and their totals are kept to be checked."""
+    """Turn the sections' headings into labels of their rows, and keep their totals to be checked."""
     texts = {at: text_of(table, at) for at in rows_without_figures(table, labels)}
     totals = find_totals(table, labels, texts.values())
     headings = section_headings(table, labels, texts, totals, first_heading)
@@ -48,12 +48,12 @@ def _remove_subtotals(table: Table, labels: Labels) -> None:
 def _keep_totals(table: Table, rows: list[int]) -> None:
     for at in rows:
         cells = {name: table.columns[name][at] for name in table.headings}
-        table.totals.append(Total(table.lines[at], cells))
+        table.totals.append(TotalRow(table.lines[at], cells))
     table.totals.sort(key=lambda total: total.line)
 
 
 def _drop(table: Table, rows: Collection[int], what: str) -> None:
     if rows := set(rows):
-        table.note_lines([table.lines[at] for at in sorted(rows)], f"passed over {what}")
+        table.note_lines([table.lines[at] for at in sorted(rows)], f"ignored {what}")
         table.skipped[what] += len(rows)
         table.keep([at for at in range(len(table.lines)) if at not in rows])

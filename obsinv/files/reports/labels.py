@@ -7,7 +7,7 @@ from obsinv.files.table import Labels, Table
 
 
 def fill_labels_given_once(table: Table, labels: Labels) -> None:
-    """Labels nest from left to right, as in a pivot table: a warehouse once, and within it each item once."""
+    """Fill labels down. They nest from left to right: a warehouse once, and within it each item once."""
     names = list(table.columns)
     last_label = max((at for at, name in enumerate(names) if name in labels), default=-1)
     groups: list[list[int]] = []  # for each column that was filled, the rows that had a label
@@ -33,7 +33,7 @@ def _changes(cells: list[Any]) -> list[int]:
 
 
 def _is_given_once(table: Table, labels: Labels, name: str, outer_starts: list[int]) -> bool:
-    """Not if labels recur, as they do around the odd line of freight that has no item."""
+    """Return whether a column's blanks mean the label above. They do not among labels that recur."""
     cells = table.columns[name]
     blanks = blank_rows(cells)
     at_tops_of_pages = len(blanks) // 10 if name == labels.subject else 0
@@ -57,7 +57,7 @@ def _is_given_once(table: Table, labels: Labels, name: str, outer_starts: list[i
 
 
 def _repeats(cells: list[Any], outer_starts: set[int]) -> int:
-    """How many labels were given before, under the same outer label."""
+    """Return how many labels were given before, under the same outer label."""
     repeats, seen = 0, set[Any]()
     for at, cell in enumerate(cells):
         if at in outer_starts:
@@ -72,5 +72,5 @@ def _differing(cells: list[Any], rows: list[int]) -> int:
 
 
 def _are_usual(cells: list[Any], rows: list[int]) -> bool:
-    """Whether other rows have these rows' values too."""
+    """Return whether other rows have these rows' values too."""
     return {cells[at] for at in rows} <= {cells[at] for at in set(range(len(cells))) - set(rows)}

@@ -11,7 +11,7 @@ PAGE_NUMBER = re.compile(r"\b(page|seite|pagina|página|blatt|side|sida)\W*\d+\b
 
 
 def repeated_headers(table: Table, header: Header, positions: dict[str, int]) -> list[int]:
-    """The rows that have a line of the header again, in at least two named columns."""
+    """Return the rows that have a line of the header again, in at least two named columns."""
     found = []
     for _, line in header.lines:
         filled = {at: cell for at, cell in enumerate(line) if cell is not None}
@@ -27,7 +27,7 @@ def repeated_headers(table: Table, header: Header, positions: dict[str, int]) ->
 
 
 def page_furniture(table: Table, header: Header, labels: Labels) -> list[int]:
-    """Rules, page numbers, and the titles above the header where they come again."""
+    """Return rules, page numbers, and the titles above the header where they come again."""
     titles = {joined(cells) for _, cells in header.titles}
     titles_of_any_page = set(map(_without_digits, titles))
 
@@ -43,7 +43,7 @@ def page_furniture(table: Table, header: Header, labels: Labels) -> list[int]:
 
 
 def _suspects(table: Table, header: Header, labels: Labels) -> set[int]:
-    """The few rows that are worth a closer look. They are found by the column, which is fast."""
+    """Return the few rows that are worth a closer look. They are found by the column, which is fast."""
     named = [table.columns[name] for name in table.headings]
     figures = next(iter(figure_columns(table, labels).values()), named[0])
     suspects = set(rows_with(figures, {cell for cell in set(figures) if RULE.fullmatch(str(cell))}))

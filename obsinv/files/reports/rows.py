@@ -34,6 +34,6 @@ def words_in(text: str) -> set[str]:
 
 
 def figure_columns(table: Table, labels: Labels) -> dict[str, list[Any]]:
-    """The named columns that are no labels, from left to right."""
+    """Return the named columns that are no labels, from left to right."""
     named = table.headings.keys() - set(labels)
     return {name: cells for name, cells in table.columns.items() if name in named}

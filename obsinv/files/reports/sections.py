@@ -33,7 +33,7 @@ def _has_a_number(columns: list[list[Any]], row: int) -> bool:
 
 
 def _date_test(table: Table, labels: Labels) -> Callable[[int], bool]:
-    """Whether a row's date is written as those of the rows with figures are, such as `9-9-9` or `a 9`."""
+    """Return whether a row's date is written as those of the rows with figures are, like `9-9-9`."""
     dates, figures = table.columns[labels.date or ""], list(figure_columns(table, labels).values())
 
     def shape(row: int) -> str:
@@ -46,7 +46,7 @@ def _date_test(table: Table, labels: Labels) -> Callable[[int], bool]:
 def section_headings(
     table: Table, labels: Labels, texts: dict[int, str], totals: list[int], first_heading: str | None
 ) -> list[int]:
-    """Which of the rows without figures, whose `texts` these are. The others are items with empty cells."""
+    """Return which of the rows without figures head sections. The others are items with empty cells."""
     ends = set(totals)
     rows = sorted(texts.keys() - ends) if labels.subject else []
     subjects, dates = (table.columns.get(name or "") for name in (labels.subject, labels.date))
@@ -65,7 +65,7 @@ def section_headings(
 
 
 def _part_lists_of_the_same_items(subjects: list[Any], rows: list[int], first_heading: str | None) -> bool:
-    """As `Units` and `Revenue` do, or the names of two warehouses."""
+    """Return whether the headings part lists of the same items, as `Units` and `Revenue` would."""
     borders = [*([-1] if first_heading and 0 not in rows else []), *rows, len(subjects)]
     if len(borders) < 3 or borders[0] > 0:
         return False
@@ -104,7 +104,7 @@ def label_sections(
 
 
 def _remarks(table: Table, headings: list[int], totals: list[int]) -> set[int]:
-    """Lines of text among a section's rows: they are indented further, or its total is still to come."""
+    """Return the lines of text within a section: they are indented further, or its total is to come."""
     names, no_records = list(table.columns), {*headings, *totals}
 
     def indent(row: int) -> int:
@@ -132,7 +132,7 @@ def _labels_missing_below(table: Table, labels: Labels, heading: int) -> dict[st
 
 
 def _what_sections_are(table: Table, labels: Labels) -> str:
-    """The items or the dates, if no column has those."""
+    """Return whether the sections are the items or the dates, where no column has those."""
     if labels.subject and labels.subject not in table.columns:
         return labels.subject
     if labels.date and labels.date not in table.columns and len(figure_columns(table, labels)) == 1:

@@ -19,7 +19,7 @@ FEWEST_ROWS = 3  # that the subtotals of one level must cover. Fewer may add up 
 
 
 def find_subtotals(table: Table, labels: Labels) -> dict[int, range]:
-    """The rows that each one sums. A level of the outline counts only if all of its rows add up."""
+    """Return the rows that each subtotal sums. A level counts only if all of its rows add up."""
     outline = [table.columns[name] for name in _outline(table, labels)]
     levels = _levels(outline, is_dated=labels.date in table.columns) if outline else {}
     if not levels or len(levels) == len(table.lines):
@@ -53,7 +53,7 @@ def find_subtotals(table: Table, labels: Labels) -> dict[int, range]:
 
 
 def hand_labels_down(table: Table, labels: Labels, subtotals: dict[int, range]) -> None:
-    """A subtotal above its rows is their heading too."""
+    """Give the labels of a subtotal that stands above its rows to those rows."""
     headings = {at: rows for at, rows in subtotals.items() if at < rows.start}
     for name in _outline(table, labels) if headings else ():
         cells = table.columns[name]
@@ -64,7 +64,7 @@ def hand_labels_down(table: Table, labels: Labels, subtotals: dict[int, range]) 
 
 
 def _outline(table: Table, labels: Labels) -> list[str]:
-    """The columns that say what a row is of, the outermost first."""
+    """Return the columns that say what a row is of, the outermost first."""
     names = list(table.columns)
     if labels.date in table.columns:
         return names[: 1 + max(at for at, name in enumerate(names) if name in (labels.subject, labels.date))]
@@ -74,7 +74,7 @@ def _outline(table: Table, labels: Labels) -> list[str]:
 
 
 def _levels(outline: list[list[Any]], is_dated: bool) -> dict[int, int]:
-    """For the rows that lack the innermost label, how far into the outline their labels reach."""
+    """Return how far into the outline the labels reach, for the rows that lack the innermost one."""
     innermost = outline[-1]
     rows = blank_rows(innermost) if is_dated else rows_with(innermost, _no_labels(innermost))
     levels = dict.fromkeys(rows, 0)

@@ -11,7 +11,7 @@ from obsinv.files.numbers import possible_numbers, readings
 
 
 def is_figure(cell: Any) -> bool:
-    """A number other than 0, or a formula that may be one."""
+    """Return whether a cell is a number other than 0, or a formula that may be one."""
     return bool(possible_numbers(cell) - {0}) or isinstance(cell, Unreadable)
 
 
@@ -35,7 +35,7 @@ class Sums:
         return [running[rows.stop] - running[rows.start] for running in self.running]
 
     def terms(self, row: int, *spans: range) -> int:
-        """How many numbers a row's cell is the sum of, in the first of these spans that fits. 0 if none."""
+        """Count the numbers that a row's cell is the sum of, in the first span that fits, or return 0."""
         cell = self.cells[row]
         if isinstance(cell, Unreadable):
             return 1

@@ -20,7 +20,7 @@ STARS = {"*", "**", "***"}  # how a printed list marks its totals
 
 
 def total_labels(cells: Iterable[Any]) -> set[str]:
-    """The cells that read like a total."""
+    """Return the cells that read like a total."""
     texts = [cell for cell in cells if type(cell) is str]
     together = " ".join(texts).lower()  # most columns have no such word, and this soon shows it
     if "*" not in together and not any(map(together.__contains__, WORDS)):
@@ -33,12 +33,12 @@ def bare_total_labels(cells: Iterable[Any]) -> set[str]:
 
 
 def _is_bare(label: str, known: Set[str] = frozenset()) -> bool:
-    """Whether a label has no word of its own, as an item's name would, beyond those that are `known`."""
+    """Return whether a label has no word of its own beyond those that are `known`."""
     return words_in(re.split("[:(]", label)[0]) <= WORDS | FILLERS | known
 
 
 def find_totals(table: Table, labels: Labels, sections: Iterable[str]) -> list[int]:
-    """The rows that are totals. `sections` are the headings that a total may repeat."""
+    """Return the rows that are totals. `sections` are the headings that a total may repeat."""
     labelled = _rows_with_a_total_label(table, labels)
     heading_words = words_in(" ".join([*table.headings.values(), *table.others]))
     if labels.date in table.columns:
@@ -47,7 +47,7 @@ def find_totals(table: Table, labels: Labels, sections: Iterable[str]) -> list[i
 
 
 def _rows_with_a_total_label(table: Table, labels: Labels) -> dict[int, str]:
-    """Such a label is a row's first cell, or follows only the subject of the row above."""
+    """Return the rows whose first cell says Total, or whose next does after the subject above."""
     found = {}
     subjects, columns = table.columns.get(labels.subject or ""), list(table.columns.values())
     for position, (name, cells) in enumerate(table.columns.items()):
@@ -64,7 +64,7 @@ def _rows_with_a_total_label(table: Table, labels: Labels) -> dict[int, str]:
 def _among_dated_lines(
     table: Table, labels: Labels, labelled: dict[int, str], heading_words: set[str]
 ) -> list[int]:
-    """A total has no date, or else it has no name of its own and adds up."""
+    """Return the totals among dated lines. One has no date, or has no name of its own and adds up."""
     dates = table.columns[labels.date or ""]
     subjects = table.columns.get(labels.subject or "", dates)
     dated = {at for at, label in labelled.items() if dates[at] not in (None, label)}
@@ -87,7 +87,7 @@ def _among_dated_lines(
 def _among_items(
     table: Table, labels: Labels, labelled: dict[int, str], heading_words: set[str], section_words: set[str]
 ) -> list[int]:
-    """Where each row is an item's, with its parameters or its periods of sales."""
+    """Return the totals in a table where each row is an item's."""
     suspects = _rows_of_only_numbers(table, labels, labelled)
     if len(suspects) in (0, len(table.lines)):
         return []
@@ -126,7 +126,7 @@ def _group_named_by(table: Table, row: int, label: str) -> range:
 
 
 def _rows_of_only_numbers(table: Table, labels: Labels, labelled: dict[int, str]) -> list[int]:
-    """Of the `labelled` rows and a nameless last one. A row with words or dates of its own is an item."""
+    """Return which `labelled` rows, or a nameless last one, have no words or dates of their own."""
 
     def is_wordless(cell: Any) -> bool:
         return cell in (None, *DASHES) or isinstance(cell, Unreadable) or bool(possible_numbers(cell))
@@ -145,13 +145,13 @@ def _rows_of_only_numbers(table: Table, labels: Labels, labelled: dict[int, str]
 
 
 def _looks_like_a_total(columns: list[Sums], row: int, terms: list[int]) -> bool:
-    """It is blank in most of the columns that other rows fill, or its figures add up."""
+    """Return whether a row is blank in most of the columns that others fill, or its figures add up."""
     gaps = [one.cells[row] is None for one in columns if not one.has_blanks]
     adds_up = bool(terms) and (all(terms) or 2 * sum(count > 1 for count in terms) >= len(terms))
     return 2 * sum(gaps) > len(gaps) or adds_up
 
 
 def _is_small(columns: list[Sums], row: int, above: range) -> bool:
-    """Under half of the rows above it, which no slip in a total explains."""
+    """Return whether a row has under half of the sum above it, which no slip in a total explains."""
     own = sum(max(possible_numbers(one.cells[row]), default=0) for one in columns)
     return abs(own) < abs(sum(min(one.over(above)) for one in columns)) / 2

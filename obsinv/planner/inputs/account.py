@@ -31,7 +31,7 @@ class Account:
 
     @classmethod
     def of(cls, table: Table, units: float, of_what: str = "units") -> "Account":
-        """For a table as it was read, whose rows have these units. Its lines count from below the header."""
+        """Open the account of a table whose rows have these units. Lines count from below the header."""
         account = cls(
             str(table.path), Entry("read", len(table.lines) + table.skipped.total(), units), of_what=of_what
         )
@@ -51,12 +51,12 @@ class Account:
         self.planned = self.planned._replace(lines=int(lines), units=float(units))
 
     def entries(self) -> list[Entry]:
-        """As a table in which all rows but the last add up to the last."""
+        """Return the account as a table, in which all rows but the last add up to the last."""
         left_out = [Entry(f"left out: {what}", -lines, -units) for what, lines, units in self.left_out]
         return [self.read, *left_out, *self.changes, self.planned]
 
     def summary(self) -> str:
-        """The same in one line."""
+        """Return the account in one line."""
 
         def counted(entry: Entry) -> str:
             lines, units = (

@@ -13,7 +13,7 @@ SOURCES_OF_DEMAND = {"demand_rate", "demand_mean", "demand_mean_1"}
 def with_defaults(
     row: Row, defaults: Mapping[str, Any], kind: str, given: Mapping[str, Any], learns: bool
 ) -> Row:
-    """`given` is what a study sets for all rows. A row that `learns` takes its demand from the sales."""
+    """Return the row with its defaults, but for what a study has `given` and a demand that it `learns`."""
     if not defaults:
         return row
     has = {*row, *given}  # with all that these make needless, such as a second source of demand

@@ -1,6 +1,6 @@
 """Keeps the item tables of the first release readable.
 
-That release knew few headings, and passed over the others. So a table that it planned may have dates under
+That release knew few headings, and ignored the others. So a table that it planned may have dates under
 `Last order`, or `n/a` under `MOQ`. Such columns and cells are taken out here, with a note, before the rest
 of the code reads the table.
 """
@@ -27,7 +27,7 @@ QUANTITIES = ("stock", "on_order", "min_order", "pack_size")
 
 
 def later_columns(table: Table) -> list[str]:
-    """The named columns whose headings the first release passed over."""
+    """Return the named columns whose headings the first release ignored."""
     return [
         name
         for name, heading in table.headings.items()
@@ -41,7 +41,7 @@ def _is_own_heading(name: str, heading: str) -> bool:
     return as_letters(name) == as_letters(stem if unit and heading.endswith((")", "]")) else heading)
 
 
-def pass_over_unfit_columns(table: Table, names: Collection[str], has_period: bool) -> None:
+def ignore_unfit_columns(table: Table, names: Collection[str], has_period: bool) -> None:
     """Take out each of these columns whose cells show that it is about something else."""
     for name in names:
         if name in PARAMETERS and (cause := _why_unfit(table, name, has_period)):
@@ -79,8 +79,8 @@ def ignore_unfit_newest_cells(table: Table, names: Collection[str]) -> None:
                 table.warn(at, f"Its {name} of {as_text(cell)} was ignored, as it is no number of 0 or more.")
 
 
-def pass_over_unfit_cells(table: Table, given: Collection[str], check: Callable[[Row], object]) -> None:
-    """If the table has all that the first release needed, empty the later cells that would get it refused.
+def ignore_unfit_cells(table: Table, given: Collection[str], check: Callable[[Row], object]) -> None:
+    """Empty the later cells that would get a table refused, if it has all that the first release needed.
 
     `given` are the parameters that a study sets for all rows, and `check` raises the faults of a row.
     """
@@ -97,7 +97,7 @@ def pass_over_unfit_cells(table: Table, given: Collection[str], check: Callable[
             emptied[name].append(table.lines[at])
     for name, lines in sorted(emptied.items()):
         heading = table.headings[name]
-        table.note_lines(lines, f"passed over the cells of {heading!r} that are no {name}")
+        table.note_lines(lines, f"ignored the cells of {heading!r} that are no {name}")
 
 
 def _unfit_names(row: Row, later: set[str], check: Callable[[Row], object]) -> set[str]:

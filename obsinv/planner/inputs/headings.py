@@ -12,14 +12,14 @@ GIVEN, OURS, EVERYDAY = 0, 1, 2
 
 class Match(NamedTuple):
     name: str
-    doubt: int  # GIVEN, OURS, EVERYDAY, or more for a vaguer word
+    rank: int  # GIVEN, OURS, EVERYDAY, or more for a vaguer word
 
 
 Matcher = Callable[[str], Match | None]
 
 
 def name_columns(cells: list[Any], given: Mapping[str, str | None], match: Matcher) -> list[str | None]:
-    """The name of the column that each of these headings stands over, or None to pass it over.
+    """Return the name of the column under each of these headings, or None to ignore it.
 
     `given` has the heading that the settings give for a name, or None if no heading is to have that name.
     Any other name goes to the heading that `match` is surest of. If two everyday words are equally sure,
@@ -39,16 +39,16 @@ def name_columns(cells: list[Any], given: Mapping[str, str | None], match: Match
         one
         for one, count in counts.items()
         if one == min(other for other in counts if other.name == one.name)
-        and (count == 1 or one.doubt < EVERYDAY)
+        and (count == 1 or one.rank < EVERYDAY)
     }
     return [one.name if one in winners else None for one in matches]
 
 
 def by_words(*vocabularies: Mapping[str, str]) -> Matcher:
-    """Matches by lists of headings such as `{"item": "sku, part no"}`. The first list has our own names."""
+    """Return a matcher for lists of headings such as `{"item": "sku, part no"}`. Ours come first."""
     matches = {
-        as_letters(word): Match(name, doubt)
-        for doubt, vocabulary in enumerate(vocabularies, OURS)
+        as_letters(word): Match(name, rank)
+        for rank, vocabulary in enumerate(vocabularies, OURS)
         for name, words in vocabulary.items()
         for word in words.split(",")
     }

@@ -22,7 +22,7 @@ Life = tuple[float, bool]  # the age at the end of the watch, and whether the it
 
 
 @dataclass(frozen=True)
-class History:
+class PastLives:
     notes: list[str]
     durations: list[float] = field(default_factory=list)
     ended: list[bool] = field(default_factory=list)
@@ -36,8 +36,8 @@ def read_history(
     unit: str,
     date_order: str | None,
     columns: Mapping[str, str | None] | None = None,
-) -> History:
-    """Dates become durations in `unit`. Durations and entry ages are taken to be in it already.
+) -> PastLives:
+    """Read past lives. Dates become durations in `unit`, which durations and entry ages are in already.
 
     `columns` gives the file's own heading for any of ours. Names that a history does not have are ignored.
     """
@@ -67,7 +67,7 @@ def read_history(
     else:
         lives = _from_durations(table, numbers("duration", NON_NEGATIVE))
 
-    history, instant = History(table.notes), []
+    history, instant = PastLives(table.notes), []
     for row, (age, ended) in lives.items():
         if entries[row] > age:
             table.fault(row, "entry_age", f"{entries[row]:g} is past the item's last age, {age:g} {unit}")
@@ -112,7 +112,7 @@ def _from_dates(
     table.note_lines(unwatched, f"left out {len(unwatched)} of the rows, not at their entry_age by {as_of}")
     table.note_lines(
         ahead,
-        f"passed over {len(ahead)} of the end dates, which lie ahead: after {as_of}. "
+        f"ignored {len(ahead)} of the end dates, which lie ahead: after {as_of}. "
         "Those items count as still alive",
     )
     return lives

@@ -29,7 +29,7 @@ DESCRIPTION_WORDS = (
 )
 BY_WORDS = by_words(
     {name: name for name in (*USUAL_COLUMNS, "range") if name not in LATER_PARAMETERS},
-    # Two columns with one of these are passed over, where two with one of the above are a fault.
+    # Two columns with one of these are ignored, where two with one of the above are a fault.
     {name: name for name in (*LATER_PARAMETERS, *CURRENT_LEVELS, "description", "demand_factor")},
     {"item": ITEM_WORDS} | {name: ",".join(one.headings) for name, one in PARAMETERS.items() if one.headings},
     {"description": DESCRIPTION_WORDS},
@@ -57,12 +57,12 @@ HARMLESS_REMARK = re.compile(r"\s*[(\[]\s*([$€£¥₹%]|eur|usd|gbp|chf|units|
 
 
 def read_item_table(source: Any, settings: Settings, takes: Collection[str]) -> Table:
-    """The table with its columns named. `takes` are the parameters that some row can use."""
+    """Read the table and name its columns. `takes` are the parameters that some row can use."""
     expected = "columns such as item, horizon, setup_cost and lifetime"
     labels = Labels("item", None, "location", "description")
     table = read_table(source, partial(_names, settings, takes), expected, labels=labels, kept=None)
     if "item" not in table.columns and "description" in table.columns:  # it may be the items' names
-        table.pass_over(["description"])
+        table.ignore(["description"])
     # The supplier is named last, so that it has no say in how a report is flattened.
     given = {name: heading for name, heading in settings.columns.items() if name == "supplier"}
     for heading, name in zip(
@@ -72,7 +72,7 @@ def read_item_table(source: Any, settings: Settings, takes: Collection[str]) -> 
             table.headings[name], table.columns[name] = heading, list(table.unnamed[heading])
             table.others = [other for other in table.others if other != heading]
     if "repair_cost" in table.columns and "repair_share" not in {*table.columns, *settings.defaults}:
-        table.pass_over(["repair_cost"])
+        table.ignore(["repair_cost"])
     return table
 
 
@@ -81,16 +81,16 @@ def _names(settings: Settings, takes: Collection[str], cells: list[Any]) -> list
         name: heading for name, heading in settings.columns.items() if is_column(name) and name != "supplier"
     }
     by_name = {_match(cell) for cell in cells if isinstance(cell, str)}
-    certain = {*given, *(one.name for one in by_name if one and one.doubt <= EVERYDAY)}
+    certain = {*given, *(one.name for one in by_name if one and one.rank <= EVERYDAY)}
 
     def usable_match(heading: str) -> Match | None:
         found = _match(heading)
         if found and found.name in ON_REQUEST:
             return None
-        if not found or found.doubt == OURS or found.name in LABELS:
+        if not found or found.rank == OURS or found.name in LABELS:
             return found
         # `Target fill rate` must not clash with a column that is called backlog_cost.
-        clashes = found.doubt > EVERYDAY and getattr(PARAMETERS.get(found.name), "instead_of", "") in certain
+        clashes = found.rank > EVERYDAY and getattr(PARAMETERS.get(found.name), "instead_of", "") in certain
         return found if found.name in takes and not clashes else None
 
     names = name_columns(cells, given, usable_match)
@@ -98,19 +98,19 @@ def _names(settings: Settings, takes: Collection[str], cells: list[Any]) -> list
 
 
 def _match(heading: str) -> Match | None:
-    """Also with a unit after it, as in `Lead time (days)` and `Unit cost (€)`."""
+    """Match a heading, also with a unit after it, as in `Lead time (days)` and `Unit cost (€)`."""
     if whole := _match_whole(heading):
         return whole
     stem, unit = split_unit(heading)
     if unit and (found := _match_whole(stem)) and timing_of(found.name):
         is_bracketed = heading.endswith((")", "]"))
-        return Match(found.name, min(found.doubt, EVERYDAY) if is_bracketed else EVERYDAY + 1)
+        return Match(found.name, min(found.rank, EVERYDAY) if is_bracketed else EVERYDAY + 1)
     found = _match_whole(HARMLESS_REMARK.sub("", heading))
     return Match(found.name, EVERYDAY + 1) if found else None
 
 
 def _match_whole(heading: str) -> Match | None:
-    """By a known word, or as a parameter of a family, such as `lifetime_c` or `demand_mean_3`."""
+    """Match a known word, or a parameter of a family, such as `lifetime_c` or `demand_mean_3`."""
     if found := BY_WORDS(heading):
         return found
     for role in ROLES:
@@ -169,7 +169,7 @@ def _check_given_headings(table: Table, settings: Settings) -> None:
 
 
 def _check_other_headings(table: Table, settings: Settings) -> None:
-    """Passing over a misspelt heading would silently change the plan.
+    """Report a misspelt heading, since ignoring it would silently change the plan.
 
     It is an error, unless it resembles only a parameter that the first release did not have.
     """
@@ -192,7 +192,7 @@ def _check_other_headings(table: Table, settings: Settings) -> None:
 
 
 def _misspelt(heading: str, candidates: list[str], present: Collection[str]) -> str | None:
-    """The candidate that a heading seems meant for: cut short, drawn out, scrambled or nearly the same."""
+    """Return the candidate that a heading seems meant for: cut short, drawn out or nearly the same."""
     name = as_name(re.sub(r"\(.*\)|\[.*\]", "", heading)).strip("_")
     is_common_word = name in ("unit", "final", "min", "last", "price", "demand")
     for column in candidates:

@@ -28,7 +28,7 @@ IN_PER_CENT = re.compile(r"%|per ?cent|\bpct\b|prozent", re.IGNORECASE)
 
 
 def parse_rows(table: Table, period: str | None, lengths: Mapping[str, float]) -> list[Row]:
-    """Each row's parameters. A cell that cannot be read becomes UNREADABLE, and a fault on the table.
+    """Return each row's parameters. A cell that cannot be read becomes UNREADABLE, and a fault on the table.
 
     `lengths` has the periods in each column's unit of time.
     """
@@ -92,7 +92,7 @@ def _number_parser(
 
 
 def _is_in_per_cent(table: Table, name: str, days: float | None) -> bool | None:
-    """Whether the % sign stands in the heading alone, or None if either is plausible.
+    """Return whether the % sign stands in the heading alone, or None if either is plausible.
 
     `days` is the length of the column's unit of time, if that is known.
     """
@@ -108,7 +108,7 @@ def _is_in_per_cent(table: Table, name: str, days: float | None) -> bool | None:
 
 
 def _size(cell: Any) -> float | None:
-    """How large a number without a % sign is."""
+    """Return how large a number without a % sign is."""
     meanings = {} if "%" in as_text(cell) else numbers.readings(as_text(cell))
     return min(map(abs, meanings.values()), default=None)
 
@@ -132,7 +132,7 @@ def _round_minimums_up(table: Table, rows: list[Row]) -> None:
 
 
 def _restore_capitals(rows: list[Row], role: str) -> None:
-    """Headings may be in any case, but a few of SciPy's parameters are capitals."""
+    """Restore the capitals of a few of SciPy's parameters, since headings may be in any case."""
     for family in {row.get(role) for row in rows} - {None, UNREADABLE, "deterministic", "uniform"}:
         for name in (name for name in scipy_shapes(str(family)) if name != name.lower()):
             for row in rows:

@@ -116,7 +116,7 @@ class _Request:
 
     @property
     def usable(self) -> set[str]:
-        """The columns that some row has a use for."""
+        """Return the columns that some row has a use for."""
         return {*self.takes, *(APPLIED if "discontinued" in self.takes else ("price_per", "reserved"))}
 
     @property
@@ -132,7 +132,7 @@ class _Request:
 def read_items(
     sources: Sources, kind: str = "plan", given: Mapping[str, Any] | None = None, keep_going: bool = False
 ) -> ItemRows:
-    """The rows for a plan or another `kind` of study, with what they learn from the sales."""
+    """Return the rows for a plan or another `kind` of study, with what they learn from the sales."""
     request = _Request.of(sources, kind, given)
     table, sources, settings = request.read_table(), request.sources, request.settings
     # The sales come early, since their columns may be all that shows the period.
@@ -148,7 +148,7 @@ def read_items(
 
 
 def read_items_to_replay(sources: Sources, given: Mapping[str, Any] | None = None) -> ItemRows:
-    """The rows for a replay. Each has its sales, and has learnt nothing from them yet."""
+    """Return the rows for a replay. Each has its sales, and has learnt nothing from them yet."""
     request = _Request.of(sources, "plan", given)
     options, defaults = plan_settings.in_a_replay(request.options, request.settings.defaults, request.notes)
     # The history's end is the horizon.
@@ -169,16 +169,16 @@ def read_items_to_replay(sources: Sources, given: Mapping[str, Any] | None = Non
 
 
 def _read_rows(request: _Request, table: Table, sales: Sales | None) -> tuple[ItemRows, list[int]]:
-    """The table's rows, and the places of those that are to learn their demand."""
+    """Return the table's rows, and the places of those that are to learn their demand."""
     sources, settings, kind, given = request.sources, request.settings, request.kind, request.given
     _note_unused_sales(table, sources, settings, sales)
     period = settings.period or (sales.period if sales else None)
 
     elsewhere = [*given, *(["demand"] if sales else []), *plan_settings.replaced_by(request.options)]
     lengths = _settle_columns(table, settings, period, request.takes, elsewhere)
-    table.pass_over([name for name in CURRENT_LEVELS if name in table.columns and name not in request.takes])
+    table.ignore([name for name in CURRENT_LEVELS if name in table.columns and name not in request.takes])
     if not sources.settings and not sales:
-        first_release.pass_over_unfit_cells(table, given, partial(_check_alone, kind, given))
+        first_release.ignore_unfit_cells(table, given, partial(_check_alone, kind, given))
     newest = (table.columns.keys() - settings.columns.keys()) & set(first_release.NEWEST)
     first_release.ignore_unfit_newest_cells(table, sorted(newest))
     rows = [
@@ -235,7 +235,7 @@ def _check(request: _Request, items: ItemRows, learners: list[int]) -> None:
 
 
 def _add_sales(items: ItemRows, settings: Settings, sales: Sales, selling: list[int]) -> None:
-    """`selling` are the places of the rows whose sales will be used."""
+    """Give the rows their past sales. `selling` are the places of those whose sales will be used."""
     table, names = items.table, items.names
     items.past = past_sales(
         table, names, items.locations, items.rows, selling, sales, settings.forecast, items.successors
@@ -273,7 +273,7 @@ def _read_sales(table: Table, sources: Sources, settings: Settings, keep_going: 
 
 def _note_unused_sales(table: Table, sources: Sources, settings: Settings, sales: Sales | None) -> None:
     if sales is None or sources.sales is not None:
-        table.pass_over([name for name in table.columns if name.startswith(PREFIX)])
+        table.ignore([name for name in table.columns if name.startswith(PREFIX)])
     if sales:
         table.notes += sales.notes
         return
@@ -290,7 +290,7 @@ def _settle_columns(
     join_unit_columns(table)
     stock.strip_unit(table)
     guessed = [name for name in first_release.later_columns(table) if name not in settings.columns]
-    first_release.pass_over_unfit_columns(table, guessed, has_period=bool(period))
+    first_release.ignore_unfit_columns(table, guessed, has_period=bool(period))
     table.note_understood(guessed)
     lengths = periods_per_unit(table, settings.units, settings.defaults, period)
     needs = ["item", *(name for name, default in takes.items() if default is REQUIRED)]
@@ -316,7 +316,7 @@ def _open_account(table: Table, rows: list[Row]) -> Account:
 
 
 def _one_row_for_each_plan(table: Table, rows: list[Row], sales: Sales | None, account: Account) -> list[Row]:
-    """An item has several rows where it has several locations, or several measures of its sales."""
+    """Merge the rows that an item has for several locations, or for several measures of its sales."""
     has_measures = (
         sales is not None and not sales.is_by_row and any(name.startswith(PREFIX) for name in table.columns)
     )
@@ -361,13 +361,13 @@ def _names(table: Table) -> list[str | None]:
 def _as_their_models_count(
     table: Table, rows: list[Row], kind: str, period: str | None, account: Account
 ) -> list[Row]:
-    """Without what is reserved. A row that is planned period by period counts in whole units and periods."""
+    """Take off what is reserved, and round a row of the periodic model to whole units and periods."""
     free, whole, done = [], [], []
     for at, row in enumerate(rows):
         is_periodic = "demand" in takes_of(kind) and (
             kind != "plan" or "demand_rate" not in row or is_stepped(row)
         )
-        row, lacking = stock.less_reserved(row, can_owe=is_periodic and not row.get("lost_sales"))
+        row, lacking = stock.less_reserved(row, can_backorder=is_periodic and not row.get("lost_sales"))
         if lacking:
             table.warn(
                 at, f"{lacking:g} more units are reserved than it has or has on order. Order those besides."
@@ -389,7 +389,7 @@ def _as_their_models_count(
 def completed(
     items: ItemRows, complete: Callable[[Row], Row], given: Mapping[str, Any], scope: str = ""
 ) -> list[Row]:
-    """Each row with what is `given` in place of its own values, checked and filled in by `complete`.
+    """Return each row with what is `given` in place of its own values, as `complete` fills it in.
 
     A row that fails stays as it was, and leaves a fault on the table, whose text ends in `scope`.
     """

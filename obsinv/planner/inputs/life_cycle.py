@@ -40,7 +40,7 @@ REPLACED = {
 
 
 def is_discontinued(heading: str, cell: Any) -> bool:
-    """Under a heading such as `Active`, it is a no that says so."""
+    """Return whether a cell says that the item is. Under a heading such as `Active`, a no does."""
     word = as_letters(cell)
     if (status := status_in(cell)) is not None or cell in DASHES:
         return bool(status)

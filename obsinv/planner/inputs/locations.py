@@ -19,7 +19,7 @@ LOOKS_LIKE_A_LOCATION = re.compile(
 
 
 def groups_of(keys: Sequence[Hashable]) -> list[list[int]]:
-    """The rows that have each key, in the order of the first of them."""
+    """Return the rows that have each key, in the order of the first of them."""
     groups = defaultdict(list)
     for at, key in enumerate(keys):
         groups[key].append(at)
@@ -27,7 +27,7 @@ def groups_of(keys: Sequence[Hashable]) -> list[list[int]]:
 
 
 def merged(table: Table, rows: list[Row], group: list[int]) -> Row:
-    """One row for the group: its stock is summed, and the rest must agree. Faults move to its first row."""
+    """Merge the group's rows. Its stock is summed, the rest must agree, and faults move to its first."""
     first, row = group[0], {}
     for at in group:
         for name, value in rows[at].items():
@@ -51,7 +51,7 @@ def merged(table: Table, rows: list[Row], group: list[int]) -> Row:
 def warn_of_shared_sales(
     table: Table, settings: Settings, names: list[str | None], learners: list[int]
 ) -> None:
-    """An item on several rows, each of which would be given all of its sales."""
+    """Warn of an item on several rows, each of which would be given all of its sales."""
     for group in groups_of([names[at] for at in learners]):
         if len(group) == 1:
             continue

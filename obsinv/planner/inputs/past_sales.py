@@ -30,7 +30,7 @@ class PastSales(NamedTuple):
 
     @property
     def units(self) -> Floats:
-        """By row of the item table, and by period."""
+        """Return the sales by row of the item table, and by period."""
         return self.series[: self.rows]
 
     def periods_to_replay(self, asked: int | None) -> int:
@@ -51,7 +51,7 @@ def timeline_of(sales: Sales) -> Timeline:
 
 
 def _first_day(period: str) -> date:
-    """From a period's name: 2024, 2024-Q1, 2024-01, 2024-W01 or 2024-01-29."""
+    """Return the first day of a period named like 2024, 2024-Q1, 2024-01, 2024-W01 or 2024-01-29."""
     year, _, rest = period.partition("-")
     if rest.startswith("W") or "-" in rest:
         return date.fromisoformat(period)
@@ -68,7 +68,7 @@ def past_sales(
     choices: dict[str, bool],
     successors: dict[int, int],
 ) -> PastSales:
-    """The `learners` also get the faults and warnings of their sales, and the sales' account is closed."""
+    """Give each row its sales, and the `learners` their faults and warnings too. Close the account."""
     own = (
         [[at] for at in range(len(rows))]
         if sales.is_by_row
@@ -144,10 +144,10 @@ def _series_by_row(
     places = [as_value(location) if is_by_location else "" for location in locations]
     stocked = set(zip(names, places, strict=True))
     for at, name in enumerate(names):
-        if name in matches.doubts:
+        if name in matches.ambiguous:
             table.warn(
                 at,
-                f"The sales of {matches.doubts[name]!r} may be this item's or another's, and were left out. "
+                f"The sales of {matches.ambiguous[name]!r} may be its own or another's, and were left out. "
                 "Spell the code alike in both files.",
             )
         if elsewhere := [place or "no location" for place in by_item[name] if (name, place) not in stocked]:

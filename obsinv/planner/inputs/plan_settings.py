@@ -14,7 +14,7 @@ SHORTAGE_COSTS = ("backlog_cost", "service_target")
 
 
 def _number(given: Any) -> float:
-    """NaN if it is none. A comma before three digits groups them, and any other is a decimal mark."""
+    """Return a number, or NaN. A comma before three digits groups them, and any other is a decimal mark."""
     if not isinstance(given, str):
         return as_float(given)
     meanings = readings(given.strip())
@@ -55,7 +55,7 @@ READERS: dict[str, Callable[[Any], Any]] = {
 
 
 def chosen(settings: Mapping[str, Any], flags: Mapping[str, Any]) -> Options:
-    """Each option is set by its flag, or else by the settings."""
+    """Return the options, each as its flag sets it, or else the settings."""
     values = {
         name: settings[name] if flags.get(name) is None else read(flags[name])
         for name, read in READERS.items()
@@ -64,7 +64,7 @@ def chosen(settings: Mapping[str, Any], flags: Mapping[str, Any]) -> Options:
 
 
 def replaced_by(options: Options) -> tuple[str, ...]:
-    """The parameters that a row does not need under these options, and that get no default."""
+    """Return the parameters that a row does not need under these options, and that get no default."""
     return SHORTAGE_COSTS if options.overall_service else ()
 
 
@@ -73,7 +73,7 @@ def defaults_beside(options: Options, defaults: Mapping[str, Any]) -> dict[str, 
 
 
 def in_a_replay(options: Options, defaults: Row, notes: list[str]) -> tuple[Options, Row]:
-    """The options and the defaults for a replay, which plans each item by itself."""
+    """Return the options and the defaults for a replay, which plans each item by itself."""
     if options.budget is not None:
         notes.append("the budget is for today's orders, so the replay leaves it out")
     if target := options.overall_service:

@@ -40,7 +40,7 @@ def holds_percentages(table: Table, column: str) -> bool:
 
 
 def settings_template(table: Table, settings: Settings, missing: Collection[str], period: str | None) -> str:
-    """The settings so far, with guesses and blanks for what is missing."""
+    """Return the settings so far, with guesses and blanks for what is missing."""
     columns = {name: as_yaml(heading) for name, heading in settings.columns.items()}
     units, defaults = (
         dict(settings.units),

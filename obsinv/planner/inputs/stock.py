@@ -19,16 +19,16 @@ def strip_unit(table: Table) -> None:
             table.columns[name] = cells
 
 
-def less_reserved(row: Row, can_owe: bool) -> tuple[Row, float]:
-    """The row with what is reserved taken from its stock, and the units for which nothing was there.
+def less_reserved(row: Row, can_backorder: bool) -> tuple[Row, float]:
+    """Return the row with what is reserved taken from its stock, and the units that were lacking.
 
-    A model that cannot owe takes them from what is on order, and leaves out the rest.
+    A model that has no backorders takes them from what is on order, and leaves out the rest.
     """
     row = dict(row)
     reserved, stock, on_order = row.pop("reserved", 0), row.get("stock", 0), row.get("on_order", 0)
     if not reserved or UNREADABLE in (reserved, stock, on_order):
         return row, 0
-    lacking = 0 if can_owe else max(reserved - max(stock, 0), 0)
+    lacking = 0 if can_backorder else max(reserved - max(stock, 0), 0)
     row["stock"] = stock - reserved + lacking
     if lacking and on_order:
         row["on_order"] = max(on_order - lacking, 0)
@@ -36,6 +36,6 @@ def less_reserved(row: Row, can_owe: bool) -> tuple[Row, float]:
 
 
 def in_whole_units(row: Row) -> Row:
-    """A part of a unit serves no demand for a whole one, so it is rounded down."""
+    """Round stock down, since a part of a unit serves no demand for a whole one."""
     fractions = [name for name in COUNTED if isinstance(row.get(name), float) and row[name] % 1 > 0]
     return row | {name: float(math.floor(round(row[name], 9))) for name in fractions}

@@ -48,13 +48,13 @@ WITH_A_REMARK = re.compile(r"(.+?)\s*(?:[(\[](.*)[)\]]|[ _]((?:in[ _]|per[ _])?[
 
 
 def unit_in(text: str) -> str | None:
-    """From `days`, `in weeks`, `% per year` or `units/month`."""
+    """Return the unit of time in `days`, `in weeks`, `% per year` or `units/month`."""
     words = text.casefold().replace("/", " per ").strip()
     return SPELLINGS.get(words.rpartition("per ")[2].removeprefix("in ").strip())
 
 
 def split_unit(heading: str) -> tuple[str, str | None]:
-    """A heading without the unit of time that it ends in, and that unit: `Lead time (days)` has the day."""
+    """Split a heading such as `Lead time (days)` into its stem and the unit of time that it ends in."""
     parts = WITH_A_REMARK.fullmatch(heading) if len(heading) <= 100 else None
     unit = unit_in((parts[2] or parts[3] or "").replace("_", " ")) if parts else None
     return (parts[1], unit) if parts and unit else (heading, None)
@@ -65,7 +65,7 @@ def is_a_time(name: str) -> bool:
 
 
 def split_time(cell: Any) -> tuple[Any, float] | None:
-    """Of a time with its unit, such as `2W` or `10 days`: its number, and the days in that unit."""
+    """Split a time such as `2W` or `10 days` into its number and the days in its unit."""
     if isinstance(cell, timedelta):
         return cell / timedelta(1), 1
     found = WITH_A_UNIT.fullmatch(cell.casefold()) if isinstance(cell, str) else None
@@ -79,7 +79,7 @@ def time_in_periods(number: float, days_in_unit: float, period: str | None) -> f
 
 
 def join_unit_columns(table: Table) -> None:
-    """`2` under `Lead time` and `weeks` under `Lead time unit` become `2 weeks`."""
+    """Join `2` under `Lead time` and `weeks` under `Lead time unit` into `2 weeks`."""
     for name in filter(is_a_time, list(table.columns)):
         for heading, units in table.unnamed.items():
             is_about_it = as_letters(heading).startswith((as_letters(table.headings[name]), as_letters(name)))
@@ -102,7 +102,7 @@ def time_unit(given: Any) -> str:
 
 
 def timing_of(name: str) -> str | None:
-    """How a unit of time bears on a column. `lifetime` stands for all of its times."""
+    """Return how a unit of time bears on a column. `lifetime` stands for all of its times."""
     if name in PARAMETERS:
         return PARAMETERS[name].time
     if name == "lifetime" or name in LIFETIME_TIMES:
@@ -115,7 +115,7 @@ def timing_of(name: str) -> str | None:
 def periods_per_unit(
     table: Table, given: Mapping[str, str], defaults: Collection[str], period: str | None
 ) -> dict[str, float]:
-    """How many periods each column's unit is, if that is not 1. Its heading says so, or the units `given`."""
+    """Return how many periods each column's unit is, if not 1, by its heading or the units `given`."""
     units = {}
     for name, heading in table.headings.items():
         if timing_of(name) and (unit := split_unit(heading)[1]):
@@ -142,7 +142,7 @@ def periods_per_unit(
 
 
 def _note_units_not_applied(table: Table, units: Collection[str], period: str) -> None:
-    """Such as the year in `Annual demand`, which is only a hint."""
+    """Note a unit that is only hinted at, such as the year in `Annual demand`."""
     for name, heading in table.headings.items():
         words = re.findall(r"p\.a\.|[^\W\d_]{2,}", heading.casefold())
         hint = next((SPELLINGS[word] for word in words if word in SPELLINGS), period)
@@ -154,7 +154,7 @@ def _note_units_not_applied(table: Table, units: Collection[str], period: str) -
 
 
 def convert_to_periods(row: Row, lengths: Mapping[str, float]) -> Row:
-    """`lengths` are those of `periods_per_unit`."""
+    """Return the row in periods. `lengths` are those of `periods_per_unit`."""
     converted = {name: _converted(name, row[name], lengths[name]) for name in lengths if name in row}
     if row.get("lost_sales"):  # a lost sale is paid for once, and not for each unit of time
         converted.pop("backlog_cost", None)
@@ -181,7 +181,7 @@ def _converted(name: str, value: Any, length: float) -> Any:
 
 
 def round_to_whole_periods(row: Row) -> Row:
-    """A time that must be waited out rounds up, and a deadline rounds down."""
+    """Round a time that must be waited out up, and a deadline down."""
     rounded = {}
     for name in WHOLE_PERIODS:
         if isinstance(value := row.get(name), float):

@@ -37,7 +37,7 @@ def _has_units(items: ItemsRead, heading: str, at: int, cell: Any) -> bool:
 
 
 def _has_ended(items: ItemsRead, heading: str, at: int, cell: Any) -> bool:
-    """A flag or a past date says so only under a heading such as `Discontinued`, and a word under any."""
+    """Return whether a cell says so. A flag or a past date does only under a heading such as `EOL`."""
     if not words.ENDED_HEADING.search(words.spaced(heading)):
         return bool(status_in(cell)) or (as_letters(heading).endswith("status") and cell in ("D", "O", "I"))
     with suppress(InputError):
@@ -79,7 +79,7 @@ def _has_price_units(items: ItemsRead, heading: str, cells: set[Any]) -> bool:
 
 
 def _has_items(items: ItemsRead, heading: str, cells: set[Any]) -> bool:
-    """A small number may be an item's code by chance."""
+    """Return whether the cells are codes of a few items. A small number may be one by chance."""
     if any(
         one.search(heading) for one in (words.RELATED_HEADING, words.LIKE_HEADING, words.PREDECESSOR_HEADING)
     ):

@@ -136,7 +136,7 @@ def _under_two_labels(sales: SalesRows, lines: Lines) -> tuple[Ints, Ints] | Non
 
 
 def _within_documents(sales: SalesRows, lines: Lines) -> tuple[Ints, Ints] | None:
-    """Within one document a line seldom comes twice, but for single units that are scanned one by one."""
+    """Find lines that come twice in a document, as only single units that are scanned honestly do."""
     if not any(words.DOCUMENT_HEADING.fullmatch(as_letters(heading)) for heading in sales.table.others):
         return None
     rows, documents = lines.rows, np.asarray(sales.table.digests)[lines.rows]

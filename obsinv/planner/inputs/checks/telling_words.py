@@ -7,7 +7,7 @@ import re
 
 
 def _any_of(words: str) -> re.Pattern[str]:
-    """Matches a whole word of these. A * stands for any further letters, and a _ for a space."""
+    """Return a pattern for any of these whole words. A * stands for more letters, and a _ for a space."""
     patterns = (re.escape(word).replace(r"\*", r"\w*").replace("_", "[ -]?") for word in words.split())
     return re.compile(rf"(?<!\w)(?:{'|'.join(patterns)})(?!\w)")
 

@@ -34,7 +34,7 @@ class Column(NamedTuple):
     units: Floats
 
     def items_with_several(self, meanings: list[str]) -> Ints:
-        """`meanings` has one for each value. Values that mean the same count as one."""
+        """Return the items whose lines have several meanings. `meanings` has one for each value."""
         same = np.array(list(map(meanings.index, meanings)))
         pairs = np.unique(self.items * len(same) + same[self.numbers])
         return np.flatnonzero(np.bincount(pairs // len(same)) > 1)
@@ -76,7 +76,7 @@ def kinds_and_units(sales: SalesRows) -> Iterator[Finding]:
 
 
 def _is_of_parties(heading: str, values: list[str]) -> bool:
-    """Of customers, shops, document numbers and the like, whose lines are all alike."""
+    """Return whether a column is of customers, shops, numbers or the like, whose lines are all alike."""
     if any(map(words.NO_SALE.fullmatch, values)) or words.STATUS_ENDING.search(heading):
         return False
     if words.PACK_HEADING.search(heading) or any(map(words.SINGLE_UNIT.fullmatch, values)):
@@ -96,7 +96,7 @@ def _is_of_units(column: Column) -> bool:
 
 
 def _is_of_kinds(column: Column) -> bool:
-    """By its heading, by its values, or because its values part the positive lines from the negative."""
+    """Return whether a column tells kinds of line apart, by its heading, its values or their signs."""
     if _parts_the_signs(column):
         return True
     short = [value for value in column.values if len(value.split()) < 4]
@@ -110,7 +110,7 @@ def _is_of_kinds(column: Column) -> bool:
 
 
 def _parts_the_signs(column: Column) -> bool:
-    """An amount of money does so too, as does any column whose values seldom recur. Those do not count."""
+    """Return whether the values part positive lines from negative, and are not mere amounts."""
     if any(value.startswith(("-", "(")) for value in column.values) or 2 * len(column.values) > len(
         column.units
     ):
@@ -128,7 +128,7 @@ def money(sales: SalesRows) -> Iterator[Finding]:
 
 
 def refuse_mostly_negative(sales: SalesRows) -> None:
-    """In a stock ledger, the sales would be taken for returns, and the purchases for sales."""
+    """Refuse a stock ledger, whose sales would be taken for returns, and its purchases for sales."""
     table, units, what = sales.table, sales.figures.units, sales.figures.what
     negative, positive = np.count_nonzero(units < 0), np.count_nonzero(units > 0)
     if negative <= positive:

@@ -30,7 +30,7 @@ def other_sheets(sales: SalesRows) -> Iterator[Finding]:
 
 
 def other_item_sheets(items: ItemsRead) -> Iterator[Finding]:
-    """A table with columns of periods is left to `other_sheets`."""
+    """Find unread sheets of items. A table with columns of periods is left to `other_sheets`."""
     if (cause := _unread_sheet(items.table)) and not any(period_columns(items.table.header)):
         advice = "If that has more items, put them all on one sheet. If not, hide it."
         yield Finding(f"{cause} {advice}", range(len(items.rows)))

@@ -28,7 +28,7 @@ class RowFactors(NamedTuple):
 
 
 def as_value(cell: Any) -> str:
-    """What is compared of a cell: its text, in any case and with any spaces."""
+    """Return what is compared of a cell: its text, in any case and with any spaces."""
     return "" if cell is None else " ".join(unicodedata.normalize("NFKC", as_text(cell)).casefold().split())
 
 
@@ -54,7 +54,7 @@ def _factor(listed: Mapping[str, float | str], cell: Any) -> float | str | None:
 
 
 def refuse_unlisted(table: Table, factors: SalesFactors, rows: Mask) -> None:
-    """These rows have a value with no factor."""
+    """Refuse these rows, which have a value with no factor."""
     for heading, listed in factors.items() if rows.any() else ():
         typed, cells = table.under(heading) or (heading, [])
         places = list(compress(zip(table.lines, cells, strict=True), rows.tolist()))
@@ -69,7 +69,7 @@ def refuse_unlisted(table: Table, factors: SalesFactors, rows: Mask) -> None:
 
 
 def value_counts(cells: Iterable[Any]) -> dict[str, int]:
-    """How many lines have each value, the commonest first, as it was first typed."""
+    """Return how many lines have each value, the commonest first, as it was first typed."""
     typed: dict[str, str] = {}
     counts: Counter[str] = Counter()
     for cell, count in Counter(cells).items():
@@ -86,7 +86,7 @@ def with_counts(counts: Mapping[str, int]) -> str:
 
 
 def setting(heading: str, factors: Mapping[str, float | str | None]) -> str:
-    """The line for a settings file, with FACTOR for each that is to be filled in."""
+    """Return the line for a settings file, with FACTOR for each that is to be filled in."""
     shown = list(factors.items())[: 2 * VALUES_SHOWN]
     entries = (f"{as_yaml(value)}: {'FACTOR' if factor is None else factor}" for value, factor in shown)
     return f"sales_factors: {{{as_yaml(heading)}: {{{', '.join(entries)}}}}}"

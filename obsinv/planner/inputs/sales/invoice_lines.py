@@ -24,7 +24,7 @@ LONGEST_SILENCE = 3 * 365  # days
 
 
 def figures_of_lines(table: Table, used: Mask, period: str, as_of: date | None, notes: list[str]) -> Figures:
-    """Only the `used` rows bear on the history's span, and can be at fault. Bad units stay as faults."""
+    """Read the lines. Only the `used` rows bear on the history's span, and can be at fault."""
     spans, of_row = _dates(table, period, as_of, used)
     _refuse_stray_date(
         table, spans, of_row, used if as_of is None else used & _ending_by(spans, as_of)[of_row]
@@ -71,7 +71,7 @@ def figures_of_lines(table: Table, used: Mask, period: str, as_of: date | None, 
 
 
 def _dates(table: Table, period: str, as_of: date | None, used: Mask) -> tuple[list[Period], Ints]:
-    """The days, or the periods in their place, and which of them each line has. That is -1 for none."""
+    """Return the days, or the periods in their place, and which of them each line has, or -1."""
     cells = table.columns["date"]
     order = _order_of_period_totals(cells, period)
     parse_date = date_parser(table, ["date"], order, "write the dates like 2018-04-03")
@@ -97,7 +97,7 @@ def _dates(table: Table, period: str, as_of: date | None, used: Mask) -> tuple[l
 
 
 def _ending_by(spans: list[Period], last: date) -> Mask:
-    """Whether each is over by then, with a last entry for the lines that have no date."""
+    """Return whether each is over by then, with a last entry for the lines that have no date."""
     return np.array([*(span.end <= last for span in spans), False])
 
 
@@ -109,7 +109,7 @@ def _distinct(spans: list[Period], numbers: Ints) -> list[Period]:
 
 
 def _order_of_period_totals(cells: list[Any], period: str) -> str | None:
-    """`01/02/2024`, `01/03/2024` and so on are the firsts of months, and not the first days of January."""
+    """Return the order that makes `01/02/2024`, `01/03/2024` and so on the firsts of months."""
     texts = {cell for cell in set(cells) if isinstance(cell, str)}
     if period == "day" or not 2 < len(texts) < 1000:
         return None
@@ -125,7 +125,7 @@ def _order_of_period_totals(cells: list[Any], period: str) -> str | None:
 def _as_period_totals(
     table: Table, spans: list[Period], of_row: Ints, used: Mask, period: str, notes: list[str]
 ) -> list[Period]:
-    """Lines that are all dated the first day of their period, or all the last, are its totals."""
+    """Take lines that are all dated the first day of their period, or all the last, for its totals."""
     distinct = _distinct(spans, of_row[used])
     days = [span.start for span in distinct]
     if len(days) < 2 or period == "day" or any(span.kind != "day" for span in distinct):
@@ -149,7 +149,7 @@ def _as_period_totals(
 
 
 def _refuse_stray_date(table: Table, spans: list[Period], of_row: Ints, used: Mask) -> None:
-    """One mistyped year would add years without a sale to every item."""
+    """Refuse a mistyped year, which would add years without a sale to every item."""
     distinct = _distinct(spans, of_row[used])
     whole = (distinct[-1].start - distinct[0].start).days if distinct else 0
     for at, (before, after) in enumerate(pairwise(distinct)):

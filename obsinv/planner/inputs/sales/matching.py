@@ -19,15 +19,15 @@ PLACES: list[Place] = [
 
 class Matches(NamedTuple):
     names: dict[str, str]  # for each code that has one
-    doubts: dict[str, str]  # for a name, a code that may or may not be its own
+    ambiguous: dict[str, str]  # for a name, a code that may or may not be its own
 
 
 def match_codes(codes: Collection[str], names: Collection[str]) -> Matches:
-    """A code that is spelt as a name is that item's. Others match only where one item alone fits."""
+    """Match each code to the name that is spelt as it is, or else to the only one that fits."""
     codes, names = dict.fromkeys(codes), dict.fromkeys(names)
     matched = {code: code for code in codes if code in names}
     rest = [code for code in codes if code not in names]
-    doubts: dict[str, str] = {}
+    ambiguous: dict[str, str] = {}
 
     candidates = _candidates(rest, names, _whole, _whole)
     # A code is looked for within a longer text only where most of the file has it.
@@ -41,14 +41,14 @@ def match_codes(codes: Collection[str], names: Collection[str]) -> Matches:
         # A spreadsheet takes zeros away and adds none, so beside `417` itself, `00417` may be another item.
         has_more_zeros = name in codes and _zeros(code) > _zeros(name)
         if others or has_more_zeros:
-            doubts |= dict.fromkeys(fitting, code)
+            ambiguous |= dict.fromkeys(fitting, code)
         else:
             matched[code] = name
-    return Matches(matched, doubts)
+    return Matches(matched, ambiguous)
 
 
 def plainly_spelt(text: str) -> str:
-    """Without case, spaces, leading zeros, and what a spreadsheet puts around a number."""
+    """Return a code without case, spaces, leading zeros, and what a spreadsheet puts around a number."""
     bare = re.sub(r"^'|\s+", "", unicodedata.normalize("NFKC", text).casefold())
     return re.sub(r"^(\d+)\.0+$", r"\1", bare).lstrip("0") or bare[:1]
 
@@ -64,7 +64,7 @@ def _whole(text: str) -> list[str]:
 def _candidates(
     codes: Collection[str], names: Collection[str], in_code: Place, in_name: Place
 ) -> dict[str, list[str]]:
-    """The names that fit each code, for the codes that have any."""
+    """Return the names that fit each code, for the codes that have any."""
     if not codes or not names:
         return {}
     by_spelling = defaultdict(list)

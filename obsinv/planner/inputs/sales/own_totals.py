@@ -15,7 +15,7 @@ MARK_SHOWN_BY = 1000  # rows
 
 
 def check_total_rows(account: Account, table: Table, names: list[str], readings: Floats) -> None:
-    """`readings` are what each row may count for in a total: all its units, say, or only its sales.
+    """Check the rows of totals. `readings` are what each row may count for: all its units, or its sales.
 
     A total agrees if it is the sum of the rows since an earlier total, or of all of them.
     """
@@ -35,7 +35,7 @@ def check_total_rows(account: Account, table: Table, names: list[str], readings:
 
 
 def check_total_column(account: Account, table: Table, by_row: Floats) -> None:
-    """A column that is headed Total, and agrees in no row, is a total of something else."""
+    """Check a column that is headed Total. One that agrees in no row is a total of something else."""
     for heading in sorted(total_labels(table.unnamed)):
         stated = _numbers(table, {heading: table.unnamed[heading]})
         has_figure = np.nan_to_num(stated) != 0
@@ -46,7 +46,7 @@ def check_total_column(account: Account, table: Table, by_row: Floats) -> None:
 
 
 def _numbers(table: Table, cells: dict[str, list[object]]) -> Floats:
-    """Each row's sum over these columns, or NaN if it has no number."""
+    """Return each row's sum over these columns, or NaN if it has no number."""
     count = len(next(iter(cells.values())))
     # Some of the table's own cells follow, to show the decimal mark.
     columns = {name: [*own, *table.columns.get(name, [])[:MARK_SHOWN_BY]] for name, own in cells.items()}

@@ -31,11 +31,11 @@ WEEKEND = {5, 6}
 def figures_in_columns(
     table: Table, used: Mask, period: str | None, as_of: date | None, measure: str | None, notes: list[str]
 ) -> Figures:
-    """Only the `used` rows can be at fault. `measure` says which of several holds the units sold."""
+    """Read the columns. Only the `used` rows can be at fault, and `measure` names the units sold."""
     headings = {name: heading for name, heading in table.headings.items() if name.startswith(PREFIX)}
     try:
         columns = columns_of_units(headings, measure)
-        table.pass_over([name for name in headings if name not in columns])
+        table.ignore([name for name in headings if name not in columns])
         by_period, later = _periods_that_are_over(table, columns, period, as_of, notes)
         periods = _filled_periods(table, by_period, period, notes)
         names = [name for one in periods for name in by_period[one]]
@@ -60,7 +60,7 @@ def figures_in_columns(
 def _periods_that_are_over(
     table: Table, columns: list[str], period: str | None, as_of: date | None, notes: list[str]
 ) -> tuple[dict[Period, list[str]], list[str]]:
-    """The columns of each period that is over by `as_of`, or else before today; and the later columns."""
+    """Return the columns of each period that is over by `as_of` or today, and the later columns."""
     found = dict(zip(columns, meanings([table.headings[name] for name in columns]), strict=True))
     last = as_of or yesterday()
     periods = _periods(table, found, period, last, notes)
@@ -74,7 +74,7 @@ def _periods_that_are_over(
     kinds = Counter(one.kind for one in periods.values())
     kind = max(kinds, key=lambda kind: (kinds[kind], -DAYS_IN[kind]))
     if others := [repr(table.headings[name]) for name, one in periods.items() if one.kind != kind]:
-        notes.append(f"its sales are by {kind}, so passed over the columns {', '.join(others)}")
+        notes.append(f"its sales are by {kind}, so ignored the columns {', '.join(others)}")
     by_period: dict[Period, list[str]] = defaultdict(list)
     for name, one in periods.items():
         by_period[one] += [name] if one.kind == kind else []
@@ -106,7 +106,7 @@ def _periods_that_are_over(
 def _periods(
     table: Table, found: dict[str, Meaning | None], period: str | None, last: date, notes: list[str]
 ) -> dict[str, Period]:
-    """The period of each column that is over by the `last` day."""
+    """Return the period of each column that is over by the `last` day."""
     named = {name: one for name, one in found.items() if isinstance(one, Period) and one.end <= last}
     dated = {name: one for name, one in found.items() if isinstance(one, dict)}
     try:
@@ -116,14 +116,14 @@ def _periods(
     except InputError:
         if len(named) <= len(dated):
             raise
-        notes.append(f"passed over the columns {', '.join(repr(table.headings[name]) for name in dated)}")
+        notes.append(f"ignored the columns {', '.join(repr(table.headings[name]) for name in dated)}")
     return named
 
 
 def _filled_periods(
     table: Table, by_period: dict[Period, list[str]], period: str | None, notes: list[str]
 ) -> list[Period]:
-    """From the first to the last that is not blank for every item."""
+    """Return the periods from the first to the last that is not blank for every item."""
     periods = sorted(by_period)
     kind = periods[0].kind
     if period and not sums_into(kind, period):
@@ -159,7 +159,7 @@ def _missing(periods: list[Period]) -> int:
 
 
 def _in_order(dated: dict[str, dict[str, date]], period: str | None) -> dict[str, date]:
-    """The dates, with the day or the month first: whichever leaves the fewest periods missing."""
+    """Return the dates, with the day or the month first: whichever leaves the fewest periods missing."""
     ways = [
         {name: days[order] for name, days in dated.items()}
         for order in (DAY_FIRST, MONTH_FIRST)
@@ -182,7 +182,7 @@ def _in_order(dated: dict[str, dict[str, date]], period: str | None) -> dict[str
 
 
 def _spans(days: list[date], period: str | None) -> list[Period]:
-    """The period that each date stands for, going by the steps between them."""
+    """Return the period that each date stands for, going by the steps between them."""
     kind = _kind(sorted(set(days)), period) if days else "day"
     if kind not in MONTHS_IN:
         return [Period(kind, day) for day in days]
@@ -221,7 +221,7 @@ def _kind(days: list[date], period: str | None) -> str:
 
 
 def _whole_periods(periods: list[Period], period: str, as_of: date | None, notes: list[str]) -> list[Period]:
-    """The longer periods that these finer ones fill."""
+    """Return the longer periods that these finer ones fill."""
     parts = defaultdict(list)
     for at, one in enumerate(periods):
         parts[Period.around(one.start, period)].append(at)

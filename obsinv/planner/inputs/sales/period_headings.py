@@ -55,7 +55,7 @@ Meaning = Period | dict[str, date]
 
 
 def period_columns(cells: list[Any]) -> list[str | None]:
-    """A name that starts with PREFIX for each heading that names a period, and None for the others."""
+    """Return a name that starts with PREFIX for each heading that names a period, and None for the others."""
     measures = [_split(as_text(cell))[1] for cell in cells]
     names: list[str | None] = []
     seen: Counter[str] = Counter()
@@ -71,7 +71,7 @@ def period_columns(cells: list[Any]) -> list[str | None]:
 
 
 def columns_of_units(headings: Mapping[str, str], wanted: str | None) -> list[str]:
-    """Of the period columns with these headings, those of the measure that is `wanted`, or else of units."""
+    """Return the period columns of the measure that is `wanted`, or else those of units."""
     parts = {name: _split(heading) for name, heading in headings.items()}
     measures = list(dict.fromkeys(measure for _, measure in parts.values()))
     rankings = [
@@ -96,7 +96,7 @@ def columns_of_units(headings: Mapping[str, str], wanted: str | None) -> list[st
 
 
 def meanings(headings: list[Any]) -> list[Meaning | None]:
-    """What each heading says of a period. Bare numbers count only where they run as periods do."""
+    """Return what each heading says of a period. Bare numbers count only where they run as periods do."""
     texts = [_split(as_text(heading))[0] for heading in headings]
     found = {text: meaning for text in texts if text and (meaning := named_period(text) or readings(text))}
 
@@ -124,7 +124,7 @@ def meanings(headings: list[Any]) -> list[Meaning | None]:
 
 @lru_cache(maxsize=4096)
 def _split(heading: str) -> tuple[str, str]:
-    """The text that may name a period, and the words around it, which are its measure."""
+    """Return the text that may name a period, and the words around it, which are its measure."""
     if len(heading) > 80 or not re.search(r"\d\d", heading):
         return "", ""
     text = " ".join(unicodedata.normalize("NFKC", heading).casefold().replace("_", " ").split())
@@ -153,7 +153,7 @@ def _words(text: str) -> str:
 
 
 def _monday(year: int, week: int) -> date:
-    """Other calendars have a week 0 or 53 where ISO's has none. It is part of the week at the year's turn."""
+    """Return a week's Monday. A week 0 or 53 that ISO lacks is part of the week at the year's turn."""
     if not 0 <= week <= 53:
         raise ValueError
     return date.fromisocalendar(year, 1, 1) + timedelta(weeks=week - 1)
@@ -172,7 +172,7 @@ def period_or_day(heading: str) -> Period | None:
 
 @lru_cache(maxsize=4096)
 def named_period(text: str) -> Period | None:
-    """The week, month, quarter or year that a text in lower case names."""
+    """Return the week, month, quarter or year that a text in lower case names."""
     if days := re.fullmatch(r"(\d{4}-\d\d-\d\d)/(\d{4}-\d\d-\d\d)", text):  # a week, as pandas writes it
         with suppress(ValueError):
             week = Period("week", date.fromisoformat(days[1]))

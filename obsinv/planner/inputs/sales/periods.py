@@ -14,14 +14,14 @@ class Period(NamedTuple):
 
     @classmethod
     def around(cls, day: date, kind: str) -> "Period":
-        """The calendar's period that has this day. Weeks start on Monday."""
+        """Return the calendar's period that has this day. Weeks start on Monday."""
         if kind in MONTHS_IN:
             return cls(kind, date(day.year, day.month - (day.month - 1) % MONTHS_IN[kind], 1))
         return cls(kind, day - timedelta(day.weekday()) if kind == "week" else day)
 
     @property
     def end(self) -> date:
-        """Its last day."""
+        """Return the period's last day."""
         if self.kind in MONTHS_IN:
             return months_after(self.start, MONTHS_IN[self.kind]) - timedelta(1)
         return self.start + timedelta(DAYS_IN[self.kind] - 1)
@@ -40,12 +40,12 @@ class Period(NamedTuple):
 
 
 def yesterday() -> date:
-    """The last day that is over."""
+    """Return the last day that is over."""
     return date.today() - timedelta(1)
 
 
 def months_after(day: date, months: int) -> date:
-    """The first day of the month that is so many months later."""
+    """Return the first day of the month that is so many months later."""
     year, month = divmod(12 * day.year + day.month - 1 + months, 12)
     return date(year, month + 1, 1)
 

@@ -35,7 +35,7 @@ class Figures(NamedTuple):
 
 
 def units_in(table: Table, names: list[str], used: Mask, unused_names: list[str] | None = None) -> Floats:
-    """Rows by columns, with NaN for a blank and 0 for a bad cell. The `unused_names` give further columns.
+    """Return the units by row and column, with NaN for a blank and 0 for a bad cell.
 
     Only the `used` rows of the `names` decide the decimal mark, and only they can be at fault.
     """
@@ -60,7 +60,7 @@ def units_in(table: Table, names: list[str], used: Mask, unused_names: list[str]
 
 
 def note_odd_units(units: Floats, what: str) -> list[str]:
-    """`what` the units were read from: cells or lines."""
+    """Return notes on blanks and fractions. `what` says whether they are in cells or in lines."""
     counts = {
         "have a blank for their sales, which counts as no sale": np.isnan(units).sum(),
         "have fractions of a unit, which are kept as they are": np.count_nonzero(np.nan_to_num(units) % 1),
@@ -69,7 +69,7 @@ def note_odd_units(units: Floats, what: str) -> list[str]:
 
 
 def rows_of_money(table: Table, names: list[str]) -> Mask:
-    """The rows with a currency sign among their quantities."""
+    """Return the rows with a currency sign among their quantities."""
     found = np.zeros(len(table.lines), bool)
     for cells in map(table.columns.__getitem__, names):
         if money := {cell for cell in set(cells) if isinstance(cell, str) and set(cell) & set(CURRENCIES)}:

@@ -178,7 +178,7 @@ def _check_columns(table: Table, columns: Mapping[str, str], has_lines: bool) ->
             f"{table.path}{sheet}: its quantity column, {table.headings['quantity']!r}, is empty"
         )
     periods = [name for name in table.columns if name.startswith(PREFIX)]
-    table.pass_over(periods if has_lines else [name for name in COLUMNS[1:] if name in table.columns])
+    table.ignore(periods if has_lines else [name for name in COLUMNS[1:] if name in table.columns])
     return [
         f"took the column {table.headings[name]!r} for the {name}"
         for name in needed

@@ -148,7 +148,7 @@ def _keys(table: Table, is_by_row: bool) -> Keys:
 
 
 def _with_factors(figures: Figures, used: Mask, by_row: RowFactors, account: Account) -> Figures:
-    """The figures of the `used` rows, each times its factor."""
+    """Return the figures of the `used` rows, each times its factor."""
     kept = used[figures.rows]
     rows, as_read = figures.rows[kept], figures.units[kept]
     units = as_read * by_row.numbers[rows]
@@ -158,7 +158,7 @@ def _with_factors(figures: Figures, used: Mask, by_row: RowFactors, account: Acc
 
 
 def _series(keys: Keys, rows: Mask, is_by_row: bool) -> tuple[Ints, list[int]]:
-    """The series that each of these rows is in, with -1 for other rows; and the first row of each series."""
+    """Return the series of each of these rows, with -1 for other rows, and each series' first row."""
     count = len(rows)
     codes = np.arange(count) if is_by_row else keys.items
     if keys.locations:
@@ -184,7 +184,7 @@ def _checked_shape(table: Table, series: int, periods: list[Period]) -> tuple[in
 
 
 def _numbered(values: list[Any]) -> Ints:
-    """Equal values get the same number, in the order in which they first come."""
+    """Number the values in the order in which they first come. Equal ones get the same number."""
     numbers = {value: number for number, value in enumerate(dict.fromkeys(values))}
     return np.fromiter(map(numbers.__getitem__, values), np.int64, len(values))
 
@@ -192,7 +192,7 @@ def _numbered(values: list[Any]) -> Ints:
 def _open_account(
     table: Table, figures: Figures, factors: RowFactors, is_nameless: Mask
 ) -> tuple[Account, Mask]:
-    """The account so far, and the rows that are still used. A row is left out for its first reason."""
+    """Return the account so far, and the rows that are still used. A row has one reason to be left out."""
     left_out = {
         "their factor is 0": factors.numbers == 0,
         **figures.left_out,

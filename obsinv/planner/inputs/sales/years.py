@@ -17,7 +17,7 @@ MONTH_HEADING = re.compile(r"^(fiscal |cal\w* )?(mo|mth|mes|maand|period|per\b)"
 
 
 def _bare(cell: Any) -> str:
-    """A column with blanks is often saved as decimals, such as 2024.0."""
+    """Return a cell without the decimals of 2024.0, which a column with blanks is often saved with."""
     return re.sub(r"(?<=\d)[.,]0+$", "", as_text(cell).casefold())
 
 
@@ -76,7 +76,7 @@ def join_years(table: Table, heading: str) -> None:
 
 
 def refuse_months_without_years(table: Table) -> None:
-    """A fiscal year's months are not the calendar's, so the settings must say that the two go together."""
+    """Ask whether years and months in separate columns go together, as a fiscal year's would not."""
     columns = {
         table.headings.get(name, name): cells for name, cells in (table.unnamed | table.columns).items()
     }
