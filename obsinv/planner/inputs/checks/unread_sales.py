@@ -80,21 +80,21 @@ def unknown_headings(sales: SalesRows) -> Iterator[Finding]:
 def ignored_periods(sales: SalesRows) -> Iterator[Finding]:
     """Find figures of a past period that was not read, since its heading differs from the others."""
     table, periods, last = sales.table, sales.figures.periods, sales.settings.as_of or yesterday()
-    read = [one for one in meanings([table.headings[name] for name in sales.figures.names]) if one]
-    for heading, one in zip(table.others, meanings(table.others), strict=True):
-        if not isinstance(one, Period) or one.kind == "year" or one.end > last or one in read:
+    read = {table.headings[name] for name in sales.figures.names}
+    for heading, one in zip(map(as_text, table.header), meanings(table.header), strict=True):
+        if not isinstance(one, Period) or one.kind == "year" or one.end > last:
             continue
         # A longer period that is not after those that were read may be their total, or older history.
         is_missed = one.start > periods[-1].end or (one.kind == periods[0].kind and one not in periods)
-        has_figures = heading not in table.unnamed or any(
-            any(possible_numbers(cell)) for cell in table.unnamed[heading]
-        )
         if (
-            is_missed
-            and has_figures
-            and not NOT_SOLD.search(heading.casefold())
-            and not NO_MONTH.search(heading)
+            not is_missed
+            or heading in read
+            or NOT_SOLD.search(heading.casefold())
+            or NO_MONTH.search(heading)
         ):
+            continue
+        column = table.under(heading)  # One with very many values has not kept its cells.
+        if not column or any(any(possible_numbers(cell)) for cell in column[1]):
             yield Finding(
                 f"The column {heading!r} of {table.path} was ignored, so no sales of {one} were read. If it "
                 "holds them, head it as the other periods are headed."
