@@ -53,7 +53,7 @@ def test_the_case_has_the_newsvendor_s_costs_chances_and_what_ifs(tmp_path):
     )
     costs = newsvendor_costs(40)
     order = costs.argmin()
-    assert seen["ours"] == [str(order)] * 2 and len(seen["chances"]) >= len(seen["costs"]) > 10
+    assert seen["ours"] == [str(order)] * 2 and len(seen["chances"]) >= len(seen["costs"]) > 8
     for units, cost in seen["costs"]:
         assert number(cost) == approx(costs[int(units)], abs=0.006)
     for units, chance in seen["chances"]:

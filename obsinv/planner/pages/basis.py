@@ -51,7 +51,7 @@ def in_words(rows: list[Row]) -> str:
         if not (name in LABELS or name in LEARNT or FORECAST.fullmatch(name)):
             count = f" ({len(given):,} item{'s' * (len(given) > 1)})" if len(given) < len(rows) else ""
             parts.append(f"{name.replace('_', ' ')} {_span(name, given)}{count}")
-    return "; ".join(parts)
+    return "; ".join(parts) or "none"
 
 
 def _span(name: str, values: list[Any]) -> str:

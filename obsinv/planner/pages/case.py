@@ -13,7 +13,7 @@ from obsinv.planner.catalogue import PlannedItem
 from obsinv.planner.item_plan import ItemPlan, PeriodicPlan
 from obsinv.planner.outlook import Outlook, outlook_of
 
-STEPS = 6  # how many quantities are costed on each side of the plan's order
+STEPS = 5  # how many quantities are costed on each side of the plan's order
 EARLY = 0.1  # a chance of having run out that is worth naming
 WHAT_IFS = {
     "Demand a quarter lower": {"demand": 0.75},
@@ -59,7 +59,7 @@ def _quantities(plan: PeriodicPlan) -> Ints:
     """Orders that the terms allow, to well above the plan's, and on both sides of each jump in the cost."""
     terms, order = plan.item.allowed, int(plan.advice.order_now)
     most = max(2 * order, plan.stock // 2, int(terms.least[0]) + 4 * terms.pack)
-    jumps = terms.least[terms.least <= most]
+    jumps = terms.least[(terms.least > 1) & (terms.least <= most)]
     away = np.linspace(0, 1, STEPS + 1) ** 2  # The curves bend most near the plan's order.
     spread = np.append(order * (1 - away), order + (most - order) * away).round().astype(int)
     wanted = np.concatenate([spread, jumps, jumps - terms.pack])
