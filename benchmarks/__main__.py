@@ -1,6 +1,7 @@
 import sys
 from multiprocessing import Process
 
+from benchmarks.columns import columns
 from benchmarks.commands import plan, starting, studies, workflow
 from benchmarks.decisions import decisions
 from benchmarks.intervals import intervals
@@ -25,6 +26,7 @@ PARTS = {
         starting,
         releases,
         decisions,
+        columns,
         pages,
         lost_sales,
         intervals,

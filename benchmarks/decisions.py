@@ -28,9 +28,7 @@ def _decisions_for(table: Path) -> None:
         return measured([*plan_words(table), *options], {}, "plan.csv")
 
     plain = plan_with()
-    # A plan has no column of prices, but its write-off in money over that in units is the unit cost.
-    prices = plain.result.write_off_value / plain.result.write_off
-    cut = plan_with("--budget", str((prices * plain.result.order_now).sum() / 2))
+    cut = plan_with("--budget", str(plain.result.order_value.sum() / 2))
     same(cut.result.order_unlimited.sum(), plain.result.order_now.sum())
     if cut.result.order_now.sum() >= plain.result.order_now.sum():
         raise SystemExit(f"the budget cut nothing from {table}")

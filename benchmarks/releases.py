@@ -12,27 +12,28 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from benchmarks.commands import ROOT, files_beside, measured, own_tables, plan_words, planned, run
-from benchmarks.inputs import catalogue, weekly_catalogue
+from benchmarks.inputs import catalogue, lumpy_catalogue, weekly_catalogue
 from benchmarks.timing import same, say, show
 from obsinv.items.item import item_of
 from obsinv.items.rows import complete_item
 from obsinv.planner.inputs.item_table import Sources, read_items
 from obsinv.planner.item_plan import plan_item
 
-FIRST, SECOND = "c46137a", "a3a6639"
+FIRST, SECOND, THIRD = "c46137a", "a3a6639", "649a3db"
 PATIENCE = 10  # a release is stopped once it has taken so many times as long as this version
 
 
 def releases() -> None:
-    with exported(FIRST) as first, exported(SECOND) as second:
+    with exported(FIRST) as first, exported(SECOND) as second, exported(THIRD) as third:
         first_plan(second)
         if hasattr(os, "sched_setaffinity"):  # the commands inherit this, and so start no workers
             os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
         small_solve(first)
         instances(second)
         volume(second)
+        plans(third)
         for table in own_tables():
-            own_table(table, second)
+            own_table(table, third)
 
 
 @contextmanager
@@ -87,6 +88,14 @@ def volume(release: Path) -> None:
     show(f"  The usual, over {SECOND}", ours.cpu - start, theirs.cpu - their_start)
 
 
+def plans(release: Path) -> None:
+    start, their_start = _start(ROOT), _start(release)
+    for name, items in (("lumpy", lumpy_catalogue(2000)), ("mixed", catalogue(2000))):
+        ours, theirs = planned(items.assign(stock=5)), planned(items.assign(stock=5), release)
+        same(ours.result.expected_cost.sum(), theirs.result.expected_cost.sum(), 1e-6)
+        show(f"A plan of {name} items, over {THIRD}", ours.cpu - start, theirs.cpu - their_start)
+
+
 def own_table(table: Path, release: Path) -> None:
     files, words = files_beside(table), plan_words(table)
     start, ours = _start(ROOT), measured(words, {}, "plan.csv")
@@ -96,7 +105,7 @@ def own_table(table: Path, release: Path) -> None:
     their_start = _start(release)
     theirs = measured(words, {}, "plan.csv", release, round(PATIENCE * ours.cpu))
     bound = ", which gave no plan" if theirs.result.empty else ""
-    show(f"  {SECOND}{bound}, over this version", theirs.cpu - their_start, ours.cpu - start)
+    show(f"  {THIRD}{bound}, over this version", theirs.cpu - their_start, ours.cpu - start)
 
 
 def _start(source: Path) -> float:

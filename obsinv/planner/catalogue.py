@@ -229,7 +229,7 @@ def _notes(lines: list[PlannedItem], inputs: ItemRows, together: Together) -> li
     reordered = [line for line in lines if line.item and line.item.terms.last_order != 0]
     if irregular := [line.name for line in reordered if line.advice and line.advice.is_min_max is False]:
         notes.append(
-            f"for {some_of(irregular)} the best order is not always up to one level; "
-            "order_now is exact, so plan again each period"
+            f"for {some_of(irregular)} the best order is not always up to one level, "
+            "so follow order_now, and plan again each period"
         )
     return notes

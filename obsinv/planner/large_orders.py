@@ -1,7 +1,5 @@
 """The warning on an order that dwarfs an item's sales, or that will mostly be scrapped."""
 
-from collections.abc import Iterator
-
 from obsinv.errors import InputError
 from obsinv.items.item import in_period
 from obsinv.models.periodic.evaluation import Outcome
@@ -17,16 +15,14 @@ LOWER_TARGETS = (0.95, 0.8, 0.5)
 HIGH_FORECAST, HIGH_UNCERTAINTY, HIGH_SD, LIKELY_EARLY_END = 1.5, 0.3, 1.5, 0.3
 
 
-def of_a_large_order(
-    policy: ItemPolicy, demand: LifetimeDemand, outcome: Outcome, order: int
-) -> Iterator[str]:
+def of_a_large_order(policy: ItemPolicy, demand: LifetimeDemand, outcome: Outcome, order: int) -> list[str]:
     """An order gets none if it costs less to buy and to hold than to place, since little is at stake."""
     item = policy.model.item
     stock, lacking = item.stock.position, item.stock.lacking_at(item.stock.position)
     ahead = order + min(stock, 0)  # what is left of the order once the backorders are filled
     at_stake = item.price_of(order) + in_period(item.costs.holding, 0) * item.periods * order
     if ahead < FEW_UNITS or order <= lacking or at_stake <= in_period(item.costs.setup, 0):
-        return
+        return []
     facts = []
     if sales := item.demand.learnt and item.demand.learnt.mean_sales:
         periods = periods_covered(item, sales)
@@ -40,13 +36,12 @@ def of_a_large_order(
         scrapped = demand.unused(stock + order) - demand.unused(stock)
         if scrapped > order / 2:
             facts.append(f"is expected to leave {_number(scrapped)} of its units to be scrapped")
-    if facts:
-        *others, last = _causes(policy, order)
-        causes = f"{', '.join(others)} and {last}" if others else last
-        yield (
-            f"The order of {order:,} {', and '.join(facts)}. It is driven by {causes}."
-            f"{_at_a_lower_target(policy, outcome, order)}"
-        )
+    if not facts:
+        return []
+    *others, last = _causes(policy, order)
+    causes = f"{', '.join(others)} and {last}" if others else last
+    lower = _at_a_lower_target(policy, outcome, order)
+    return [f"The order of {order:,} {', and '.join(facts)}. It is driven by {causes}.{lower}"]
 
 
 def _causes(policy: ItemPolicy, order: int) -> list[str]:
