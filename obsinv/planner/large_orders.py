@@ -1,11 +1,13 @@
 """The warning on an order that dwarfs an item's sales, or that will mostly be scrapped."""
 
+from dataclasses import replace
+
 from obsinv.errors import InputError
 from obsinv.items.item import in_period
 from obsinv.models.periodic.evaluation import Outcome
 from obsinv.planner.grain import periods_covered
 from obsinv.planner.lifetime_demand import LifetimeDemand
-from obsinv.planner.policies.best import best_policy
+from obsinv.planner.policies.best import PRECISION, policy_reaching
 from obsinv.planner.policies.item_policy import ItemPolicy
 
 TIMES_THE_SALES = 5
@@ -74,8 +76,11 @@ def _at_a_lower_target(policy: ItemPolicy, outcome: Outcome, order: int) -> str:
     target = next((one for one in LOWER_TARGETS if 1 - one >= 2 * (1 - level) - 1e-9), None)
     if target is None:
         return ""
+    # The share that is short is about inversely proportional to the backlog cost.
+    guess = policy.backlog_cost * (1 - level) / (1 - target) if level < 1 - 1e-6 else None
+    model = replace(policy.model, item=item.at_service_target(target))
     try:
-        lower = best_policy(item.at_service_target(target), policy.model.exact).order(item.stock.position)
+        lower = policy_reaching(model, target, guess, PRECISION).order(item.stock.position)
     except InputError:
         return ""
     return f" A service_target of {target:.0%} would buy {f'{lower:,}' if lower < order else 'no fewer'}."

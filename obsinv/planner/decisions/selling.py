@@ -14,7 +14,7 @@ from obsinv.models.periodic.records import Totals
 from obsinv.models.steady.model import ContinuousModel
 from obsinv.planner.decisions.steady_costs import best_steady_stock
 from obsinv.planner.item_model import usual_backlog_cost
-from obsinv.planner.policies.best import best_policy, policy_for
+from obsinv.planner.policies.best import PRECISION, best_policy, policy_for
 from obsinv.planner.policies.item_policy import ItemPolicy
 from obsinv.planner.scoring.model import ItemModel
 
@@ -89,7 +89,7 @@ def _meeting_its_target(unsold: ItemPolicy) -> tuple[ItemPolicy, int]:
 
     usual = usual_backlog_cost(model.item, target, float(model.demand_moments[0].mean()))
     search = service.Search(model.timing, target, usual, attempt, level_at_capacity=lambda: target)
-    return search.lowest_cost(precision=0 if model.is_whole else 0.005)[1]
+    return search.lowest_cost(precision=0 if model.is_whole else PRECISION)[1]
 
 
 def for_item(policy: ItemPolicy, item: Item) -> ItemPolicy:

@@ -14,6 +14,7 @@ from obsinv.planner.policies.item_policy import ItemPolicy
 from obsinv.planner.scoring.by_pipeline import PipelineModel
 from obsinv.planner.scoring.model import ItemModel
 
+PRECISION = 0.005  # of the backlog cost that a target stands for, where it need not be exact
 ROUGH = 4  # a service target is first sought with a grain so many times the item's own
 WORTH_A_ROUGH_SEARCH = 30_000  # levels times periods
 
@@ -40,11 +41,12 @@ def best_policy(item: Item, exact: bool = False, guess: float | None = None) -> 
     if item.terms.is_discontinued:  # no cost makes it serve more
         return policy_for(model.at_backlog_cost(0))
     if not guess and model.grain > 1 and model.levels * item.periods > WORTH_A_ROUGH_SEARCH:
-        guess = _reaching(item_model(item, coarser=ROUGH), target, None, precision=0.05).backlog_cost
-    return _reaching(model, target, guess, precision=0 if model.is_whole else 0.005)
+        guess = policy_reaching(item_model(item, coarser=ROUGH), target, None, precision=0.05).backlog_cost
+    return policy_reaching(model, target, guess, precision=0 if model.is_whole else PRECISION)
 
 
-def _reaching(model: ItemModel, target: float, guess: float | None, precision: float) -> ItemPolicy:
+def policy_reaching(model: ItemModel, target: float, guess: float | None, precision: float) -> ItemPolicy:
+    """The policy at the lowest backlog cost that reaches the target, to within that share of the cost."""
     stock = model.item.stock.position
 
     def attempt(cost: float, higher: ItemPolicy | None) -> tuple[Totals, ItemPolicy]:
