@@ -25,6 +25,8 @@ class Enumeration:
         self.breaks = self.options.get("price_breaks") or {}
         self.repair_share, self.repair_cost = options.get("repair_share", 0), options.get("repair_cost", 0)
         self.best, self.after_order = cache(self._best), cache(self._after_order)
+        self.outcomes = cache(lambda *where: list(self._outcomes(*where)))
+        self.ending, self.buying = cache(self._ending), cache(self._buying)
 
     def empty(self):
         return (0,) * self.options["lead_time"]
@@ -40,13 +42,13 @@ class Enumeration:
         allowed = self.allowed(period, wanted + self.options["min_order"] + self.options["pack_size"])
         return 0 if wanted <= 0 or not allowed else next((q for q in allowed if q >= wanted), allowed[-1])
 
-    def buying(self, period, quantity):
+    def _buying(self, period, quantity):
         price = min(
             [self.costs[1][period], *(price for least, price in self.breaks.items() if quantity >= least)]
         )
         return self.costs[0][period] * (quantity > 0) + price * quantity
 
-    def outcomes(self, period, net, state):
+    def _outcomes(self, period, net, state):
         """For each demand: its chance, the stock costs, the cost of ending, the stock left, and the sales."""
         holding, backlog = (cost[period] for cost in self.costs[2:])
         for units, repaired, chance in self.splits(period, state):
@@ -65,7 +67,7 @@ class Enumeration:
                 if split := math.comb(units, repaired) * share**repaired * (1 - share) ** (units - repaired):
                     yield units - repaired, repaired, chance * split
 
-    def ending(self, period):
+    def _ending(self, period):
         alive = sum(self.ends[period:])
         return self.ends[period] / alive if alive else 1
 
