@@ -38,7 +38,9 @@ OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper":
 KEPT_DIGESTS = 4  # several installs may share the user's cache folder
 LONG_WORK = 200_000  # periods × stock levels. So many take milliseconds, beside which a thread is cheap.
 PATIENCE = 60  # seconds to wait for a kernel that another process is compiling
-SIGNALS = range(1, _signal.NSIG)
+# The signals that programs handle by raising an exception: an interrupt, a request to end, or a time limit.
+STOPPING = "INT", "BREAK", "TERM", "HUP", "QUIT", "USR1", "USR2", "ALRM", "VTALRM", "PROF", "XCPU"
+SIGNALS = [getattr(_signal, f"SIG{name}") for name in STOPPING if hasattr(_signal, f"SIG{name}")]
 ONE_THREAD = threading.Lock()
 
 
@@ -139,7 +141,7 @@ def _signature(function: Callable[..., object], arguments: tuple[Any, ...]) -> t
 def _compiled(function: Callable[..., object], signature: tuple[Any, ...]) -> Any:
     """The function for one signature: from its archive if that is whole, or else compiled and archived."""
     dispatcher = numba.njit(nogil=True, **OPTIONS)(function)
-    note = event.install_listener("numba:compile", _CompileNote(function))
+    note = event.install_listener("numba:compile", _Listener(partial(_note_compiling, function)))
     with note, _interrupts_kept(), _garbage_collection_paused():
         # With no folder to write in, or a full disk, this process does without the cache.
         with suppress(OSError), TemporaryDirectory(prefix="obsinv-") as temporary:
@@ -256,51 +258,43 @@ def _remove_old_digests(current: Path) -> None:
 @contextmanager
 def _interrupts_kept() -> Iterator[None]:
     """Python would print and drop a Ctrl-C that comes while LLVM calls back. It is raised after that pass."""
-    usual_hook, reminder = sys.unraisablehook, _InterruptReminder()
+    usual_hook, interrupts = sys.unraisablehook, []
 
     def note(dropped: Any) -> None:
         if dropped.exc_type is KeyboardInterrupt:
-            reminder.is_due = True
+            interrupts.append(KeyboardInterrupt())
         else:
             usual_hook(dropped)
 
+    def remind(compiler_pass: Any = None) -> None:
+        if interrupts:
+            raise interrupts.pop()
+
     sys.unraisablehook = note
     try:
-        with event.install_listener("numba:run_pass", reminder):
+        with event.install_listener("numba:run_pass", _Listener(remind)):
             yield
     finally:
         sys.unraisablehook = usual_hook
-        reminder.on_end(None)
+        remind()
 
 
-class _InterruptReminder(event.Listener):  # type: ignore[misc]
-    is_due = False
+class _Listener(event.Listener):  # type: ignore[misc]
+    """Calls a function as each of numba's events starts."""
 
-    def on_start(self, running: Any) -> None:
-        pass
-
-    def on_end(self, running: Any) -> None:
-        if self.is_due:
-            self.is_due = False
-            raise KeyboardInterrupt
-
-
-class _CompileNote(event.Listener):  # type: ignore[misc]
-    """Tells the user why there is a wait, if numba has to compile the function."""
-
-    def __init__(self, function: Callable[..., object]) -> None:
+    def __init__(self, function: Callable[[Any], None]) -> None:
         self.function = function
 
-    def on_start(self, compiling: Any) -> None:
-        if compiling.data["dispatcher"].py_func is self.function:
-            _say_compiling()
+    def on_start(self, started: Any) -> None:
+        self.function(started)
 
-    def on_end(self, compiling: Any) -> None:
+    def on_end(self, ended: Any) -> None:
         pass
 
 
-@cache
-def _say_compiling() -> None:
-    logging.getLogger("obsinv").warning(
-        "note: compiling the solvers, once after an install; it takes seconds"
-    )
+def _note_compiling(function: Callable[..., object], compiling: Any) -> None:
+    if compiling.data["dispatcher"].py_func is function:
+        _say_once("note: compiling the solvers, once after an install; it takes seconds")
+
+
+_say_once = cache(logging.getLogger("obsinv").warning)

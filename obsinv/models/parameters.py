@@ -293,7 +293,7 @@ def checked(name: str, value: Any, model: str | None = None) -> Any:
 
 @lru_cache(maxsize=256, typed=True)
 def _checked_number(name: str, value: float, model: str | None) -> Any:
-    """Kept, because most of a model's arguments are their defaults."""
+    """The check is cached, because most of a model's arguments are their defaults."""
     return PARAMETERS[name].check(value, model)
 
 

@@ -144,8 +144,8 @@ def test_policies_that_look_at_the_position_are_evaluated_as_enumeration_does(ca
     model, truth = model_of(problem, options), Enumeration(*problem, **options)
     expected = truth.play(lambda x, *_: (point + span - x) * (x <= point), stock)
     assert astuple(model.evaluate((point, point + span), stock)) == close(expected)
-    owing = replace(model, lost_sales=False).solve()
-    assert astuple(model.evaluate(owing, stock)) == close(truth.play(owing.order, stock))
+    backordering = replace(model, lost_sales=False).solve()
+    assert astuple(model.evaluate(backordering, stock)) == close(truth.play(backordering.order, stock))
 
 
 @settings(max_examples=100)

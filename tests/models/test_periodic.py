@@ -66,10 +66,10 @@ def test_the_cut_of_a_tail_moves_the_cost_by_less_than_a_billionth(demand):
 @pytest.mark.parametrize("capacity", [None, 3, 400_000, 10**12])
 def test_a_backlog_of_a_million_is_cleared_as_fast_as_capacity_allows(capacity):
     policy = periodic(0, Lifetime.deterministic(5), 10, 2, 1, 15, capacity=capacity).solve()
-    owed, cost = 10**6, 0
+    backlog, cost = 10**6, 0
     for _ in range(5):
-        order = min(owed, capacity or owed)
-        owed, cost = owed - order, cost + (10 + 2 * order) * (order > 0) + 15 * (owed - order)
+        order = min(backlog, capacity or backlog)
+        backlog, cost = backlog - order, cost + (10 + 2 * order) * (order > 0) + 15 * (backlog - order)
     assert policy.cost(-(10**6)) == approx(cost, rel=1e-12)
     assert policy.order(-(10**6)) == min(10**6, capacity or 10**6)
 

@@ -25,9 +25,7 @@ def on_whole_units(mean: float, sd: float | None = None) -> Demand:
     if variance > mean:
         p = mean / variance
         return Distribution.named("demand", "nbinom", {"n": mean * p / (1 - p), "p": p}, label)
-    if (
-        mean > MAX_DEMAND and variance > 100
-    ):  # the binomials' table would be long, and they are all but normal
+    if mean > MAX_DEMAND and variance > 100:  # the binomials would be long, and are all but normal
         return Distribution.named("demand", "norm", {"loc": mean, "scale": math.sqrt(variance)}, label)
     return _two_binomials(mean, variance)
 

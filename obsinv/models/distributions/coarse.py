@@ -101,7 +101,7 @@ def _split(grains: Floats, shares: Floats, is_bounded: bool) -> Coarse:
 
 
 def _read_off(count: Counting, grain: float) -> Coarse:
-    """A peak that is narrower than two grains is read off at finer steps, and then split."""
+    """Read the pmf at whole grains, or for a peak under two grains wide, at finer steps that are split."""
     sd = math.sqrt(count.variance)
     steps = math.ceil(min(2 * grain / sd, grain))  # to a grain
     step = grain / steps
@@ -137,9 +137,8 @@ def _integrated(demand: Distribution, grain: float, mean: float, sd: float) -> C
     steep = [mean + sd * np.linspace(-8, 8, 65), edges[0] + grain * 0.5 ** np.arange(30), far]
     mesh = np.unique(np.concatenate([edges, *steep]).clip(edges[0]))
     middles, widths = (mesh[1:] + mesh[:-1]) / 2, np.diff(mesh)
-    areas = (
-        widths * (survival(middles - widths / 12**0.5) + survival(middles + widths / 12**0.5)) / 2
-    )  # Gauss
+    aside = widths / 12**0.5  # of Gauss's two points from the middle
+    areas = widths * (survival(middles - aside) + survival(middles + aside)) / 2
     by_grain = np.bincount(edges.searchsorted(middles) - 1, areas, len(edges)) / grain
     # What lies past the table is moved to its end, with the chance that keeps the mean.
     beyond = np.minimum(by_grain[:-1] + by_grain[-1] / (len(edges) - 1), 1)

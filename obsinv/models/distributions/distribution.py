@@ -80,11 +80,8 @@ class Distribution:
         return self._by_scipy("sf" if self.source is None or hasattr(self.source, "sf") else "ccdf", x)
 
     def cdf(self, x: Floats) -> Floats:
-        return (
-            self._by_formula("cdf", x)
-            if self.source is None and not self.discrete
-            else self._by_scipy("cdf", x)
-        )
+        has_formula = self.source is None and not self.discrete
+        return self._by_formula("cdf", x) if has_formula else self._by_scipy("cdf", x)
 
     def pmf(self, x: Floats) -> Floats:
         return self._by_scipy("pmf", x)
@@ -106,7 +103,7 @@ class Distribution:
         return not math.isclose(alive - self.sf(points)[2], ended, rel_tol=1e-6)
 
     def sample(self, size: int, rng: np.random.Generator) -> Floats:
-        """Always by SciPy, so that a simulation checks the formulas too."""
+        """Draw by SciPy for every family, so that a simulation checks the formulas too."""
         if self.source is None or hasattr(self.source, "rvs"):
             return self._by_scipy("rvs", size=size, random_state=rng)
         return np.asarray(self.source.sample(size, rng=rng))
@@ -165,7 +162,7 @@ def _has_formulas(family: str | None, parameters: Mapping[str, Any]) -> bool:
 
 
 class _KeepingTypes(pickle.Pickler):
-    """Left to itself, SciPy unpickles every `stats.Normal` as the standard normal."""
+    """A pickler that keeps a `stats.Normal`, which SciPy would unpickle as the standard normal."""
 
     def reducer_override(self, value: Any) -> Any:
         if type(value).__name__ == "Normal":

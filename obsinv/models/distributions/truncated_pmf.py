@@ -166,11 +166,9 @@ def _poisson_or_nbinom(count: Counting, reach: int, negligible: float) -> Trunca
         whole = excess <= negligible * count.mean / 100
         if whole or size >= reach:
             mass = from_ratios(count.ratios(np.arange(low + 1, low + size, dtype=float)))
-            return (
-                TruncatedPmf(low, mass)
-                if whole
-                else TruncatedPmf(low, mass * (1 - tail_mass), tail_mass, excess)
-            )
+            if whole:
+                return TruncatedPmf(low, mass)
+            return TruncatedPmf(low, mass * (1 - tail_mass), tail_mass, excess)
         size = min(4 * size, reach)
 
 

@@ -1,7 +1,5 @@
 """The policy of a belief under random demand, and the cost of one who knows when the life will end."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from obsinv.models.distributions.curve import EXTINCT
@@ -23,7 +21,7 @@ def policy_of(belief: Stages, truth: Stages) -> Policy:
     last = np.count_nonzero(belief.going_on.cumprod() > EXTINCT)
     if not truth.going_on[: last + 1].all():
         return optimal_policy(belief)
-    certain = _certain(belief, len(belief))
+    certain = belief.lasting(len(belief))
     certain.ending[:last], certain.going_on[:last] = belief.ending[:last], belief.going_on[:last]
     certain.ending[last], certain.going_on[last] = 1, VANISHING
     return optimal_policy(certain)
@@ -32,17 +30,17 @@ def policy_of(belief: Stages, truth: Stages) -> Policy:
 def clairvoyant_cost(model: PeriodicModel, stock: int) -> float:
     """The optimal cost of a certain life of r periods, averaged over the true life."""
     stages = stages_of(model)
-    chances = stages.ending * np.append(1, stages.going_on[:-1].cumprod())
+    chances = stages.ending * stages.alive
     possible, state = np.flatnonzero(chances).tolist(), stages.first_state
     if state is not None and not stages.has_pipeline and _are_periods_alike(stages):
         # A life of r periods is then the last r periods of the longest life, so one solve serves all.
-        costs = Solver(_certain(stages, len(stages)), stock=stock).first.at_stock[::-1, state][possible]
+        costs = Solver(stages.lasting(len(stages)), stock=stock).first.at_stock[::-1, state][possible]
         if not np.isnan(costs).any():
             # That solve leaves out the costs which no order changes.
             fixed = totals_within_lead_time(stages, stock, 0, state).cost
             fixed += stages.cost_of_repairs(0, state, stages.lead_time)
             return fixed + float(chances[possible] @ costs)
-    one_by_one = [optimal_policy(_certain(stages, last + 1)).cost(stock) for last in possible]
+    one_by_one = [optimal_policy(stages.lasting(last + 1)).cost(stock) for last in possible]
     return float(chances[possible] @ one_by_one)
 
 
@@ -50,9 +48,3 @@ def _are_periods_alike(stages: Stages) -> bool:
     """Whether all periods have one demand, the same costs and the same terms."""
     table = np.column_stack([stages.setup, stages.unit, stages.holding, stages.backlog, stages.demand.index])
     return bool((table == table[0]).all()) and stages.terms.last_order >= len(stages) - 1
-
-
-def _certain(stages: Stages, periods: int) -> Stages:
-    """The same model with a life of exactly so many periods."""
-    ending = np.where(np.arange(1, len(stages) + 1) < periods, 0.0, 1.0)
-    return replace(stages, ending=ending, going_on=1 - ending)

@@ -47,7 +47,7 @@ def evaluate(
 
 
 def outcome_of(stages: Stages, whole: Totals, after_lead_time: Totals, first: int = 0) -> Outcome:
-    """If the life ends before any order can arrive, the service level is that of the stock as it is."""
+    """The outcome from the totals. If no order can arrive in time, the service level is the fill rate."""
     can_arrive = first < stages.costs.useful_periods and stages.costs.arrives[first] > 0
     return Outcome(
         whole.cost, whole.write_off, whole.fill_rate, (after_lead_time if can_arrive else whole).fill_rate
@@ -63,7 +63,7 @@ def stock_within_lead_time(stages: Stages, stock: float) -> Floats:
 
 
 def chance_of_running_out(stages: Stages, stock: int) -> float:
-    """The chance that demand passes the stock before an order placed now can arrive."""
+    """The chance that demand exceeds the stock before an order placed now can arrive."""
     lead_demand = stages.lead_time_demands(max(stock, 0) + 1)[1]
     at = stock - int(lead_demand.lows[0])
     if at < 0:
@@ -166,7 +166,7 @@ def _run(
     if not stages.lost_sales and demand.stride % rules.terms.pack:
         demand = demand.changed(stride=math.lcm(demand.stride, rules.terms.pack))
     costs = stages.costs if lead_time == stages.lead_time else stages.shifted_by(lead_time)
-    # An order passes its target by less than a pack or the minimum, and adds no more than the capacity.
+    # An order exceeds its target by less than a pack or the minimum, and adds no more than the capacity.
     overshoot = int(terms.least[0] + rules.terms.least[0]) + terms.pack + rules.terms.pack - 4
     stock = math.ceil(start.stock - 1e-9)
     height = min(int(rules.targets.max()) + overshoot, stock + len(stages) * terms.most)

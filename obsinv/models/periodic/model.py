@@ -237,7 +237,7 @@ def _ends_with(life: Any) -> Floats:
 
 @lru_cache(maxsize=8)
 def _endings_of(life: Lifetime, periods: int) -> Floats:
-    """Kept, because a plan makes several models of each item, and items often share a lifetime."""
+    """The endings are cached, since a plan makes several models of an item, and items share lifetimes."""
     return endings(life.survival(np.arange(periods)), periods)
 
 

@@ -12,7 +12,7 @@ ROUNDING = 1e-9  # a sum of probabilities that is this close to a share has reac
 
 
 def demand_quantiles(parts: Sequence[tuple[float, float, Stages]], shares: Sequence[float]) -> Floats:
-    """By share and period, the least demand that is not passed with at least that probability.
+    """By share and period, the least demand that is not exceeded with at least that probability.
 
     The demand is that of one of the `parts`, each of which is a chance, a grain and a model in such grains.
     """
@@ -40,7 +40,7 @@ def demand_quantiles(parts: Sequence[tuple[float, float, Stages]], shares: Seque
 def _of_mixtures(
     pmfs: list[TruncatedPmf], grains: Floats, index: Ints, chances: Floats, shares: Floats
 ) -> Ints:
-    """By bisection, for all shares and periods at once. `index` and `chances` are by period and state."""
+    """Bisect for all the quantiles at once. `index` and `chances` are by period and state."""
     # The distribution functions stand end to end, each after a 0 for the demands below its table.
     cdfs = np.concatenate([part for pmf in pmfs for part in ([0.0], pmf.mass.cumsum())])
     sizes = np.array([len(pmf.mass) for pmf in pmfs])

@@ -57,7 +57,7 @@ def backlog_cost_for(stages: Stages, target: float, stock: int) -> float:
         return course.totals(priced, stages.lead_time), None
 
     refuse_certainty(target, [stages])
-    search: Search[Any] = Search(
+    search: BacklogCostSearch[Any] = BacklogCostSearch(
         stages,
         target,
         usual_backlog_cost(stages, target),
@@ -79,9 +79,12 @@ class Candidate(NamedTuple):
 
 
 @dataclass
-class Search(Generic[Solved]):
-    """The service level rises with the cost in jumps, and not always monotonically. So the search keeps one
-    cost that fails and one that reaches the target, and brings them together."""
+class BacklogCostSearch(Generic[Solved]):
+    """A search for the lowest backlog cost that reaches a service target.
+
+    The service level rises with the cost in jumps, and not always monotonically. So the search keeps one
+    cost that fails and one that reaches the target, and brings them together.
+    """
 
     stages: Stages  # for its terms, its lead time and its discount
     target: float
@@ -91,7 +94,7 @@ class Search(Generic[Solved]):
     level_at_capacity: Callable[[], float]
 
     def lowest_cost(self, guess: float | None = None, precision: float = 0) -> tuple[float, Solved]:
-        """With a `precision`, it stops once the cost or the share that is not served is known so closely."""
+        """The cost and its solution. It stops once that cost or the unserved share is within `precision`."""
         near = far = self._try(round(math.log(self.usual / guess, RATIO)) if guess else 0)
         # Leap ever further, until the target lies between two costs.
         leap = leaps = 0
@@ -112,7 +115,7 @@ class Search(Generic[Solved]):
         return self._cost(reaching.step), reaching.solved
 
     def _narrowed(self, failing: Candidate, reaching: Candidate, precision: float) -> Candidate:
-        """By interpolation, while the level is smooth."""
+        """Bring the two costs together: by interpolation while the level is smooth, and else at its jump."""
         is_smooth, repeats = True, 0
         while (width := reaching.step - failing.step) > 1:
             is_close = width < precision / (1 - RATIO) and reaching.level < self.target + OVERSHOOT
@@ -158,7 +161,7 @@ def _log_odds(share: float) -> float:
 
 
 def totals_at_capacity(stages: Stages, stock: float) -> Totals:
-    """Of ordering as much as is allowed, whenever it is."""
+    """The totals of placing the largest order whenever one is allowed."""
     if stages.has_pipeline:
         return lost_sales.totals_at_capacity(stages, stock, nothing_due(stages))
     most = stages.terms.most
@@ -168,7 +171,7 @@ def totals_at_capacity(stages: Stages, stock: float) -> Totals:
 
 
 def refuse_certainty(target: float, models: Iterable[Stages]) -> None:
-    """No stock is sure to serve a demand that has no upper limit."""
+    """Refuse a target of 100% for a demand with no upper limit, which no stock is sure to serve."""
     for stages in models if target == 1 else ():
         is_unbounded = any(demand.high == math.inf for demand in stages.demand.distinct)
         if is_unbounded and stages.costs.useful_periods:

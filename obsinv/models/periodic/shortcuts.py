@@ -15,21 +15,17 @@ def ignore(model: PeriodicModel) -> Policy:
 
 
 def surcharge(model: PeriodicModel) -> Policy:
-    """The same, with (unit cost − salvage)·λ added to the holding cost.
+    """The optimal policy for a certain life, with (unit cost − salvage)·λ added to the holding cost.
 
     λ is the rate of obsolescence: P(the life ends before the last period) / E[life].
     """
     stages = stages_of(model)
-    alive = stages.going_on[:-1].cumprod()
-    rate = (1 - alive[-1]) / (1 + alive.sum()) if len(alive) else 0
+    rate = (1 - stages.alive[-1]) / stages.alive.sum()
     holding = stages.holding + rate * (stages.unit - stages.salvage_value)
     return optimal_policy(replace(as_if_certain(stages), holding=holding))
 
 
 def as_if_certain(stages: Stages) -> Stages:
-    ending = np.zeros(len(stages))
-    ending[-1] = 1
-    demand = stages.demand
-    if demand.states > 1:
-        demand = demand.changed(transitions=np.eye(demand.states))
-    return replace(stages, demand=demand, ending=ending, going_on=1 - ending)
+    """The model with a life that lasts to the horizon, and with demand that stays in its state."""
+    unmoving = stages.demand.changed(transitions=np.eye(stages.demand.states))
+    return replace(stages.lasting(len(stages)), demand=unmoving)

@@ -57,6 +57,11 @@ class Stages:
     def costs(self) -> ShiftedCosts:
         return self.shifted_by(self.lead_time)
 
+    @cached_property
+    def alive(self) -> Floats:
+        """The chance that the item is alive as each period begins."""
+        return np.append(1, self.going_on[:-1].cumprod())
+
     @property
     def has_pipeline(self) -> bool:
         """Whether each open order matters, and not only their sum. `lost_sales/` solves such a model."""
@@ -102,13 +107,18 @@ class Stages:
         return self.start if state is None else np.eye(self.demand.states)[state]
 
     def at_backlog_cost(self, cost: float) -> "Stages":
-        """The same model at another backlog cost. A search tries many, so they share the other costs."""
+        """This model at another backlog cost. A search tries many, so they share the other costs."""
         priced = replace(self, backlog=np.full(len(self), cost))
         weights = self.costs.arrives * self.discount**self.lead_time
         priced.costs = self.costs._replace(
             backlog=_earlier(priced._backlog_with_final, self.lead_time, weights)
         )
         return priced
+
+    def lasting(self, periods: int) -> "Stages":
+        """This model with a life of exactly so many periods."""
+        ending = np.where(np.arange(1, len(self) + 1) < periods, 0.0, 1.0)
+        return replace(self, ending=ending, going_on=1 - ending)
 
     def lead_time_demands(self, height: int) -> tuple[LeadTimeDemand, LeadTimeDemand]:
         """The demand from an order through its period of arrival, and up to it, for levels up to `height`."""
@@ -117,7 +127,7 @@ class Stages:
     def shifted_by(self, lead_time: int) -> ShiftedCosts:
         """Move each period's stock costs to the period whose order is the last to arrive by then."""
         holding = self.holding - self.ending * self.salvage_value if self.salvage_value else self.holding
-        arrives = _chances_of_arrival(self.going_on, lead_time)
+        arrives = self._chances_of_arrival(lead_time)
         weights = arrives * self.discount**lead_time
         return ShiftedCosts(
             self.setup,
@@ -137,16 +147,13 @@ class Stages:
         is_charged = self.final_backlog_cost and not self.lost_sales
         return self.backlog + self.ending * self.final_backlog_cost if is_charged else self.backlog
 
-
-def _chances_of_arrival(going_on: Floats, lead_time: int) -> Floats:
-    """That an item which is alive in a period is still so `lead_time` periods later."""
-    if not lead_time:
-        return np.ones(len(going_on))
-    alive = np.ones(len(going_on))
-    alive[1:] = going_on[:-1].cumprod()
-    later = np.zeros(len(alive))
-    later[:-lead_time] = alive[lead_time:]
-    return np.divide(later, alive, out=later, where=later > 0)
+    def _chances_of_arrival(self, lead_time: int) -> Floats:
+        """The chance that an item which is alive in a period is still so `lead_time` periods later."""
+        if not lead_time:
+            return np.ones(len(self))
+        later = np.zeros(len(self))
+        later[:-lead_time] = self.alive[lead_time:]
+        return np.divide(later, self.alive, out=later, where=later > 0)
 
 
 def _earlier(values: Floats, lead_time: int, weights: Floats) -> Floats:

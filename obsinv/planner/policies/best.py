@@ -61,7 +61,7 @@ def policy_reaching(model: ItemModel, target: float, guess: float | None, precis
 
     service.refuse_certainty(target, [part.stages for part in model.parts])
     mean = sum(chance * grain * stages.demand.means.mean() for chance, grain, stages in model.parts)
-    search = service.Search(
+    search = service.BacklogCostSearch(
         model.timing, target, usual_backlog_cost(model.item, target, mean), attempt, best_possible
     )
     return search.lowest_cost(guess, precision)[1]

@@ -165,9 +165,8 @@ def ceiling(
                 if 0 <= at + shift < len(short) - 1:
                     chance = short[at + shift] - short[at + shift + 1]
                 values[at] = holding - risk * chance + alpha * values[at]
-            while period <= terms.last_order and price + values[highest - low] < -TIE * (
-                price + abs(values[0])
-            ):
+            rounding = TIE * (price + abs(values[0]))
+            while period <= terms.last_order and price + values[highest - low] < -rounding:
                 highest += 1
                 if highest == height:
                     return -1

@@ -96,10 +96,8 @@ def expect(
         for at in range(min(taps, size)):
             mean[at] += slope * excess[at]
         for remainder in range(stride):
-            value, strided_tail = (
-                mixed[remainder] + slope * remainder,
-                demand.strided_tail[first + stride - remainder :],
-            )
+            value = mixed[remainder] + slope * remainder
+            strided_tail = demand.strided_tail[first + stride - remainder :]
             for at in range(min(taps, size)):
                 mean[at] += value * strided_tail[at]
         if forbidden:

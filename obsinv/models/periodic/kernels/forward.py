@@ -244,10 +244,8 @@ def _after_ordering(
                         rebates += mass[at] * order * terms.rebate[tier]
                 high, low = max(high, level), min(low, level)
         if len(points) and targets[-1] > NEVER and min(terms.most, own.most) == UNLIMITED:
-            bought, rebates = (
-                bought + stock.extra_backlog[state],
-                rebates + stock.extra_backlog[state] * terms.rebate[-1],
-            )
+            bought += stock.extra_backlog[state]
+            rebates += stock.extra_backlog[state] * terms.rebate[-1]
             stock.extra_backlog[state] = 0
     if setups == 0:
         return stock, setups, bought, rebates
@@ -297,10 +295,7 @@ def _after_demand(
         mass, table = stock.mass[state], demand.table_of[period, state]
         first, stop = _without_negligible_ends(mass, 0.0)
         offset, taps = demand.offsets[table], demand.offsets[table + 1] - demand.offsets[table] - stride
-        strided_tail, excess = (
-            demand.strided_tail[offset : offset + taps + stride],
-            demand.excess[offset : offset + taps],
-        )
+        strided_tail, excess = demand.strided_tail[offset:], demand.excess[offset:]
         after, extra_backlog = np.zeros(size), stock.extra_backlog[state]
         # The least demand takes mass[at] to after[at + shift].
         shift = high - stock.high + demand.lows[table]

@@ -34,8 +34,8 @@ class Course(NamedTuple):
         return np.asarray(worth * (holding * self.left + backlog * self.lost))
 
     def totals(self, stages: Stages, first: int = 0) -> Totals:
-        """Of all orders, and of the periods from `first` on."""
-        demand, alive, is_counted = stages.demand, _alive(stages), np.arange(len(stages)) >= first
+        """The totals of all orders, and of the periods from `first` on."""
+        demand, alive, is_counted = stages.demand, stages.alive, np.arange(len(stages)) >= first
         means = (demand.state_chances(stages.start) * demand.means[demand.index]).sum(axis=1)
         demanded, lost = float(alive[first:] @ means[first:]), (alive * self.lost)[first:]
         totals = Totals(
@@ -51,12 +51,8 @@ class Course(NamedTuple):
         return outcome_of(stages, self.totals(stages), self.totals(stages, stages.lead_time))
 
 
-def _alive(stages: Stages) -> Floats:
-    return np.append(1, stages.going_on[:-1].cumprod())
-
-
 def _worth(stages: Stages) -> Floats:
-    return np.asarray(_alive(stages) * stages.discount ** np.arange(len(stages)))
+    return np.asarray(stages.alive * stages.discount ** np.arange(len(stages)))
 
 
 def course_of(
@@ -66,9 +62,10 @@ def course_of(
     due: tuple[int, ...],
     today: dict[int, float] | None = None,
 ) -> Course:
-    """`today` has the chance of each first order, if that is not the policy's own.
+    """What is expected in each period under a policy.
 
-    A stock between two whole numbers is one or the other, by the chances that keep its mean.
+    `today` has the chance of each first order, if that is not the policy's own. A stock between two whole
+    numbers is one or the other, by the chances that keep its mean.
     """
     from obsinv.models.periodic.lost_sales.kernels import meet_demand
 
@@ -109,7 +106,7 @@ def course_of(
 
 
 def totals_at_capacity(stages: Stages, stock: float, due: tuple[int, ...]) -> Totals:
-    """From the first arrival on, of ordering as much as is allowed until there is far more than is needed."""
+    """The totals from the first arrival on, if each order is the largest until the stock is ample."""
     plenty = math.ceil(4 * stages.demand.cumulative_means[-1]) + 100
 
     def orders(period: int, state: int | None, stocks: Ints, due: Ints) -> Ints:

@@ -16,7 +16,7 @@ def nothing_due(stages: Stages) -> tuple[int, ...]:
 
 
 def read_pipeline(stages: Stages, arriving: Any) -> tuple[int, ...]:
-    """From a user's list of the units due 1, 2, … periods from now, which may stop early."""
+    """Check a user's list of the units due 1, 2, … periods from now, and pad it to the lead time."""
     if not is_list(arriving):
         raise InputError(
             f"arriving must be a list of the units due in each period; got {show(arriving)}", "arriving"
@@ -36,7 +36,7 @@ def read_pipeline(stages: Stages, arriving: Any) -> tuple[int, ...]:
 
 
 def solve(stages: Stages, stock: int = 0, due: tuple[int, ...] | None = None) -> Optimum:
-    """It answers for any state, and soonest for those that can follow from this stock and pipeline."""
+    """The optimum. It answers soonest for the states that can follow from this stock and pipeline."""
     method = last_time_buy.LastTimeBuy if _has_one_order(stages) else recursion.Recursion
     return method(stages, stock, nothing_due(stages) if due is None else due)
 
@@ -48,5 +48,5 @@ def size_of(stages: Stages, top: int, stock: int, due: tuple[int, ...]) -> Solve
 
 
 def _has_one_order(stages: Stages) -> bool:
-    """At the most: no later one is allowed, or could arrive."""
+    """Whether no order after today's is allowed, or could arrive."""
     return stages.terms.last_order == 0 or stages.costs.useful_periods <= 1

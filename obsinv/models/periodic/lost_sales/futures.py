@@ -19,7 +19,7 @@ class Futures:
         self.states, self.demands = np.zeros((periods, runs), np.int64), np.zeros((periods, runs))
 
         def shares(count: int) -> Floats:
-            """One from each of so many equal parts of (0, 1), which evens out the luck of a period."""
+            """A stratified sample: one draw from each of so many equal parts of (0, 1)."""
             return (rng.permutation(count) + rng.random(count)) / count
 
         def drawn(chances: Floats, count: int) -> Ints:

@@ -42,7 +42,7 @@ class LastTimeBuy(Optimum):
         return with_infinity(cost + by_order[orders - orders.min()])
 
     def levels(self, period: int, state: int | None) -> tuple[Level, Level]:
-        """By bisection, since more stock makes the last order worth less."""
+        """Find the reorder point by bisection, since more stock makes the last order worth less."""
         stock = (
             bisect_left(range(self.top), True, key=lambda x: not self.order(period, state, x, self.due)) - 1
         )

@@ -44,9 +44,7 @@ class Optimum(ABC):
 
     def cost(self, period: int, state: int | None, stock: int, due: tuple[int, ...], order: int) -> float:
         orders, position = np.array([order]), stock + sum(due) + order
-        refuse_too_large(
-            self.stages, SolveSize(position, position, 100.0 * position)
-        )  # for the demand's tables
+        refuse_too_large(self.stages, SolveSize(position, position, 100.0 * position))  # demand's tables
         after = self.costs_after_ordering(period, state, stock, due, orders)
         repairs = self.stages.cost_of_repairs(period, state, period)
         return float((self.stages.paid_for(orders, period) + after)[0]) + repairs
@@ -55,7 +53,7 @@ class Optimum(ABC):
         return int(self.orders(period, state, np.array([stock]), np.array([due], np.int64))[0])
 
     def orders(self, period: int, state: int | None, stocks: Ints, due: Ints) -> Ints:
-        """For each stock and its row of `due`, by comparing every order that stays within the top."""
+        """The best order at each stock and its row of `due`, of all that stay within the top."""
         if not self.stages.can_order(period):
             return np.zeros(len(stocks), np.int64)
         distinct, which = np.unique(np.column_stack([stocks, due]), axis=0, return_inverse=True)
@@ -124,5 +122,5 @@ def refuse_too_large(stages: Stages, size: SolveSize) -> None:
 
 
 def with_infinity(costs: Floats) -> Floats:
-    """Where a forbidden shortage has any chance."""
+    """The costs, made infinite where a forbidden shortage has any chance."""
     return np.where(costs > math.sqrt(FORBIDDEN), math.inf, costs)

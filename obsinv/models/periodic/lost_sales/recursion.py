@@ -37,7 +37,7 @@ class PeriodOptimum(NamedTuple):
 
 
 class Recursion(Optimum):
-    """It is solved again from any state that the first solve did not cover."""
+    """The optimum by backward induction, which is run again from any state that it has not covered."""
 
     def __init__(self, stages: Stages, stock: int, due: tuple[int, ...]) -> None:
         super().__init__(stages, due)
@@ -96,7 +96,7 @@ class Recursion(Optimum):
         return self.latest[period], self.latest[period].pipelines.places_of(stocks, due)
 
     def _solved(self, origin: Origin) -> dict[int, PeriodOptimum]:
-        """The top is raised until no best order is held back by it."""
+        """Solve, and raise the top until no best order is held back by it."""
         while True:
             refuse_too_large(self.stages, size_of(self.stages, self.top, origin))
             tables = self._backward(origin)

@@ -2,7 +2,7 @@
 
 The rule adds to the position the sales that it expects to lose before an order can arrive. That is the
 projected inventory level of van Jaarsveld and Arts (2024). From this one number it orders as a simpler model
-would, which knows the item's life, costs and terms. There are two such models, each with one knob to tune.
+would, which knows the item's life, costs and terms. There are two such models, each with one parameter.
 For lumpy demand the position itself may be the better number, so that is tried too.
 """
 
@@ -20,7 +20,7 @@ from obsinv.models.periodic.records import Rules
 from obsinv.models.periodic.recursion import Solver
 from obsinv.models.periodic.stages import Stages
 
-MOST_STEPS = 12  # that a knob is turned either way
+MOST_STEPS = 12  # by which a parameter is moved either way
 
 
 @dataclass(eq=False)
@@ -32,7 +32,7 @@ class Rule:
 
     @classmethod
     def tuned(cls, stages: Stages, futures: Futures, stock: float, due: tuple[float, ...]) -> "Rule":
-        """The one that costs least from this stock and pipeline."""
+        """The rule that costs least from this stock and pipeline."""
 
         def tried(projects: bool, proxy: Proxy) -> tuple[float, Rule]:
             rule = cls(stages, futures, proxy, projects)
@@ -46,7 +46,7 @@ class Rule:
 
     @cached_property
     def _moments(self) -> tuple[Floats, Floats]:
-        """Of the demand within the lead time. With none expected, the projected level is the position."""
+        """The means and variances of demand within the lead time, or zeros if the level is the position."""
         return self.projects * self.futures.means, self.projects * self.futures.variances
 
     @property
@@ -64,7 +64,7 @@ class Rule:
         return int(np.where(orders > 0, levels + orders, 0).max())
 
     def orders(self, period: int, state: int | None, stocks: Ints | Floats, due: Ints | Floats) -> Ints:
-        """For each stock and its row of `due`. A state that is not yet seen is taken to be the likeliest."""
+        """The order at each stock and its row of `due`. An unseen state is taken to be the likeliest."""
         from obsinv.models.periodic.lost_sales.kernels import projected_levels, proxy_orders
 
         state = int(self.stages.start.argmax()) if state is None else state
@@ -74,7 +74,7 @@ class Rule:
         return proxy_orders(self.proxy, period, state, levels)
 
     def course(self, stock: float, due: tuple[float, ...], order: float) -> Course:
-        """Of this order today, and the rule's from then on, as a mean over the futures."""
+        """The mean course over the futures, with this order today and the rule's orders from then on."""
         from obsinv.models.periodic.lost_sales.kernels import play_rule
 
         stages, futures = self.stages, self.futures
@@ -84,15 +84,16 @@ class Rule:
         )  # fmt: skip
         placed = np.append(due, orders.mean(axis=1)).cumsum()
         on_order = placed[len(due) :] - np.append(0, placed)[: len(stages)]
-        paid = stages.paid_for(orders.T, np.arange(len(stages))).mean(axis=0)
-        left = np.maximum(net, 0).mean(axis=1)
-        return Course(paid, left, on_order, np.maximum(-net, 0).mean(axis=1))
+        periods, runs = (orders > 0).nonzero()
+        paid = np.bincount(periods, stages.paid_for(orders[periods, runs], periods), len(stages))
+        left, lost = np.maximum(net, 0).mean(axis=1), np.maximum(-net, 0).mean(axis=1)
+        return Course(paid / orders.shape[1], left, on_order, lost)
 
 
 def _downhill(
     family: Callable[[int], Proxy], tried: Callable[[Proxy], tuple[float, Rule]]
 ) -> tuple[float, Rule]:
-    """Turn the knob from 0, one step at a time, for as long as the cost does not rise."""
+    """Move a model's parameter one step at a time, for as long as the cost does not rise."""
     at, best = cache(lambda step: tried(family(step))), 0
     for direction in (-1, 1):
         while abs(best + direction) <= MOST_STEPS and at(best + direction)[0] <= at(best)[0]:

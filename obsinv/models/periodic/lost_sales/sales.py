@@ -24,7 +24,7 @@ class SalesTables:
         return self.made[table]
 
     def stock_costs(self, period: int, state: int, height: int) -> Floats:
-        """Of holding, salvage and lost sales, at each stock up to the height."""
+        """The expected cost of holding, salvage and lost sales, at each stock up to the height."""
         stages, sales = self.stages, self.of(period, state, height)
         holding = stages.holding[period] - stages.ending[period] * stages.salvage_value
         backlog = min(stages.backlog[period], FORBIDDEN)
