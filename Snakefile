@@ -13,6 +13,9 @@
 #
 # Jobs have records as inputs. An edit changes a digest, so Snakemake finds an input missing, writes the
 # new record and redoes what depends on it. This needs nothing from .snakemake/.
+#
+# `experiment` is the checked config, and its methods are the rules' input functions. Each job calls `main` in
+# one of workflow/scripts/, through `shell`, since `script` would redo everything after a reinstall.
 
 from obsinv.research.reporting.contents import TABLES, TABLE_FORMATS
 from obsinv.research.running.experiment import Experiment, more_each_try, one_of
@@ -24,6 +27,8 @@ STUDY_TABLES = [(name, table) for name in STUDIES for table in experiment.tables
 PIVOTS = [(name, table) for name in STUDIES for table in experiment.pivots(name)]
 FIGURES = [f"results/{name}/{figure}" for name in STUDIES for figure in experiment.figures(name)]
 PAPER_TABLES = [f"table{number}" for number in range(1, 7)]
+PAPER_FILES = [table + format for table in PAPER_TABLES for format in TABLE_FORMATS]
+PAPER_FILES += ["comparison.csv", "comparison.pdf"]
 ENVIRONMENT = "workflow/envs/obsinv.yaml"
 
 
@@ -47,12 +52,7 @@ rule all:
             for format in TABLE_FORMATS
         ],
         expand("{figure}.pdf", figure=FIGURES),
-        expand(
-            "results/paper/{table}{format}",
-            table=PAPER_TABLES if experiment.has_paper else [],
-            format=TABLE_FORMATS,
-        ),
-        ["results/paper/comparison.csv", "results/paper/comparison.pdf"] if experiment.has_paper else [],
+        expand("results/paper/{file}", file=PAPER_FILES) if experiment.has_paper else [],
     localrule: True
 
 
@@ -310,15 +310,11 @@ rule report:
         drawing=experiment.drawing,
         results=expand("results/{study}/results.parquet", study=STUDIES),
         shown=[f"results/{name}/work/figures.json" for name in STUDIES if experiment.figures(name)],
-        tables=[
-            *(f"results/{name}/work/{table}.html" for name, table in STUDY_TABLES),
-            *(f"results/{name}/work/pivots/{table}.html" for name, table in PIVOTS),
-            *(rules.paper_tables.output.html if experiment.has_paper else []),
-        ],
-        figures=[
-            *expand("{figure}.png", figure=FIGURES),
-            *(["results/paper/comparison.png"] if experiment.has_paper else []),
-        ],
+        tables=[f"results/{name}/work/{table}.html" for name, table in STUDY_TABLES],
+        pivots=[f"results/{name}/work/pivots/{table}.html" for name, table in PIVOTS],
+        figures=expand("{figure}.png", figure=FIGURES),
+        paper_tables=rules.paper_tables.output.html if experiment.has_paper else [],
+        paper_figure=rules.paper_figure.output.png if experiment.has_paper else [],
     output:
         page="results/report.html",
     log:

@@ -23,21 +23,15 @@ LEADING_ZERO = re.compile(r"(\w*(?:account|partition|project|qos|queue|reservati
 
 
 def run(words: list[str]) -> int:
-    """Returns the exit code."""
+    """Run Snakemake with the words of a command line, and return the exit code."""
     _find_a_cache()
     from snakemake import cli
 
     files, words = split_words(cli.get_argument_parser(), words)
     with redirect_stderr(said := io.StringIO()):
         try:
-            ours = [
-                "--snakefile",
-                str(SNAKEFILE),
-                "--workflow-profile",
-                _default_profile(),
-                "--rerun-incomplete",
-            ]
-            parser, args = cli.parse_args([*ours, *words])
+            ours = "--snakefile", str(SNAKEFILE), "--workflow-profile", _default_profile()
+            parser, args = cli.parse_args([*ours, "--rerun-incomplete", *words])
         except (SystemExit, cli.CliException) as error:
             if isinstance(error, SystemExit) and not error.code:  # as after --version
                 return 0
@@ -119,7 +113,7 @@ def _profile(name: str) -> str:
 
 
 def _default_profile() -> str:
-    """Left to itself, Snakemake takes any file or folder named `default` for a profile."""
+    """Choose the default profile, since Snakemake would take any folder named `default` for it."""
     own = Path("profiles/default")
     return str(own.absolute() if any(own.glob("config*.yaml")) else PIPELINE / own)
 
@@ -139,7 +133,7 @@ def _pass_configs(files: list[Any], args: Namespace, folder: Path) -> None:
 
 
 def _honour_old_rule_names(args: Namespace) -> None:
-    """In the options that choose jobs. The workflow itself speaks up about any other name."""
+    """Translate a renamed rule in the options that choose jobs. The workflow reports other old names."""
     for option in ("until", "omit_from", "forcerun", "prioritize", "allowed_rules"):
         names = set(getattr(args, option) or ())
         for old in names & RENAMED.keys():
@@ -150,7 +144,7 @@ def _honour_old_rule_names(args: Namespace) -> None:
 
 
 def _keep_leading_zeros(parser: Any, words: list[str], args: Namespace) -> None:
-    """Snakemake reads slurm_account=012345 as the number 12345, and YAML reads it as an octal number."""
+    """Keep slurm_account=012345 as text. Snakemake reads it as 12345, and YAML as an octal number."""
     sources = (source.partition("|") for source in parser.get_source_to_settings_dict())
     profiles = [Path(path).read_text(errors="replace") for kind, _, path in sources if kind == "config_file"]
     for name, digits in LEADING_ZERO.findall("\n".join([*words, *profiles])):
@@ -170,7 +164,7 @@ def _use_our_logger(args: Namespace) -> None:
 
 
 def _find_a_cache() -> None:
-    """Snakemake and Matplotlib write to the user's cache folder, which a read-only home cannot hold."""
+    """Move the caches of Snakemake and Matplotlib to the working folder if the home is read-only."""
     cache = Path(os.environ.get("XDG_CACHE_HOME") or Path("~/.cache").expanduser())
     try:
         (cache / "snakemake").mkdir(parents=True, exist_ok=True)

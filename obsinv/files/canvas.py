@@ -41,7 +41,7 @@ FIXED = {
 def canvas(
     *paths: str | Path, width: float = 7, height: float = 4.4, style: Mapping[str, Any] | None = None
 ) -> Iterator[Figure]:
-    """With a user's `style`, the figure has exactly the style's width, and its title is left to a caption."""
+    """Yield a figure, and save it to each path. With a `style` it has that width exactly, and no title."""
     installed = set(fontManager.get_font_names())
     ours = {
         "font.family": ["sans-serif", *(font for font in FALLBACK_FONTS if font in installed)],
@@ -108,7 +108,7 @@ def em() -> float:
 
 
 def legend(figure: Figure, entries: list[tuple[Any, str]]) -> int:
-    """Put it below the axes, in as many columns as fit. Returns the number of its lines."""
+    """Put a legend below the axes, in as many columns as fit, and return the number of its lines."""
     handles, labels = zip(*entries, strict=True)
     fitting = max(1, int(figure.get_figwidth() / em() / (4.5 + 0.55 * max(map(len, labels)))))
     figure.legend(handles, labels, loc="outside lower center", ncols=fitting)

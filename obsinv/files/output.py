@@ -39,7 +39,7 @@ def is_missing(value: Any) -> bool:
 
 
 def would_run(text: str) -> bool:
-    """Whether a spreadsheet would take it for a formula. An apostrophe in front makes it show the text."""
+    """Whether a spreadsheet would take the text for a formula, unless an apostrophe came before it."""
     return text.startswith(("=", "+", "-", "@", "\t", "\r")) and not re.fullmatch(r"[+-][0-9.]*", text)
 
 

@@ -19,7 +19,7 @@ from obsinv.research.studies.study import Study
 def main(
     config: str, drawing: str, results: str, summary: str, effects: list[str], output: list[str]
 ) -> None:
-    """The last output lists the figures that have something to show."""
+    """Draw each figure, and list in the last output those that have something to show."""
     study = Study.read(config)
     material = Material(study, pd.read_parquet(summary), pd.read_parquet(effects[0]) if effects else None)
     if pick := kind_named(study.model).example:

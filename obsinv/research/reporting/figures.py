@@ -30,6 +30,7 @@ from obsinv.research.studies.summary import ORDERS, order_of_convergence
 
 MAX_CURVES, MAX_BARS = 6, 400
 POLICY_WORDS = {"ignore": "ignore obsolescence", "surcharge": "holding cost surcharge"}
+DASHED = {"linestyle": "--", "fillstyle": "none"}
 EXCESS_LABEL = "mean excess cost"
 
 
@@ -44,16 +45,15 @@ class Material(NamedTuple):
 
 
 def convergence(figure: Figure, material: Material) -> None:
-    """The deviations against n. Where one panel cannot hold all curves, each holds the last factor's."""
+    """Draw the deviations against n. If there are many curves, each panel holds the last factor's."""
     study, summary = material.study, material.summary
     measures = [f"mean_{name}" for name in ORDERS if f"mean_{name}" in summary]
     sizes = summary[measures].abs()
     if len(study.n) < 2:
         raise NothingToShow("the study has only one n")
     if not (sizes > 0).any(axis=None):
-        raise NothingToShow(
-            "the scheme is exact at every n" if sizes.notna().any(axis=None) else "no optimum is known"
-        )
+        is_known = sizes.notna().any(axis=None)
+        raise NothingToShow("the scheme is exact at every n" if is_known else "no optimum is known")
     keys = _telling_keys(material, without=study.policy_factors)
     summary = summary.drop_duplicates([*keys, "n"]).sort_values("n", kind="stable")
     by_panel = keys[:-1] if len(summary) > MAX_CURVES * len(study.n) else []
@@ -78,10 +78,8 @@ def convergence(figure: Figure, material: Material) -> None:
         axes.set_xticks(ticks, map(str, ticks))
         axes.xaxis.set_minor_locator(NullLocator())
         for at, (_, rows) in enumerate(_groups(study, own, by_curve)):
-            for measure, dashes in zip(
-                measures, ({}, {"linestyle": "--", "fillstyle": "none"}), strict=False
-            ):
-                _deviations(axes, rows, measure, look(at) | dashes)
+            for measure, line in zip(measures, ({}, DASHED), strict=False):
+                _deviations(axes, rows, measure, look(at) | line)
     _label(figure, "How the scheme converges", "n, periods to a unit of time", "mean deviation")
 
 
@@ -99,7 +97,7 @@ def _deviations(axes: Axes, rows: pd.DataFrame, measure: str, style: dict[str, A
 
 
 def shortcuts(figure: Figure, material: Material) -> None:
-    """Each policy's excess: as curves over the numeric factor that has the most levels, or else as bars."""
+    """Draw each policy's excess as a curve over the numeric factor with the most levels, or as bars."""
     study, keys = material.study, _telling_keys(material)
     summary = material.summary.drop_duplicates(keys)
     columns = [[f"mean_{name}_excess{end}" for end in ("", "_low", "_high")] for name in study.policy_names]
@@ -108,12 +106,8 @@ def shortcuts(figure: Figure, material: Material) -> None:
     names = [POLICY_WORDS.get(name, name) for name in study.policy_names]
     counts = {factor: np.isfinite(numbers_of(factor, own)).sum() for factor, own in study.factors.items()}
     if not any(counts.values()):
-        _bars(
-            figure,
-            [name for name, _ in _groups(study, summary, keys)],
-            names,
-            [summary[own] for own in columns],
-        )
+        groups = [name for name, _ in _groups(study, summary, keys)]
+        _bars(figure, groups, names, [summary[own] for own in columns])
         return
     factor = max(counts, key=lambda name: (counts[name], name in study.policy_factors))
     panels = _groups(study, summary, [key for key in keys if key != factor])
@@ -147,7 +141,7 @@ def _bars(figure: Figure, groups: list[str], names: list[str], series: list[pd.D
 
 
 def effects(figure: Figure, material: Material) -> None:
-    """A panel for each factor, with a series for each range."""
+    """Draw the changes in the optimal cost, with a panel for each factor and a series for each range."""
     table, factors = material.effects, material.study.factors
     assert table is not None, "only a sweep has this figure"
     if not (table.mean_cost_change.abs() > 0).any():
@@ -156,16 +150,15 @@ def effects(figure: Figure, material: Material) -> None:
     entries = legend_entries(ranges) if len(ranges) > 1 else []
     columns = [f"mean_cost_change{end}" for end in ("", "_low", "_high")]
     for axes, (factor, rows) in zip(grid(figure, [""] * len(panels), entries), panels, strict=True):
-        draw_curves(
-            axes, factor, factors[factor], [own[columns] for _, own in rows.groupby("range", sort=False)]
-        )
+        series = [own[columns] for _, own in rows.groupby("range", sort=False)]
+        draw_curves(axes, factor, factors[factor], series)
         axes.set_xlabel(wrapped(factor, 14 * em()))
     figure.suptitle("What each level changes from the factor's first, with 95% intervals")
     figure.supylabel("change in the optimal cost")
 
 
 def tradeoff(figure: Figure, material: Material) -> None:
-    """A replay's cost against its fill rate. A line joins the levels of the last factor."""
+    """Draw a replay's cost against its fill rate. A line joins the levels of the last factor."""
     axes, factors, entries = figure.subplots(), list(material.study.factors), []
     columns = ["instances", "total_demand", "total_served", "total_cost_without_shortages"]
     totals = (
@@ -192,9 +185,8 @@ def stock(figure: Figure, material: Material) -> None:
     axes.fill_between(example["stock_time"], example["stock"], color="C0", alpha=0.12, linewidth=0)
     axes.set(xlabel="time", ylabel="units", ylim=(0, None), xlim=(0, example["time"][-1]))
     figure.suptitle(f"The optimal stock of a typical instance\n{literal(material.example_name)}")
-    legend(
-        figure, [(line, "stock, while the item lives"), _survival(axes, example["time"], example["survival"])]
-    )
+    survival = _survival(axes, example["time"], example["survival"])
+    legend(figure, [(line, "stock, while the item lives"), survival])
 
 
 def levels(figure: Figure, material: Material) -> None:

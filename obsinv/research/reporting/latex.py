@@ -61,7 +61,7 @@ WRAP_BEFORE_SPLITTING = 24
 
 
 def as_latex(table: Printed) -> str:
-    """One plain `tabular` if that fits. Else each part repeats the heading and the columns of keys."""
+    """Write one plain `tabular` if that fits, or else parts that each repeat the heading and the keys."""
     plain = [[[cell] for cell in column] for column in zip(*table.rows, strict=True)]
     if sum(_width(column) + PADDING for column in plain) <= PAGE_WIDTH and len(table.rows) <= PAGE_LINES:
         note = table.note and rf"\par{{\footnotesize {table.note.translate(ESCAPES)}\par}}" + "\n"
@@ -185,7 +185,7 @@ def _tabular(columns: list[Column], numeric: list[bool]) -> str:
 
 
 def _cell(cell: Cell, side: str, anchor: str) -> str:
-    """`anchor` is the line of the cell that is level with its row: b for the bottom, or t for the top."""
+    """Write a cell. Of several lines, the `anchor` is level with the row: b for bottom, or t for top."""
     lines = [_typeset(line) if side == "r" else _escaped(line) for line in cell]
     if len(lines) == 1:
         return lines[0]

@@ -28,7 +28,7 @@ class NothingToShow(Exception):
 
 
 def draw_or_excuse(figure: Figure, draw: Callable[[Figure, Any], None], material: Any) -> bool:
-    """Whether there was anything to draw. If not, the figure says why, since its path is promised."""
+    """Draw a figure, or write on it why there is nothing to show. Return whether it was drawn."""
     try:
         draw(figure, material)
     except NothingToShow as reason:
@@ -41,15 +41,12 @@ def draw_or_excuse(figure: Figure, draw: Callable[[Figure, Any], None], material
 
 def wrapped(text: str, inches: float) -> str:
     """A user's text, in lines of about that width. No word is broken."""
-    return "\n".join(
-        map(
-            literal, textwrap.wrap(text, max(int(inches / em() / CHARACTER_WIDTH), 8), break_long_words=False)
-        )
-    )
+    length = max(int(inches / em() / CHARACTER_WIDTH), 8)
+    return "\n".join(map(literal, textwrap.wrap(text, length, break_long_words=False)))
 
 
 def percentage(share: float, _place: float) -> str:
-    """A tick's label."""
+    """Label a tick as a percentage."""
     return f"{100 * share:z,.6g}%".replace("-", "−")
 
 
@@ -60,7 +57,7 @@ def make_room(figure: Figure, inches: float, entries: list[tuple[Any, str]]) -> 
 
 
 def grid(figure: Figure, titles: Sequence[str], entries: list[tuple[Any, str]], **sharing: Any) -> list[Axes]:
-    """A panel for each title, over a legend."""
+    """Add a panel for each title, over a legend."""
     if len(titles) > MAX_PANELS:
         raise NothingToShow(f"it would take {len(titles)} panels, so see the summary")
     most_across = max(int(figure.get_figwidth() / em() / LEAST_PANEL_WIDTH), 1)
@@ -69,9 +66,8 @@ def grid(figure: Figure, titles: Sequence[str], entries: list[tuple[Any, str]], 
     width = figure.get_figwidth() / across
     titles = [wrapped(title, width - 3 * em()) for title in titles]
     title_height = LINE_HEIGHT * em() * max(len(title.splitlines()) for title in titles)
-    make_room(
-        figure, down * (max(LEAST_PANEL_HEIGHT * em(), 0.6 * width * (down > 1)) + title_height), entries
-    )
+    height = max(LEAST_PANEL_HEIGHT * em(), 0.6 * width if down > 1 else 0)
+    make_room(figure, down * (height + title_height), entries)
     panels = list(figure.subplots(down, across, squeeze=False, **sharing).flat)
     for axes, title in zip(panels, titles, strict=False):
         axes.set_title(title)
@@ -81,7 +77,7 @@ def grid(figure: Figure, titles: Sequence[str], entries: list[tuple[Any, str]], 
 
 
 def look(series: int) -> dict[str, Any]:
-    """Markers tell the series apart in black and white, and dashes do once the colours run out."""
+    """Give a series its colour, a marker for print in grey, and dashes once the colours run out."""
     dashes = ["-", "-.", ":", "--"][series // len(mpl.rcParams["axes.prop_cycle"]) % 4]
     return {"color": f"C{series}", "marker": "osD^P<>"[series % 7], "linestyle": dashes}
 
@@ -100,15 +96,14 @@ def numbers_of(factor: str, levels: Sequence[Any]) -> Floats:
 
 
 def draw_curves(axes: Axes, factor: str, levels: Sequence[Any], series: Sequence[pd.DataFrame]) -> None:
-    """Each series has a row for each level, of a mean and its interval's ends.
+    """Draw series over a factor's levels. Each has a row for each level: a mean and its interval.
 
     Numeric levels are joined by a curve in a band. The others follow them, as points with error bars.
     """
     places = numbers_of(factor, levels)
     joined, apart = np.argsort(places)[: np.isfinite(places).sum()], np.flatnonzero(np.isnan(places))
-    if (
-        len(joined) and places[joined[0]] > 0
-    ):  # The scale is logarithmic if that spaces the levels more evenly.
+    if len(joined) and places[joined[0]] > 0:
+        # The scale is logarithmic if that spaces the levels more evenly.
         places = min(places, np.log(places), key=lambda own: np.diff(own[joined]).max() / np.ptp(own[joined]))
     step = np.ptp(places[joined]) / 2.5 if len(joined) else 1
     places[apart] = max(places[joined], default=0) + step * (1 + np.arange(len(apart)))
@@ -128,7 +123,7 @@ def draw_curves(axes: Axes, factor: str, levels: Sequence[Any], series: Sequence
 
 
 def _label_levels(axes: Axes, places: Floats, names: list[str], may_skip: Any) -> None:
-    """Every level has a tick. Where labels would collide, a number's is left out and names are turned."""
+    """Give every level a tick. Where labels would collide, leave out numbers and turn names."""
     figure, layout = axes.get_figure(root=True), axes.get_gridspec()
     assert figure and layout, "the axes are a panel of a grid"
     inches = 0.75 * figure.get_figwidth() / layout.ncols

@@ -16,7 +16,7 @@ from obsinv.research.studies.study import Study, level_text
 def pivot_table(
     study: Study, summary: pd.DataFrame, rows: list[str], columns: list[str], value: str
 ) -> tuple[pd.DataFrame, Printed]:
-    """The table for programs and for people. A key left out joins the rows if it changes the value."""
+    """Pivot the summary, for programs and for people. A key left out joins the rows if it matters."""
     every = summary_keys(study)
     left_out = [key for key in every if key not in (*rows, *columns)]
     rows = [*rows, *(key for key in left_out if _varies(summary, value, within=set(every) - {key}))]

@@ -16,7 +16,7 @@ class Printed(NamedTuple):
 
     @classmethod
     def of(cls, columns: Iterable[tuple[str, list[str], bool]], keys: int = 1) -> "Printed":
-        """From each column's heading, its cells, and whether they are numbers."""
+        """Make a table from each column's heading, its cells, and whether they are numbers."""
         headings, cells, numeric = zip(*columns, strict=True)
         return cls(
             [list(map(cell_text, headings)), *map(list, zip(*cells, strict=True))], list(numeric), keys

@@ -37,7 +37,7 @@ NEARLY_SYMMETRIC = 0.05
 
 
 def in_words(frame: "pd.DataFrame", factors: Collection[str] = ()) -> Printed:
-    """Each mean is shown with its interval. The columns of the `factors` have the user's names."""
+    """Turn a frame into text, each mean with its interval. The `factors` keep the user's names."""
 
     def columns() -> Iterator[tuple[str, list[str], bool]]:
         for name, values in frame.items():
@@ -86,7 +86,7 @@ def level_words(factor: str, level: Any) -> str:
 
 
 def levels_in_words(study: Study, levels: Iterable[tuple[str, Any]]) -> str:
-    """Such as "I1, capacity = 12, sudden", from the keys of a summary and a level of each."""
+    """Name a combination of keys and their levels, as in "I1, capacity = 12, sudden"."""
     unnamed = ("range", "policy", *study.named_factors)
     return ", ".join(
         ("" if key in unnamed else f"{key} = ") + level_words(key, level) for key, level in levels

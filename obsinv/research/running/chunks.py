@@ -20,14 +20,14 @@ class Size(NamedTuple):
 
 
 def size_of(study: Study, instances: int, typical: Sequence[Row]) -> Size:
-    """A value of the `typical` rows that is still to be drawn counts as the middle of its range."""
+    """Estimate a study's work from `typical` rows. A value still to be drawn counts as its midpoint."""
     seconds = kind_named(study.model).seconds
     middles = ({name: _middle(value) for name, value in row.items()} for row in typical)
     return Size(instances, fmean(seconds(row, study) for row in middles))
 
 
 def chunk_size(study: Study, size: Size) -> int:
-    """The number of jobs and their length both grow as the square root of the work.
+    """Choose a job's instances so that the jobs' number and length both grow as the work's square root.
 
     Several jobs come in an even number, so that no core of two is idle at the end.
     """

@@ -42,12 +42,12 @@ DRAWING, CONTENTS = ".records/drawing", ".records/contents"
 
 
 def one_of(names: Iterable[str]) -> str:
-    """A wildcard's constraint."""
+    """Make a constraint that holds a wildcard to these names."""
     return "|".join(map(re.escape, names)) or "(?!)"
 
 
 def more_each_try(amount: int) -> Callable[[Any, int], int]:
-    """A resource that grows with each attempt."""
+    """Make a resource that grows with each attempt."""
     return lambda wildcards, attempt: amount * attempt
 
 
@@ -114,20 +114,15 @@ class Experiment:
         return [f"{start}-{min(start + step, size.instances)}" for start in range(0, size.instances, step)]
 
     def script(self, name: str) -> Callable[[Any, Any], str]:
-        """A rule's param: the command that runs one of workflow/scripts/.
+        """Give a rule, as a param, the command that runs one of workflow/scripts/.
 
         Snakemake's `script:` goes by the file's time, and so would redo everything after a reinstall. The
         command holds paths of this machine, which must not count as a change either. That is why it comes as
         a function of `output`: Snakemake leaves such params out when it compares one run with the last.
         """
         uses_conda = "conda" in map(str, self.workflow.deployment_settings.deployment_method)
-        words = [
-            "python" if uses_conda else PYTHON,
-            "-P",
-            SCRIPTS.with_name("job.py"),
-            PACKAGE,
-            SCRIPTS / name,
-        ]
+        python = "python" if uses_conda else PYTHON
+        words = python, "-P", SCRIPTS.with_name("job.py"), PACKAGE, SCRIPTS / name
         return lambda wildcards, output: shlex.join(map(str, words))
 
     # The rules' input functions.
@@ -148,7 +143,7 @@ class Experiment:
         return self._record_file(CONTENTS)
 
     def item_table(self, wildcards: Any) -> list[Any]:
-        """Its time means nothing, since the study's record covers its content."""
+        """The study's cached item table, if it has one. It is ancient, since the record covers it."""
         name = wildcards.study
         return [ancient(local(str(self._item_table_path(name))))] if self.studies[name].instances else []
 
@@ -176,7 +171,7 @@ class Experiment:
         return local(self.record_pattern.format(folder=folder, digest=self.records[folder].digest))
 
     def _respond_to_options(self) -> None:
-        """Snakemake settles them only after reading the Snakefile, so the first input function calls this."""
+        """Act on Snakemake's options, which are settled only when the first input function is called."""
         self.has_seen_options = True
         if self.workflow.is_main_process and not self.is_module:
             print_notes(notes_on_rule_names(self.workflow))
@@ -225,7 +220,7 @@ class Experiment:
         return self.by_files[name].draft.with_suffix(".parquet")
 
     def _study_record(self, name: str) -> Record:
-        """Sales are read up to the last period that is over, so the same files may give more tomorrow."""
+        """Add the last whole period of sales to a record, since the same files may give more tomorrow."""
         record = self.by_files[name]
         if self.studies[name].instances and (last_period := self._read_item_table(name)["last_period"]):
             return record._replace(digest=digest_of([record.digest, last_period]))

@@ -32,7 +32,7 @@ def save_times(results: Path) -> None:
 
 
 def restore_times(results: Path) -> None:
-    """A file whose content is not the listed one keeps its time."""
+    """If the folder is a copy, give each file its listed time, unless its content has changed."""
     with suppress(OSError):
         listed = _read(results)
         if listed and (results / LIST).stat().st_mtime_ns != _latest(listed):

@@ -37,7 +37,7 @@ def is_free(folder: Path, name: str, *, wait: bool = False) -> bool | None:
 
 
 def lock_files(folder: Path) -> list[Path]:
-    """Snakemake's own locks."""
+    """List the files that are Snakemake's own locks."""
     return list((folder / ".snakemake/locks").glob("*.lock"))
 
 

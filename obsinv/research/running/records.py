@@ -37,7 +37,7 @@ class Record(NamedTuple):
 
     @property
     def draft(self) -> Path:
-        """Its copy in the cache."""
+        """The path of the record's copy in the cache."""
         return CACHE / f"{self.digest}.json"
 
     def write_draft(self, folder: Path = Path()) -> None:
@@ -46,7 +46,7 @@ class Record(NamedTuple):
 
 
 def replace_record(path: Path, text: str) -> None:
-    """The folder's old record goes first. If it stayed, undoing an edit would find it and redo nothing."""
+    """Write a record and remove the old one. If that stayed, undoing an edit would redo nothing."""
     for old in path.parent.glob("*.json"):
         old.unlink()
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -54,7 +54,7 @@ def replace_record(path: Path, text: str) -> None:
 
 
 def study_record(study: "Study") -> Record:
-    """In its digest, each path of a user's file gives way to the file's name and content."""
+    """Record a study. The digest covers the names and contents of the user's files, not their paths."""
     from obsinv.items import user_code
 
     data = filter(None, (study.instances, study.settings, study.sales, *study.needs))
@@ -68,7 +68,7 @@ def study_record(study: "Study") -> Record:
 
 
 def drawing_record(style: str | None) -> Record:
-    """Its digest covers the code that draws tables and figures, and the content of the style file."""
+    """Record the code that draws tables and figures, and the content of the style file."""
     parts = [code_digest(drawing_files(), ["matplotlib"]), style and file_digest(Path(style))]
     return Record(digest_of(parts), json.dumps({"style": style}))
 

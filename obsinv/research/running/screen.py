@@ -23,7 +23,7 @@ STUDIES_NAMED = 4
 
 
 class LogHandler(LogHandlerBase):
-    """Holds back all but progress and faults. If no run starts, as with --unlock, it shows the rest too."""
+    """A logger that shows only progress and errors, unless no run starts, as with --unlock."""
 
     writes_to_stream = True
     writes_to_file = has_filter = has_formatter = needs_rulegraph = False

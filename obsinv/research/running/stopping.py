@@ -66,7 +66,7 @@ def stopping_promptly(locked_folder: Path | None, jobs_are_local: bool) -> Itera
 
 
 def _wait_for_a_stop(signals: int) -> int:
-    """The signal's number. A reader of our output that has gone counts as SIGPIPE."""
+    """Wait for a signal to stop, and return its number. A closed output pipe counts as SIGPIPE."""
     poll = select.poll()
     poll.register(signals, select.POLLIN)
     for output in (1, 2):
@@ -89,7 +89,7 @@ def _signal_children(number: int) -> None:
 
 
 def _end_this_process(stop: int, locked_folder: Path | None) -> NoReturn:
-    """At once, since a normal exit would wait for Snakemake's threads."""
+    """Exit at once, since a normal exit would wait for Snakemake's threads."""
     _signal_children(signal.SIGKILL)
     if locked_folder:
         locks.clear_lock_files(locked_folder)

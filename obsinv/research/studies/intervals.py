@@ -60,7 +60,7 @@ class Moments(NamedTuple):
 
     @property
     def skewness(self) -> Floats:
-        """The sample's own, with no correction for its size."""
+        """Each sample's skewness, with no correction for its size."""
         return np.where(self.least < self.most, np.sqrt(self.size) * self.cubes / self.squares**1.5, 0)
 
     def interval(self) -> tuple[Floats, Floats]:

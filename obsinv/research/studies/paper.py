@@ -81,7 +81,7 @@ def experiment_table(study: Study, means: pd.Series) -> pd.DataFrame:
 
 
 def for_the_report(name: str, tables: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
-    """Tables 3 to 6 get the paper's figure after each of ours, where the set-up is the paper's."""
+    """Put the published figure after each of ours in Tables 3 to 6, where the set-up is the paper's."""
     ours, compared = tables[name], tables["comparison"]
     if name == "comparison":
         return ours.rename(columns=COMPARISON_WORDS).replace({"Inside": {True: "yes", False: "no"}})

@@ -49,14 +49,9 @@ def copy_source(study: Study, folder: Path) -> None:
     """Write the resolved config and the user's Python files, which keep their places among each other."""
     folder.mkdir(parents=True, exist_ok=True)
     write_text(folder / "config.json", json.dumps(study.as_dict(), indent=2, ensure_ascii=False) + "\n")
-    files = users_files(study)
+    named = (Path(user_code.file_of(function)).resolve() for function in study.functions)
+    files = {file for path in named for file in user_code.files_behind(path)}
     for path in files:
         copy = folder / path.relative_to(os.path.commonpath([file.parent for file in files]))
         copy.parent.mkdir(parents=True, exist_ok=True)
         shutil.copyfile(path, copy)
-
-
-def users_files(study: Study) -> list[Path]:
-    """The Python files that the study names, and those that they import."""
-    named = (Path(user_code.file_of(function)).resolve() for function in study.functions)
-    return list(dict.fromkeys(file for path in named for file in user_code.files_behind(path)))

@@ -21,7 +21,7 @@ ROW_GROUP = 2**16
 
 
 def write(path: str | Path, tables: Iterable[pa.Table], metadata: dict[str, str] | None = None) -> None:
-    """Row groups have one size, so the file is the same however its rows were chunked."""
+    """Write Parquet in row groups of one size, so that the file does not depend on the chunks."""
     tables = iter(tables)
     waiting = next(tables)
     schema = waiting.schema.with_metadata(metadata or {})
@@ -61,7 +61,7 @@ def batches(path: str | Path) -> Iterator[pa.Table]:
 
 
 def joined(chunks: Sequence[str], study: Study, instances: int) -> Iterator[pa.Table]:
-    """The chunks' results, which must be those of so many `instances`."""
+    """Read the chunks' results in order, and check that they add up to so many `instances`."""
     for batch in chain.from_iterable(map(batches, chunks)):
         instances -= kind_named(study.model).begins_instance(batch, study).sum()
         yield batch
