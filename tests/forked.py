@@ -10,9 +10,9 @@ from tempfile import NamedTemporaryFile
 
 ENTRY_POINTS = {"obsinv": "obsinv.__main__", "snakemake": "snakemake.cli"}
 CONTEXT = multiprocessing.get_context("forkserver")
-CONTEXT.set_forkserver_preload(
-    ["pytest", "pandas", "snakemake.cli", "snakemake.workflow", "numba", "scipy.special"]
-)
+LIBRARIES = ["pytest", "pandas", "snakemake.cli", "snakemake.workflow", "numba", "scipy.special"]
+OURS = ["cli", "commands.run", "research.running.experiment", "research.studies.dry_run"]
+CONTEXT.set_forkserver_preload([*LIBRARIES, *(f"obsinv.{module}" for module in OURS)])
 
 
 def run_forked(folder, program, arguments):

@@ -28,9 +28,11 @@ studies:
     ranges: [I1]
     samples: 200
     chunk_size: 100
-    policies: [ignore, "rules.py:once"]
+    policies: [ignore, "rules.py:once", {name: hopeful, times: {lifetime_mean: 1.5}}]
+    measures: ["rules.py:orders"]
+    tables: {errors: {rows: [n], columns: [range], value: mean_deviation}}
 """
-RULES = "def once(model):\n    return [0]\n"
+RULES = "def once(model):\n    return [0]\ndef orders(model, plan):\n    return len(plan.order_times)\n"
 RESULTS = "results/wear/results.parquet"
 # This Slurm keeps no accounts.
 SITE = [

@@ -1,8 +1,15 @@
+import compileall
 import shutil
 
 import pytest
 from small_study import OBSINV, write_study
-from support import call
+from support import ROOT, call
+
+
+@pytest.fixture(scope="session", autouse=True)
+def bytecode():
+    """Compile the package once. Under PYTHONDONTWRITEBYTECODE, every job would do so again."""
+    compileall.compile_dir(ROOT / "obsinv", quiet=2)
 
 
 @pytest.fixture

@@ -116,10 +116,8 @@ def test_the_page_has_everything_and_needs_no_network(run):
     assert all(f'id="study-{name}"' in page for name in STUDIES)
     shown = {f"{study}/{name}.png" for name, study in re.findall(r'alt="The (\w+) figure of (\w+)', page)}
     drawn = {path.relative_to(run[0]).as_posix() for path in run[0].glob("*/*.png")}
-    assert drawn - shown == {
-        "paper/comparison.png",
-        "example1/shortcuts.png",
-    }  # The second has nothing to show.
+    empty = {"example1/shortcuts.png", "lifetimes/convergence.png", "contract/convergence.png"}
+    assert drawn - shown == {"paper/comparison.png", *empty}
     assert page.count("<img") == len(shown) + 1
     assert html.escape(ODD) in page and "<b>" not in page
     assert all(link.startswith(("#", "data:")) for link in re.findall(r'(?:src|href)="([^"]*)', page))

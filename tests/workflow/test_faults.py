@@ -71,7 +71,7 @@ def test_a_write_that_fails_leaves_no_result(tmp_path):
     done = call(tmp_path, "obsinv", "run", "mine.yaml", check=False, preexec_fn=limit)
     assert done.returncode and "File too large" in done.stdout
     files = [path for path in (tmp_path / "results").rglob("*") if path.is_file()]
-    assert not [path for path in files if not re.fullmatch(r"[0-9a-f]+\.json", path.name)]  # the records
+    assert not [path for path in files if not re.fullmatch(r"([0-9a-f]+|times)\.json", path.name)]  # records
 
 
 def test_an_instance_that_cannot_be_solved_fails_its_job_by_name(tmp_path):
