@@ -4,10 +4,13 @@ from datetime import date, datetime
 import numpy as np
 import pandas as pd
 import pytest
+import yaml
+from inputs.shop import SETTINGS
 from support import by_name
 
 from obsinv.errors import InputError
 from obsinv.files.reader import read_table
+from obsinv.planner.inputs.item_table import Sources, read_items, read_items_to_replay
 from obsinv.planner.inputs.sales import reading as module
 from obsinv.planner.inputs.sales.period_headings import period_columns
 from obsinv.planner.inputs.sales.reading import read_sales, sales_in_columns
@@ -95,7 +98,7 @@ def test_other_cells_are_not_periods():
 
 
 def as_booked(sales):
-    return sales.as_booked().net.clip(min=0).tolist()
+    return sales.as_booked().units.tolist()
 
 
 @pytest.mark.parametrize(
@@ -257,3 +260,10 @@ def test_lines_past_the_limit_are_refused(read, monkeypatch):
     monkeypatch.setattr(module, "MAX_LINES", 2)
     with pytest.raises(InputError, match="limit of 2"):
         read(lines(*["2024-01-01"] * 3), "day")
+
+
+def test_a_return_changes_an_earlier_period_in_a_plan_but_not_in_a_replay():
+    items = pd.DataFrame([["a", 1, 50, 1, -49]], columns=["item", "2024-01", "2024-02", "2024-03", "2024-04"])
+    sources = Sources(items, yaml.safe_load(SETTINGS))
+    assert read_items(sources).past.units.tolist() == [[1, 1, 1, 0]]
+    assert read_items_to_replay(sources).past.units.tolist() == [[1, 50, 1, 0]]

@@ -88,9 +88,6 @@ class ItemRows:
         return [*self.table.notes, *(account.summary() for account in self.accounts)]
 
 
-Items = ItemRows
-
-
 @dataclass(frozen=True)
 class _Request:
     """What is to be read, and what for."""
@@ -161,7 +158,8 @@ def read_items_to_replay(sources: Sources, given: Mapping[str, Any] | None = Non
             f"a replay needs past sales, and {table.path} has none. Pass them as --sales", "sales"
         )
     items, _ = _read_rows(request, table, sales)
-    _add_sales(items, settings, sales, list(range(len(items.rows))))
+    # A return must not change what a replayed period knew of the periods before it.
+    _add_sales(items, settings, sales.as_booked(), list(range(len(items.rows))))
     _check(request, items, [])
     for row in items.rows:  # an item that is discontinued today was ordered in the past
         row.pop("discontinued", None)

@@ -1,7 +1,6 @@
 """Each row of the item table is given its own past sales."""
 
 from collections import defaultdict
-from datetime import date
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +13,7 @@ from obsinv.models.checks import Floats
 from obsinv.planner.inputs.sales.factors import as_value
 from obsinv.planner.inputs.sales.matching import match_codes
 from obsinv.planner.inputs.sales.periods import DAYS_IN
-from obsinv.planner.inputs.sales.series import Sales, without_returns
+from obsinv.planner.inputs.sales.series import Sales
 
 PERIODS_BEFORE = 6  # a replay's first stock is set by their mean
 MOST_REPLAYED = 24  # periods, unless more are asked for
@@ -47,15 +46,7 @@ class PastSales(NamedTuple):
 
 
 def timeline_of(sales: Sales) -> Timeline:
-    return Timeline.of([_first_day(name) for name in sales.periods], DAYS_IN[sales.period])
-
-
-def _first_day(period: str) -> date:
-    """Return the first day of a period named like 2024, 2024-Q1, 2024-01, 2024-W01 or 2024-01-29."""
-    year, _, rest = period.partition("-")
-    if rest.startswith("W") or "-" in rest:
-        return date.fromisoformat(period)
-    return date(int(year), 3 * int(rest[1]) - 2 if rest.startswith("Q") else int(rest or 1), 1)
+    return Timeline.of([period.start for period in sales.calendar], DAYS_IN[sales.period])
 
 
 def past_sales(
@@ -84,7 +75,7 @@ def past_sales(
                 net[at] += (size - 1) * packs
             elif size is None:
                 table.fault(at, "pack_size", "some of its sales have the factor pack_size, and it has none")
-    units = without_returns(net)
+    units = sales.less_returns(net)
     for at in learners:
         for series in own[at]:
             for fault in sales.faults.get(series, ()):
@@ -106,7 +97,7 @@ def past_sales(
     account.change("by the items' pack sizes", (net - before_packs)[counted].sum())
     account.change("where returns exceed a period's sales", (units - net)[counted].sum())
     account.reach_the_plan(sales.lines[list(planned)].sum(), units[counted].sum())
-    with_evidence = np.vstack([units, without_returns(sales.net[sorted(unlisted)])])
+    with_evidence = np.vstack([units, sales.less_returns(sales.net[sorted(unlisted)])])
     return PastSales(sales.period, sales.periods, timeline_of(sales), with_evidence, len(rows), choices)
 
 

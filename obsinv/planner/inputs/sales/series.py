@@ -17,8 +17,7 @@ from obsinv.planner.inputs.sales.factors import RowFactors, as_value, refuse_unl
 from obsinv.planner.inputs.sales.own_totals import check_total_column, check_total_rows
 from obsinv.planner.inputs.sales.periods import Period
 from obsinv.planner.inputs.sales.quantities import Figures, Mask
-from obsinv.planner.inputs.sales.returns import periods_of_the_sales
-from obsinv.planner.inputs.sales.returns import without_returns as without_returns
+from obsinv.planner.inputs.sales.returns import NOTHING, periods_of_the_sales, without_returns
 from obsinv.planner.inputs.settings import Settings
 
 MAX_CELLS = 5 * 10**7  # items times periods
@@ -42,10 +41,15 @@ class Sales:
     faults: dict[int, list[str]] = field(default_factory=dict)  # those that were not refused
     warnings: dict[int, list[str]] = field(default_factory=dict)
     warnings_for_all: list[str] = field(default_factory=list)  # these touch the items with no series too
+    is_as_booked: bool = False
 
     def as_booked(self) -> "Sales":
         """Return the sales as they were known at the time: no return has changed an earlier period."""
-        return replace(self, net=self.booked[0], in_packs=self.booked[1])
+        return replace(self, net=self.booked[0], in_packs=self.booked[1], is_as_booked=True)
+
+    def less_returns(self, net: Floats) -> Floats:
+        """Return net sales, by series and period, with no period below 0."""
+        return np.where(net > NOTHING, net, 0.0) if self.is_as_booked else without_returns(net)
 
     @property
     def periods(self) -> list[str]:
@@ -53,7 +57,7 @@ class Sales:
 
     @property
     def units(self) -> Floats:
-        return without_returns(self.net)
+        return self.less_returns(self.net)
 
     @property
     def first(self) -> str:
@@ -224,7 +228,7 @@ def _remarks(sales: Sales, units: Floats, what: str) -> list[str]:
     remarks = []
     if returns := np.count_nonzero(units < 0):
         remarks.append(f"{returns:,} of the {what} are returns, which are set against the sales they reverse")
-    if negative := np.count_nonzero(sales.booked[0] < -1e-9):
+    if negative := np.count_nonzero(sales.booked[0] < -NOTHING):
         remarks.append(f"returns exceed sales in {negative:,} of the items' {sales.period}s")
     if what == "cells" and (repeated := np.flatnonzero(sales.lines > 1).tolist()):
         remarks.append(
