@@ -187,3 +187,18 @@ def test_the_page_groups_the_orders_and_has_the_changes_the_provision_and_every_
     assert seen["changes"][2][:8] == ["AB-100 X-7", "18", "5", "-26.00", "1", "4", "20", "10"]
     assert seen["provision"][-1] == ["Total 4 items", "121", "4,864.00", "", "48", "176.00", "40.00"]
     assert seen["notes"] == [note for kind, _, note in notes if kind == "note"]
+
+
+@in_a_browser
+def test_many_suppliers_are_folded_and_a_click_unfolds_one(tmp_path):
+    rows = [f"part {at},firm {at // 2},10,{100 - at}" for at in range(60)]
+    items = "\n".join(["item,supplier,demand_mean,unit_cost", *rows])
+    steps = """
+        const counts = () => [names("#buy").length, visible("#buy tbody .total").length], seen = [counts()];
+        visible("#buy tbody .total")[20].click();
+        seen.push(names("#buy").slice(25));
+        all("#buy .count button")[0].click();
+        return [...seen, counts()];
+    """
+    page = written(tmp_path, "plan.html", items, settings=SETTINGS.replace("columns", "#"))
+    assert browse(page, steps) == [[25, 25], ["part 40", "part 41"], [60, 30]]

@@ -35,34 +35,41 @@ function toggle(row) {
   else row.nextElementSibling.remove();
 }
 
-// A list shows its first rows that match the search. Hidden rows cost no layout, so a long page stays quick.
+// A list shows its first rows that match the search, and as many suppliers, of which a click unfolds one.
+// Hidden rows cost no layout, so a long page stays quick.
 function setUpList(table, search) {
-  const rows = [...table.querySelectorAll("tr[data-at]")];
+  const rows = [...table.querySelectorAll("tr[data-at]")], unfolded = new Set();
   const labels = rows.map(row => `${row.cells[0].textContent} ${plan.items[row.dataset.at].supplier ?? ""}`.toLowerCase());
   const count = html("span", { role: "status" }), more = html("button", {}, "Show all");
 
   function show(most) {
-    const words = search.value.toLowerCase().split(/\s+/);
-    const groups = new Set();
-    let found = 0;
+    const words = search.value.toLowerCase().split(/\s+/), groups = new Set();
+    let found = 0, shown = 0;
     rows.forEach((row, at) => {
       const matches = words.every(word => labels[at].includes(word));
       found += matches;
-      row.hidden = !matches || found > most;
-      if (matches) groups.add(row.parentNode);
+      if (matches && groups.size < most) groups.add(row.parentNode);
+      row.hidden = !matches || (found > most && !unfolded.has(row.parentNode));
+      shown += !row.hidden;
     });
     for (const group of table.tBodies) group.hidden = !groups.has(group);
-    const shown = Math.min(found, most), ofAll = `${inFull(shown)} of ${inFull(rows.length)} are shown`;
-    count.textContent = shown === rows.length ? "" : `${ofAll}. `;
-    more.hidden = found <= most;
+    count.textContent = shown === rows.length ? "" : `${inFull(shown)} of ${inFull(rows.length)} are shown. `;
+    more.hidden = shown === found;
   }
 
   const fold = () => show(Number(table.dataset.first));
-  search.addEventListener("input", fold);
+  search.addEventListener("input", () => {
+    unfolded.clear();
+    fold();
+  });
   more.addEventListener("click", () => show(Infinity));
   table.addEventListener("click", ({ target }) => {
     const row = target.closest("tr[data-at]"), isSelectingText = String(getSelection()) && !target.closest("button");
     if (row && !isSelectingText) toggle(row);
+    if (target.closest("tbody .total") && !more.hidden) {
+      unfolded.add(target.closest("tbody"));
+      fold();
+    }
   });
   table.parentNode.after(html("p", { class: "count" }, count, more));
   fold();
