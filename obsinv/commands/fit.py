@@ -11,8 +11,9 @@ from obsinv.commands.terminal import check_outputs, print_table
 from obsinv.errors import InputError, gathered, print_notes
 from obsinv.files.output import cell_text
 from obsinv.forecast.bulk_sales import find_outliers
+from obsinv.forecast.history import Choices, History
 from obsinv.forecast.lifetime_fit import FAMILIES, Fit, misfit, ranked_fits, settles_mean
-from obsinv.forecast.patterns import Choices, find_patterns
+from obsinv.forecast.patterns import find_patterns
 from obsinv.models.distributions.families import BY_MEAN_ALONE, EVERYDAY
 from obsinv.models.distributions.past_items import Lives
 from obsinv.planner.inputs.history import read_history
@@ -84,8 +85,8 @@ def _lives_in_sales(path: Path, settings: Settings, as_of: date | None, unit: st
     likely = {name: heading for name in ("item", "location") if (heading := settings.columns.get(name))}
     sales = read_sales(path, likely | settings.sales_columns, settings.period, as_of, settings=settings)
     timeline = timeline_of(sales)
-    ordinary = find_outliers(sales.units, timeline).ordinary
-    spans = find_patterns(ordinary, timeline, Choices(**settings.forecast)).spans
+    winsorized = find_outliers(sales.units, timeline).winsorized
+    spans = find_patterns(History(winsorized, timeline, Choices(**settings.forecast))).spans
     notes += sales.notes
     if unknown_ages := (sales.units.any(axis=1) & ~spans.launched).sum():
         notes.append(

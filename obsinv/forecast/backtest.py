@@ -1,80 +1,76 @@
-"""How the whole method would have done on the last third of the history, from the sales before it."""
+"""How the forecast would have done on the last third of the history, from the sales before it."""
 
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import betainc, gammainc, gammaincinv
+from scipy.special import betainc
 
-from obsinv.forecast.bulk_sales import find_outliers
-from obsinv.forecast.forecast import Forecast, Learnt, exposure_of
-from obsinv.forecast.level import Trials
-from obsinv.forecast.patterns import find_patterns
+from obsinv.forecast.forecast import forecast
+from obsinv.forecast.history import History
 from obsinv.models.checks import Floats
-
-MIN_PERIODS_TO_TEST = 9
-LEVEL_NODES = 48  # the points at which a backtest integrates over the level
 
 
 class Backtest(NamedTuple):
-    """How often a one-off buy lasted through the last `periods`, among the `items` that had sold before."""
+    """What one buy for the last `periods` achieved, among the `items` that had a forecast by then."""
 
     periods: int
     items: int
-    promised: float
     achieved: float
 
 
-def backtest(learnt: Learnt, promised: float = 0.95) -> Backtest | None:
-    """Buy once at the `promised` quantile. None if the history is too short, or if nothing had sold."""
-    history, tried, trials = learnt.history, learnt.tried, learnt.trials
-    periods = history.sales.shape[1]
-    hidden = periods // 3
-    seen = periods - hidden
-    if periods < MIN_PERIODS_TO_TEST or not trials.have_sold(seen).any():
+class TotalDemand(NamedTuple):
+    """Each item's demand over several periods, as a plan takes it: by its mean and its variance."""
+
+    mean: Floats
+    dispersion: Floats  # the variance over the mean
+
+    def chance_of_at_most(self, units: Floats) -> Floats:
+        # The demand is negative binomial above a dispersion of 1, and binomial below. Poisson is the limit of
+        # both, and their distribution functions are both incomplete beta functions.
+        gap, is_wide = np.maximum(abs(self.dispersion - 1), 1e-6), self.dispersion > 1
+        shape = np.maximum(self.mean / gap - np.where(is_wide, 0, units), 1e-300)
+        return np.where(
+            units < 0, 0, betainc(shape, abs(units) + 1, np.where(is_wide, 1 / (1 + gap), 1 - gap))
+        )
+
+    def fill_rate(self, units: Floats) -> Floats:
+        # Weighted by its size, and less one unit, the demand is of the same family.
+        weighted = TotalDemand(self.mean + self.dispersion - 1, self.dispersion)
+        return weighted.chance_of_at_most(units - 1) + units * (1 - self.chance_of_at_most(units)) / self.mean
+
+
+def backtest(history: History, items: list[int], target: float, is_fill_rate: bool) -> Backtest | None:
+    """Buy each of the `items` once, for a fill rate or else for a chance of being enough, and measure that.
+
+    Returns None if the history is too short, or if there was nothing to measure.
+    """
+    hidden = history.sales.shape[1] // 3
+    if hidden < 3:
+        return None
+    seen, times = history.sales.shape[1] - hidden, history.timeline.times
+    ahead = times[seen:] - times[seen - 1] - 1
+    learnt = forecast(history.until(seen), np.full(len(history.sales), ahead[-1] + 1))
+    observed = history.observed[:, seen:]
+    exposure = np.vecdot((np.array(learnt.seasons) * learnt.trend)[:, ahead], observed)
+    # Items that got no buy, as those that had ended, would flatter the result.
+    bought = [at for at in items if learnt.mean[at] * exposure[at] > 0]
+    demand = np.vecdot(history.sales[:, seen:], observed)[bought]
+    if not bought or (is_fill_rate and not demand.any()):
         return None
 
-    # The patterns are found anew, since those of the whole history have seen the hidden periods.
-    timeline, ahead = history.timeline.until(seen), history.timeline.times[seen:]
-    ordinary = find_outliers(history.sales[:, :seen], timeline).ordinary
-    patterns = find_patterns(ordinary, timeline, history.choices)
-    exposure = exposure_of(patterns, tried, history.timeline.times, history.has_lifetime)
-    if not np.array_equal(exposure, trials.exposure):
-        trials = Trials(trials.sales, exposure)
-
-    # Where the patterns are the same, the forecast's own tuning has already made many of these fits.
-    tuning = trials.best_tuning([seen // 2, periods - round(periods / 2)], seen)
-    level, sold = trials.level(seen, tuning.decay), trials.have_sold(seen)
-    error = patterns.error(tried[sold], ahead)
-    uncertainty = level.uncertainty(hidden, tuning.level_drift, tuning.extra_drift, error)
-    expected = Forecast(level.mean, np.sqrt(level.variance), uncertainty)
-
-    # The buy is the least q with P(total ≤ q) ≥ promised. It lasts if no q below the demand qualifies.
-    # Fractions that add up to a whole number may pass it by a rounding error.
-    below = np.ceil(history.sales[tried[sold], seen:].sum(axis=1) - 1e-9) - 1
-    exposed = exposure[sold, seen:].sum(axis=1)
-    lasted = (below < 0) | (chance_of_at_most(np.maximum(below, 0), expected, exposed) < promised)
-    # Items that had ended by then got no buy, and would flatter the share.
-    is_bought = exposed > 0
-    return (
-        Backtest(hidden, int(is_bought.sum()), promised, float(lasted[is_bought].mean()))
-        if is_bought.any()
-        else None
+    mean = (learnt.mean * exposure)[bought]
+    total = TotalDemand(
+        mean, learnt.variance[bought] / learnt.mean[bought] + learnt.uncertainty[bought] ** 2 * mean
     )
+    service = total.fill_rate if is_fill_rate else total.chance_of_at_most
+    too_few, enough = np.full(len(mean), -1.0), np.ceil(2 * mean + 100 * total.dispersion)
+    for _ in range(int(np.log2(enough.max() + 1)) + 1):  # a bisection for each item
+        middle = np.ceil((too_few + enough) / 2)
+        is_enough = service(middle) >= target
+        too_few, enough = np.where(is_enough, too_few, middle), np.where(is_enough, middle, enough)
 
-
-def chance_of_at_most(units: Floats, demand: Forecast, periods: Floats | int) -> Floats:
-    """P(the total of `periods` periods ≤ units), mixed over the level."""
-    # Each node is the mean of one of LEVEL_NODES equally likely slices of the gamma.
-    shape = np.maximum(demand.uncertainty, 1e-4)[:, None] ** -2
-    edges = gammaincinv(shape, np.linspace(0, 1, LEVEL_NODES + 1))
-    levels = LEVEL_NODES * np.diff(gammainc(shape + 1, edges))
-    means = (periods * demand.mean)[:, None] * levels
-
-    # With r = variance / mean, the total is negative binomial above 1 and binomial below. Poisson is the
-    # limit of both, and their distribution functions are both incomplete beta functions.
-    ratio = (demand.sd**2 / demand.mean)[:, None]
-    gap = np.maximum(abs(ratio - 1), 1e-6)
-    units = units[:, None]
-    shapes = np.where(ratio > 1, means / gap, means / gap - units)
-    chances = betainc(np.maximum(shapes, 1e-300), units + 1, np.where(ratio > 1, 1 / (1 + gap), 1 - gap))
-    return np.asarray(chances.mean(axis=1))
+    # Fractions that add up to a whole number may pass it by a rounding error.
+    achieved = (
+        np.minimum(demand, enough).sum() / demand.sum() if is_fill_rate else np.mean(demand <= enough + 1e-9)
+    )
+    return Backtest(hidden, len(bought), float(achieved))

@@ -24,11 +24,12 @@ CATALOGUE_SALES = 5
 class Outliers(NamedTuple):
     """Each array is items × periods."""
 
-    ordinary: Floats  # the sales, with a usual one in place of each outlier
+    winsorized: Floats  # the sales, each cut back to the largest that would be no outlier
+    usual: Floats  # the size of a sale that was to be expected
     is_bulk: NDArray[np.bool_]
 
 
-def find_outliers(sales: Floats, timeline: Timeline | None = None) -> Outliers:
+def find_outliers(sales: Floats, timeline: Timeline) -> Outliers:
     """Sizes are compared as logarithms, by their medians, so that one bulk sale cannot hide another."""
     sold = sales > 0
     counts = sold.sum(axis=1)
@@ -36,7 +37,7 @@ def find_outliers(sales: Floats, timeline: Timeline | None = None) -> Outliers:
     middle = _median(logs, sold)[:, None]
     # What lifts most items at once, such as Christmas, is no bulk sale.
     is_compared = sold & (counts[:, None] > 1)
-    lift = np.maximum(_median((logs - middle).T, is_compared.T), 0)
+    lift = np.maximum(_median((logs - middle).T, is_compared.T), 0) * (is_compared.sum(axis=0) > 1)
     excess = logs - middle - lift
 
     spread = _median(abs(excess), sold) / ndtri(0.75)
@@ -47,12 +48,12 @@ def find_outliers(sales: Floats, timeline: Timeline | None = None) -> Outliers:
     chance = max(OUTLIER_CHANCE, LUCKY_OUTLIERS / max(counts.sum(), 1))
     limit = np.sqrt(variance) * stdtrit(counts + CATALOGUE_SALES, 1 - chance)
 
-    is_outlier = sold & (excess > limit[:, None]) & (sales >= LONE_MULTIPLE * _largest_near(sales, timeline))
-    ordinary = np.where(is_outlier, np.exp(middle + lift), sales)
-    largest = (ordinary / np.exp(lift)).max(axis=1, keepdims=True) * np.exp(lift)
-    return Outliers(
-        ordinary, is_outlier & (sales >= np.maximum(BULK_MULTIPLE * largest, largest + BULK_UNITS))
-    )
+    usual = np.exp(middle + lift)
+    ceiling = np.maximum(usual * np.exp(limit[:, None]), LONE_MULTIPLE * _largest_near(sales, timeline))
+    is_outlier = sales > ceiling
+    largest = (np.where(is_outlier, usual, sales) / np.exp(lift)).max(axis=1, keepdims=True) * np.exp(lift)
+    is_bulk = is_outlier & (sales >= np.maximum(BULK_MULTIPLE * largest, largest + BULK_UNITS))
+    return Outliers(np.minimum(sales, ceiling), usual, is_bulk)
 
 
 def _median(values: Floats, counted: NDArray[np.bool_]) -> Floats:
@@ -62,11 +63,10 @@ def _median(values: Floats, counted: NDArray[np.bool_]) -> Floats:
     return np.where(counted.any(axis=1), lower, 0)
 
 
-def _largest_near(sales: Floats, timeline: Timeline | None) -> Floats:
+def _largest_near(sales: Floats, timeline: Timeline) -> Floats:
     """A peak that lasts is a change of level, and one that comes back each year is a season."""
-    times = timeline.times if timeline else np.arange(sales.shape[1])
-    gaps = {1}
-    if timeline and timeline.year > 1:
+    times, gaps = timeline.times, {1}
+    if timeline.year > 1:
         gaps |= {int(np.floor(timeline.year)), int(np.ceil(timeline.year))}
     largest = np.zeros_like(sales)
     for gap in gaps:

@@ -1,7 +1,7 @@
-"""Each item's demand, learnt from the catalogue's sales. `learn` takes the steps in order.
+"""Each item's demand, learnt from the catalogue's sales. `forecast` takes the steps in order.
 
-The level θ is gamma with mean 1 and sd `uncertainty`, and is fixed over the horizon. Given θ, the periods are
-independent. One whose factors come to f has mean θ·f·mean and variance θ·f·sd².
+The level θ has mean 1 and sd `uncertainty`, and is fixed over the horizon. Given θ, the periods are
+independent. One whose factors come to f has mean θ·f·mean and variance θ·f·variance.
 docs/forecast.md has the method.
 """
 
@@ -11,108 +11,102 @@ import numpy as np
 from numpy.typing import NDArray
 
 from obsinv.forecast.bulk_sales import Outliers, find_outliers
+from obsinv.forecast.drift import fit_drifts
 from obsinv.forecast.empirical_bayes import sample
-from obsinv.forecast.level import Level, Trials, fit_level
-from obsinv.forecast.patterns import Choices, Patterns, find_patterns
+from obsinv.forecast.history import History
+from obsinv.forecast.launches_and_ends import Spans
+from obsinv.forecast.level import Level, fit_level
+from obsinv.forecast.patterns import Patterns, find_patterns
 from obsinv.forecast.timeline import Timeline
 from obsinv.models.checks import Floats, Ints
 
-# To tune the level, these last shares of the history are held out in turn.
-HELD_OUT_SHARES = (1 / 2, 1 / 3, 1 / 6)
-# The error of the factors is summed over at most this many periods, which bounds the memory that it takes.
-FURTHEST_ERROR = 1000
-
-
-class History(NamedTuple):
-    """All that the forecast may know."""
-
-    sales: Floats  # items × periods, oldest first, finite and not negative
-    timeline: Timeline
-    choices: Choices = Choices()
-    has_lifetime: bool = False  # a lifetime is learnt too, so the demand must be that of living items
-
-    def until(self, periods: int) -> "History":
-        return self._replace(sales=self.sales[:, :periods], timeline=self.timeline.until(periods))
+# How fast levels move is judged by the last years.
+RECENT_YEARS = 3
+# The sd of a new item's level, as a share of that of the item which it is said to be like.
+UNLIKENESS = 0.5
 
 
 class Forecast(NamedTuple):
-    """One entry for each item, at a factor of 1."""
+    """Each array and list but the notes has an entry for each item."""
 
-    mean: Floats  # a period's mean demand
-    sd: Floats  # a period's sd, given the level
-    uncertainty: Floats  # the sd of the true level, over the mean
-
-
-class Learnt(NamedTuple):
-    history: History
-    horizons: Ints
-    forecast: Forecast
+    mean: Floats  # of a period's demand, at a factor of 1
+    variance: Floats  # the same, were the level known
+    seasons: list[Floats]  # a factor for each period of the item's horizon
+    trend: list[Floats]  # the same, for the trend and the life cycle
+    uncertainty: Floats  # the sd of the true mean demand over the horizon, as a share of the forecast
     next_uncertainty: Floats  # that of the next period alone, before which the level has less time to drift
-    patterns: Patterns
-    outliers: Outliers
     ended: NDArray[np.bool_]  # the items that are forecast no demand, since they have ended
-    tried: Ints  # the items that the level was tuned on
-    trials: Trials
+    spans: Spans
+    outliers: Outliers
+    notes: list[str]
 
 
-def learn(history: History, horizons: Ints) -> Learnt:
-    """Forecast the first len(horizons) items, each over its horizon. Further items are only evidence.
-
-    An item that never sold, or that has ended, gets zeros.
-    """
-    sales, timeline, planned = history.sales, history.timeline, len(horizons)
+def forecast(history: History, horizons: Ints) -> Forecast:
+    """Forecast each item over its horizon. An item that never sold, or that has ended, gets zeros."""
+    timeline, sales = history.timeline, history.sales * history.observed
     outliers = find_outliers(sales, timeline)
-    patterns = find_patterns(outliers.ordinary, timeline, history.choices)
-
-    # With no pattern to share, items that are not planned have no say in the levels.
-    items = np.flatnonzero(sales[: planned if patterns.is_flat else None].any(axis=1))
-    tried, periods = sample(items), sales.shape[1]
-    trials = Trials(
-        outliers.ordinary[tried], exposure_of(patterns, tried, timeline.times, history.has_lifetime)
+    patterns = find_patterns(history._replace(sales=outliers.winsorized))
+    # Without a lifetime or a life cycle nothing says that items end, and a silence only lowers a level.
+    gone: Floats = np.where(
+        patterns.spans.ended, 1.0 if history.has_lifetime else min(2 * patterns.life_cycle.weight, 1.0), 0.0
     )
-    tuning = trials.best_tuning([periods - round(share * periods) for share in HELD_OUT_SHARES], periods)
+    sources, has_sold = history.sources, sales.any(axis=1)
+    seasons, trend, error = _ahead(patterns, sources, horizons, timeline)
+    error += UNLIKENESS**2 * (sources != np.arange(len(sales)))
 
-    columns = np.zeros((4, len(sales)))
-    if len(items):
-        exposure = exposure_of(patterns, items, timeline.times, history.has_lifetime)
-        level = _level(sales[items], outliers.ordinary[items], exposure, tuning.decay)
-        ahead = np.pad(horizons, (0, len(sales) - planned), constant_values=1)[items]
-        error = _error_of_factors(patterns, items, ahead, timeline)
-        far, near = (
-            level.uncertainty(span, tuning.level_drift, tuning.extra_drift, error) for span in (ahead, 1)
-        )
-        columns[:, items] = level.mean, np.sqrt(level.variance), far, near
-    ended = patterns.spans.ended & _is_among_the_living(patterns, history.has_lifetime)
-    columns[:, ended] = 0
-    forecast, next_uncertainty = Forecast(*columns[:3, :planned]), columns[3, :planned]
-    return Learnt(history, horizons, forecast, next_uncertainty, patterns, outliers, ended, tried, trials)
+    mean, variance, far, near = np.zeros((4, len(sales)))
+    if len(sellers := np.flatnonzero(has_sold)):
+        exposure, recent = _exposure(history, patterns, gone), timeline.recent(RECENT_YEARS)
+        levels = fit_level(sales[sellers], outliers.winsorized[sellers], exposure[sellers], recent)
+        drifts = fit_drifts(outliers.winsorized[sample(sellers)], exposure[sample(sellers)], recent)
+
+        items = np.flatnonzero((has_sold & (gone < 1))[sources])
+        level = Level(*np.array(levels)[:, sellers.searchsorted(sources[items])])
+        scale = 1.0 - gone
+        scale[sellers] *= patterns.life_cycle.lift(levels.mean, timeline.now - patterns.spans.first[sellers])
+        scale = scale[sources[items]]
+        mean[items], variance[items] = scale * level.mean, scale**2 * level.variance
+        near[items] = drifts.over(1).uncertainty(level, 1, error[0, items])
+        far[items] = drifts.over(horizons[items]).uncertainty(level, horizons[items], error[1, items])
+    notes = _notes(patterns, history.has_lifetime)
+    return Forecast(mean, variance, seasons, trend, far, near, gone == 1, patterns.spans, outliers, notes)
 
 
-def exposure_of(patterns: Patterns, items: Ints, times: Ints, has_lifetime: bool) -> Floats:
-    """By item and time: the product of the factors, or 0 where the item is taken not to be on sale."""
+def _exposure(history: History, patterns: Patterns, gone: Floats) -> Floats:
+    """Return the product of the factors by item and period, or 0 where a period says nothing of a level."""
+    items, times, spans = np.arange(len(gone)), history.timeline.times, patterns.spans
+    is_early = spans.launched[:, None] & (times < spans.first[:, None])
+    is_late = (gone == 1)[:, None] & (times > spans.last[:, None])
     factors = patterns.seasons.factors(items, times) * patterns.course(items, times)
-    if _is_among_the_living(patterns, has_lifetime):
-        factors *= patterns.spans.on_sale(times)[items]
-    return factors
+    return np.asarray(factors * (history.observed & ~is_early & ~is_late))
 
 
-def _is_among_the_living(patterns: Patterns, has_lifetime: bool) -> bool:
-    """Otherwise nothing says that these items end, and a silence only lowers an item's level."""
-    return has_lifetime or patterns.curve.verdict.kept
+def _ahead(
+    patterns: Patterns, sources: Ints, horizons: Ints, timeline: Timeline
+) -> tuple[list[Floats], list[Floats], Floats]:
+    """Return each item's two lists of factors, and their error in the next period and over its horizon."""
+    seasons, trend = [np.ones(0)] * len(horizons), [np.ones(0)] * len(horizons)
+    error = np.zeros((2, len(horizons)))
+    for horizon in np.unique(horizons):
+        places, times = np.flatnonzero(horizons == horizon), timeline.ahead(horizon)
+        items = sources[places]
+        error[:, places] = patterns.error(items, times[:1]), patterns.error(items, times)
+        factors = zip(patterns.seasons.factors(items, times), patterns.course(items, times), strict=True)
+        for at, both in zip(places, factors, strict=True):
+            seasons[at], trend[at] = both
+    return seasons, trend, error
 
 
-def _level(sales: Floats, ordinary: Floats, exposure: Floats, decay: float) -> Level:
-    """An outlier counts for its own item, since it may recur, and for no other."""
-    level = fit_level(ordinary, exposure, decay)
-    if (has_outlier := (sales != ordinary).any(axis=1)).any():
-        return Level(*np.where(has_outlier, fit_level(sales, exposure, decay), level))
-    return level
-
-
-def _error_of_factors(patterns: Patterns, items: Ints, horizons: Ints, timeline: Timeline) -> Floats:
-    error = np.zeros(len(items))
-    for horizon in () if patterns.is_flat else np.unique(horizons):
-        error[horizons == horizon] = patterns.error(
-            items[horizons == horizon], timeline.ahead(min(horizon, FURTHEST_ERROR))
+def _notes(patterns: Patterns, has_lifetime: bool) -> list[str]:
+    parts = "; ".join(
+        f"{'keeps the' if verdict.kept else 'has no'} {name}, since {verdict.reason}"
+        for name, verdict in patterns.verdicts.items()
+    )
+    notes = [f"the forecast {parts}"]
+    if patterns.spans.shows_a_lifetime and not has_lifetime:
+        notes.append(
+            f"{patterns.spans.ended.sum():,} items ended within the sales. A forecast holds for as long as "
+            "its item lives, so if the others will end too, their lifetime must say so. "
+            "`lifetime: learnt` fits one"
         )
-    return error
+    return notes

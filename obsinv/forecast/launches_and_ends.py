@@ -33,6 +33,7 @@ class Spans(NamedTuple):
     last: Ints  # that of its last
     launched: NDArray[np.bool_]  # the first sale was its launch, so its age is known
     ended: NDArray[np.bool_]
+    chance_of_silence: Floats  # that of having sold nothing since, were it still on sale
 
     @property
     def shows_a_lifetime(self) -> bool:
@@ -42,10 +43,6 @@ class Spans(NamedTuple):
         """By item and time: neither before its launch nor after its end."""
         is_early = self.launched[:, None] & (times < self.first[:, None])
         return np.asarray(~is_early & ~(self.ended[:, None] & (times > self.last[:, None])))
-
-    def after_first_sale(self, times: Ints) -> NDArray[np.bool_]:
-        """The periods on sale that are fair evidence of a rise or a fall. The first sale is never a 0."""
-        return np.asarray(self.on_sale(times) & (times > self.first[:, None]))
 
     def lives(self) -> Lives:
         """In periods. An item of unknown age says only that its life was at least as long as its sales."""
@@ -58,24 +55,27 @@ class Spans(NamedTuple):
         return Lives.of((self.last - self.first + 1)[sold], is_whole[sold])
 
 
-def find_spans(sales: Floats, times: Ints, seasons: Floats) -> Spans:
-    """`seasons` has a factor for each item and period. A silence out of season counts for little."""
-    sold, clock = sales > 0, np.minimum(seasons, 1)
+def find_spans(sales: Floats, times: Ints, exposure: Floats) -> Spans:
+    """Find launches and ends. A silence counts for its exposure, which is small out of season."""
+    sold, clock = sales > 0, np.minimum(exposure, 1)
     has_sold = sold.any(axis=1)
     first = np.where(has_sold, times[sold.argmax(axis=1)], times[-1] + 1)
     last = np.where(has_sold, times[::-1][sold[:, ::-1].argmax(axis=1)], -1)
     # A launch is an end, with time running backward.
-    return Spans(first, last, _has_ended(sold[:, ::-1], clock[:, ::-1]), _has_ended(sold, clock))
+    launched = _chance_of_silence(sold[:, ::-1], clock[:, ::-1]) < _limit(sold[:, ::-1], clock[:, ::-1])
+    chance = _chance_of_silence(sold, clock)
+    return Spans(first, last, launched, chance < _limit(sold, clock), chance)
 
 
-def _has_ended(sold: NDArray[np.bool_], clock: Floats) -> NDArray[np.bool_]:
+def _limit(sold: NDArray[np.bool_], clock: Floats) -> float:
+    """Return the first of SILENCE_CHANCES that the history bears out, or 0."""
     cuts = [max(round(share * sold.shape[1]), 1) for share in CHECKED_SHARES]
     earlier = np.array([_chance_of_silence(sold[:, :cut], clock[:, :cut]) for cut in cuts])
     came_back = np.array([sold[:, cut:].any(axis=1) for cut in cuts])
     for limit in SILENCE_CHANCES:
         if came_back[earlier < limit].sum() <= MOST_COMEBACKS * (earlier < limit).sum():
-            return np.asarray(_chance_of_silence(sold, clock) < limit)
-    return np.zeros(len(sold), bool)
+            return float(limit)
+    return 0
 
 
 def _chance_of_silence(sold: NDArray[np.bool_], clock: Floats) -> Floats:

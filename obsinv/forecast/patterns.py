@@ -1,34 +1,23 @@
-"""All that multiplies an item's level: seasons, a trend and a curve of age, each found beside the others."""
+"""All that multiplies an item's level: seasons, a trend and a life cycle, each found beside the others."""
 
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from obsinv.forecast.evidence import Verdict
+from obsinv.forecast.history import History
 from obsinv.forecast.launches_and_ends import Spans, find_spans
-from obsinv.forecast.life_cycle import Curve, find_curve
-from obsinv.forecast.pooling import Verdict, in_mean_sales
+from obsinv.forecast.life_cycle import LifeCycle, find_life_cycle
+from obsinv.forecast.pooling import mean_sale, quotient
 from obsinv.forecast.seasons import Seasons, find_seasons
-from obsinv.forecast.timeline import Timeline
 from obsinv.forecast.trend import Trend, find_trend
 from obsinv.models.checks import Floats, Ints
-
-# A first sale is late if it comes after this share of the history.
-LATE_START = 1 / 3
-
-
-class Choices(NamedTuple):
-    """Whether each part is to be learnt. None keeps it if the history supports it."""
-
-    seasons: bool | None = None
-    trend: bool | None = None
-    life_cycle: bool | None = None
 
 
 class Patterns(NamedTuple):
     seasons: Seasons
     trend: Trend
-    curve: Curve
+    life_cycle: LifeCycle
     spans: Spans
 
     @property
@@ -36,58 +25,49 @@ class Patterns(NamedTuple):
         return {
             "seasons": self.seasons.verdict,
             "trend": self.trend.verdict,
-            "life_cycle": self.curve.verdict,
+            "life cycle": self.life_cycle.verdict,
         }
 
-    @property
-    def is_flat(self) -> bool:
-        return not any(verdict.kept for verdict in self.verdicts.values())
-
     def course(self, items: Ints, times: Ints) -> Floats:
-        """The factors of the curve for an item that follows it, and of the trend for the rest. 1 is now."""
-        first = self.spans.first[items, None]
-        by_age = self.curve.factors(times - first) / self.curve.factors(self.trend.now - first)
-        by_time = np.where(self._follows_trend(items)[:, None], self.trend.factors(times), 1)
-        return np.where(self._follows_curve(items)[:, None], by_age, by_time)
+        """Return the factors of the trend and the life cycle together, which are 1 in the first period ahead.
+
+        Within one item's life, age and time go in step. So a life cycle takes the place of the trend.
+        """
+        first, is_launched = self.spans.first[items, None], self.spans.launched[items, None]
+        by_age = self.life_cycle.factors(times - first) / self.life_cycle.factors(self.trend.now - first)
+        by_time = self.trend.factors(items, times)
+        return np.where(is_launched, by_age * by_time ** (1 - self.life_cycle.weight), by_time)
 
     def error(self, items: Ints, times: Ints) -> Floats:
-        """The relative variance of all the factors' sum over `times` ahead."""
-        by_age = self.curve.error(times - self.spans.first[items, None])
+        """Return the relative variance of all the factors' sum over `times` ahead."""
+        by_age = self.life_cycle.error(times - self.spans.first[items, None])
+        by_time = self.trend.error(items, times)
         of_course = np.where(
-            self._follows_curve(items), by_age, self.trend.error(times) * self._follows_trend(items)
+            self.spans.launched[items], by_age + (1 - self.life_cycle.weight) * by_time, by_time
         )
         return self.seasons.error(items, times) + of_course
 
-    def _follows_trend(self, items: Ints) -> NDArray[np.bool_]:
-        """An item whose sales began while the others fell is more likely taking their place than fading."""
-        is_late = self.spans.first[items] > LATE_START * self.trend.now
-        return np.asarray(~is_late | (self.trend.slope > 0))
 
-    def _follows_curve(self, items: Ints) -> NDArray[np.bool_]:
-        """Within one item's life age and time go in step, so its curve has the trend in it."""
-        return np.asarray(self.spans.launched[items] & self.curve.verdict.kept)
+def find_patterns(history: History) -> Patterns:
+    """Find the patterns of a history whose bulk sales have been cut back."""
+    timeline, times, choices = history.timeline, history.timeline.times, history.choices
+    # Counted in its own mean sale, a large item has no more say than a small one.
+    sales = quotient(history.sales, mean_sale(history.sales)[:, None])
+    items, observed = np.arange(len(sales)), history.observed.astype(float)
 
-
-def find_patterns(sales: Floats, timeline: Timeline, choices: Choices) -> Patterns:
-    sales, times, items = in_mean_sales(sales), timeline.times, np.arange(len(sales))
-    flat = np.ones(sales.shape)
-
-    # A silence may be a season or an end, and a hump a season or a life cycle. So there is a rough first
-    # round, in which each allows for the others.
-    seasons = find_seasons(sales, flat, timeline, choices.seasons)
-    spans = find_spans(sales, times, seasons.factors(items, times))
-    curve = find_curve(sales, flat, times, spans, choices.life_cycle)
-    by_age = np.where(spans.launched[:, None], curve.factors(times - spans.first[:, None]), 1)
-
-    seasons = find_seasons(sales, by_age * spans.on_sale(times), timeline, choices.seasons)
-    seasonal = seasons.factors(items, times)
-    spans = find_spans(sales, times, seasonal)
-
-    # A curve is kept only if it is more than the trend that the older items show.
-    trend = find_trend(sales, seasonal * ~spans.launched[:, None], spans, timeline, choices.trend)
-    curve = find_curve(sales, seasonal * trend.factors(times), times, spans, choices.life_cycle)
-    if curve.verdict.kept:
-        curve = find_curve(sales, seasonal, times, spans, choice=True)._replace(verdict=curve.verdict)
-    else:
-        trend = find_trend(sales, seasonal, spans, timeline, choices.trend)
-    return Patterns(seasons, trend, curve, spans)
+    # Growth may pass for a season, and a season for growth. So each round allows for what the last one found.
+    course = observed
+    for _ in range(2):
+        seasons = find_seasons(sales, course, timeline, choices.seasons)
+        seasonal = observed * seasons.factors(items, times)
+        spans = find_spans(sales, times, seasonal)
+        on_sale = spans.on_sale(times)
+        trend = find_trend(sales, seasonal * on_sale, ~spans.launched[:, None], timeline, choices.trend)
+        life_cycle = find_life_cycle(
+            sales, seasonal, trend.factors(items, times), times, spans, choices.life_cycle
+        )
+        patterns = Patterns(seasons, trend, life_cycle, spans)
+        if not (trend.verdict.kept or life_cycle.verdict.kept):
+            break
+        course = observed * patterns.course(items, times)
+    return patterns

@@ -39,6 +39,10 @@ class Timeline(NamedTuple):
     def ahead(self, periods: int) -> Ints:
         return self.now + np.arange(periods)
 
-    def phase(self, times: Ints, cycle: float) -> Floats:
-        """How far the middle of each period is through a `cycle` of so many periods, from 0 to 1."""
-        return np.asarray(((self.first_day - A_NEW_YEAR).days / self.days + times + 0.5) / cycle % 1)
+    def recent(self, years: int) -> int:
+        """Count the last periods that make up so many years. A year counts as 8 periods at least."""
+        return min(len(self.times), round(years * max(self.year, 8)))
+
+    def cycles(self, times: Ints, length: float) -> Floats:
+        """Count the cycles of so many periods from a New Year to the middle of each period."""
+        return np.asarray(((self.first_day - A_NEW_YEAR).days / self.days + times + 0.5) / length)

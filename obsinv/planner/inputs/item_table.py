@@ -41,6 +41,7 @@ from obsinv.planner.inputs.sales.period_headings import PREFIX
 from obsinv.planner.inputs.sales.reading import read_sales, sales_in_columns
 from obsinv.planner.inputs.sales.series import Sales
 from obsinv.planner.inputs.settings import Settings, read_settings
+from obsinv.planner.inputs.skips import skipped_periods
 from obsinv.planner.inputs.time_units import (
     convert_to_periods,
     join_unit_columns,
@@ -140,7 +141,7 @@ def read_items(
     if sales:
         _add_sales(items, settings, sales, learners)
     _check(request, items, learners)
-    items.rows = learn_rows(table, items.rows, learners, items.past, request.given)
+    items.rows = learn_rows(table, items.names, items.rows, learners, items.past, request.given)
     return items
 
 
@@ -235,9 +236,13 @@ def _check(request: _Request, items: ItemRows, learners: list[int]) -> None:
 def _add_sales(items: ItemRows, settings: Settings, sales: Sales, selling: list[int]) -> None:
     """Give the rows their past sales. `selling` are the places of those whose sales will be used."""
     table, names = items.table, items.names
-    items.past = past_sales(
+    past = past_sales(
         table, names, items.locations, items.rows, selling, sales, settings.forecast, items.successors
     )
+    skipped = skipped_periods(
+        settings.skip, names, sales.items, sales.calendar, len(past.series), table.notes
+    )
+    items.past = past._replace(skipped=skipped)
     for warning, at in product(sales.warnings_for_all, selling):
         table.warn(at, warning)
     items.accounts.append(sales.account)

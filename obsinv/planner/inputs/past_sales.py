@@ -4,6 +4,7 @@ from collections import defaultdict
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from obsinv.errors import InputError
 from obsinv.files.table import Table
@@ -26,6 +27,7 @@ class PastSales(NamedTuple):
     series: Floats  # by period: one for each row of the item table, and then those that no row has
     rows: int
     choices: dict[str, bool]  # the parts of the forecast that the settings switch on or off
+    skipped: NDArray[np.bool_] | None = None  # by series and period: what the setting `skip` leaves out
 
     @property
     def units(self) -> Floats:

@@ -1,12 +1,18 @@
 """The setting `skip`: periods that say nothing of demand, such as those of a stockout or a promotion."""
 
+import json
+import re
 from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
+import numpy as np
+from numpy.typing import NDArray
+
 from obsinv.errors import InputError, unknown
 from obsinv.files.cells import as_text
 from obsinv.models.checks import show
+from obsinv.planner.inputs.sales.matching import match_codes
 from obsinv.planner.inputs.sales.period_headings import period_or_day
 from obsinv.planner.inputs.sales.periods import Period
 
@@ -28,6 +34,40 @@ class Skip(NamedTuple):
             return [one.start <= self.last and self.first <= one.end for one in periods]
         assert isinstance(self.first, int) and isinstance(self.last, int)
         return [self.first <= number <= self.last for number in range(1, len(periods) + 1)]
+
+
+def skipped_periods(
+    skips: Sequence[Skip],
+    names: Sequence[str | None],
+    codes: Sequence[str],
+    calendar: Sequence[Period],
+    series: int,
+    notes: list[str],
+) -> NDArray[np.bool_]:
+    """Mark the skipped periods of each series. The rows of the table, which have the `names`, come first."""
+    skipped, listed = np.zeros((series, len(calendar)), bool), list(filter(None, names))
+    for skip in skips:
+        if not any(periods := skip.covers(calendar)):
+            notes.append(
+                f"{skip.place} skips nothing, since the sales run from {calendar[0]} to {calendar[-1]}"
+            )
+        if skip.items is None:
+            skipped |= periods
+            continue
+        matches = match_codes(list(skip.items), listed).names
+        for name in skip.items:
+            if name not in matches and name not in codes:
+                raise InputError(f"{skip.place}: no item is called {name!r}, in the table or in the sales")
+        skipped[[at for at, name in enumerate(names) if name in matches.values()]] |= periods
+    return skipped
+
+
+def as_setting(first: str, last: str, item: str | None = None) -> str:
+    """Write the line of the settings that skips these periods, for one item or for all."""
+    # YAML would read a code such as 00417 or NO as something other than text.
+    is_plain = re.fullmatch(r"[A-Za-z][\w-]*\d[\w-]*", item or "")
+    items = f", items: [{item if is_plain else json.dumps(item, ensure_ascii=False)}]" if item else ""
+    return f"skip: [{{from: {first}, to: {last}{items}}}]"
 
 
 def read_skip(given: Any, place: str) -> Skip:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from obsinv.errors import InputError
-from obsinv.forecast.forecast import Learnt, learn
+from obsinv.forecast.forecast import Forecast, forecast
 from obsinv.items.item import Item
 from obsinv.items.row_model import checked_item
 from obsinv.items.rows import Row
@@ -25,6 +25,7 @@ from obsinv.planner.replay.past_rows import (
     plannable,
 )
 from obsinv.planner.replay.shelf import Shelf
+from obsinv.planner.replay.smoothing import textbook_forecast
 from obsinv.planner.workers import map_on_cores
 
 OURS, TEXTBOOK, CURRENT = "obsinv", "textbook", "current"
@@ -52,7 +53,7 @@ class Replay:
     exact: bool = False
 
     def __post_init__(self) -> None:
-        self.history = history_of(self.past, list(self.rows.values()))
+        self.history = history_of(self.past, self.rows)
         self.start = len(self.past.periods) - self.periods
         self.shelves: dict[str, dict[int, Shelf]] = {OURS: {}, TEXTBOOK: {}, CURRENT: {}}
         self.standings: dict[str, list[Standing]] = {policy: [] for policy in self.shelves}
@@ -98,9 +99,9 @@ class Replay:
         in_time = [at for at, shelf in self.shelves[OURS].items() if shelf.item.terms.lead_time < left]
         if not in_time:
             return
-        learnt = learn(history, np.full(self.past.rows, left))
+        learnt = forecast(history, np.full(len(history.sales), left))
 
-        rows = self._as_learnt(learnt, left)
+        rows = self._as_learnt(learnt, history.timeline.now, left)
         items = self._items_of({at: rows[at] for at in in_time})
         tasks = [on_shelf(item, self.shelves[OURS][at]) for at, item in items.items()]
         decisions = map_on_cores(partial(decide, now == self.start, self.exact), tasks, self.cores)
@@ -111,12 +112,10 @@ class Replay:
             self.promises.setdefault(at, decision)
             self.shelves[OURS][at].order(decision.order)
 
-        seasons = learnt.patterns.seasons
-        ahead = seasons.common(history.timeline.ahead(left))
-        smoothed = rivals.smooth(history.sales[in_time], seasons.common(history.timeline.times))
-        for at, demand in zip(in_time, smoothed, strict=True):
+        smoothed, ahead = textbook_forecast(history, left)
+        for at in in_time:
             shelf = self.shelves[TEXTBOOK][at]
-            shelf.order(rivals.textbook_order(shelf, demand, ahead))
+            shelf.order(rivals.textbook_order(shelf, smoothed[at], ahead))
             if current := self.shelves[CURRENT].get(at):
                 current.order(rivals.current_order(current))
 
@@ -130,7 +129,7 @@ class Replay:
                 self.faults[at] = error
         return items
 
-    def _as_learnt(self, learnt: Learnt, left: int) -> list[Row]:
+    def _as_learnt(self, learnt: Forecast, now: int, left: int) -> list[Row]:
         rows = [
             periods_before(self.rows[at], left) if at in self.rows else {} for at in range(self.past.rows)
         ]
@@ -140,4 +139,4 @@ class Replay:
                 lifetime = lifetime_from(learnt)
             except InputError:
                 self.without_lifetime += 1
-        return with_learnt(rows, [at for at in self.rows if learns_demand(rows[at])], learnt, lifetime)
+        return with_learnt(rows, [at for at in self.rows if learns_demand(rows[at])], learnt, lifetime, now)

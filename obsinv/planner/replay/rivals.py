@@ -2,47 +2,13 @@
 
 import math
 from statistics import NormalDist
-from typing import NamedTuple
-
-import numpy as np
 
 from obsinv.items.item import in_period
 from obsinv.models.checks import Floats
 from obsinv.planner.replay.shelf import Shelf, within_terms
+from obsinv.planner.replay.smoothing import Smoothed
 
-LEVEL_WEIGHT = 0.15
-ERROR_WEIGHT = LEVEL_WEIGHT / 2
 LARGEST_Z = 6  # stands in for the infinite one of a row that may never be short
-
-
-class Smoothed(NamedTuple):
-    """A period's demand, at a seasonal factor of 1."""
-
-    mean: float
-    variance: float
-
-
-def smooth(sales: Floats, seasons: Floats) -> list[Smoothed]:
-    """Exponential smoothing of each item's sales and squared errors, from its first sale on.
-
-    The seasonal factors are smoothed alike and divided out, so a period with a factor near 0 weighs little.
-    """
-    level, squares = np.zeros((2, len(sales)))
-    level_season, error_season = np.ones((2, len(sales)))
-    has_sold = np.zeros(len(sales), bool)
-    for sold, season in zip(sales.T, seasons, strict=True):
-        error = sold - season * level / level_season
-        squares += ERROR_WEIGHT * (error**2 - squares)
-        error_season += ERROR_WEIGHT * (season - error_season)
-        level += LEVEL_WEIGHT * (sold - level)
-        level_season += LEVEL_WEIGHT * (season - level_season)
-
-        # With one sale there is no error yet, so the variance starts as a Poisson demand's.
-        is_first = (sold > 0) & ~has_sold
-        level[is_first] = squares[is_first] = sold[is_first]
-        level_season[is_first] = error_season[is_first] = season
-        has_sold |= is_first
-    return list(map(Smoothed, (level / level_season).tolist(), (squares / error_season).tolist()))
 
 
 def textbook_order(shelf: Shelf, demand: Smoothed, seasons: Floats) -> int:
