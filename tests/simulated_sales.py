@@ -1,21 +1,28 @@
 """Simulated catalogues, whose truth is known."""
 
+import re
 from datetime import date
 
 import numpy as np
+from scipy import stats
 
-from obsinv.forecast.forecast import History, learn
-from obsinv.forecast.patterns import Choices
+from obsinv.forecast.forecast import forecast
+from obsinv.forecast.history import Choices, History
 from obsinv.forecast.timeline import Timeline
 
 MONTH, WEEK, DAY = 365.25 / 12, 7, 1
 
 
-def learnt_from(sales, horizon=12, days=MONTH, times=None, has_lifetime=False, **choices):
+def history_of(sales, days=MONTH, times=None, has_lifetime=False, **choices):
     """The history starts on Monday, 1 January 2018."""
     sales = np.atleast_2d(np.asarray(sales, dtype=float))
     timeline = Timeline(date(2018, 1, 1), days, np.arange(sales.shape[1]) if times is None else times)
-    return learn(History(sales, timeline, Choices(**choices), has_lifetime), np.full(len(sales), horizon))
+    return History(sales, timeline, Choices(**choices), has_lifetime)
+
+
+def learnt_from(sales, horizon=12, *timing, **options):
+    history = history_of(sales, *timing, **options)
+    return forecast(history, np.full(len(history.sales), horizon))
 
 
 def rates(rng, items, low, high):
@@ -24,13 +31,18 @@ def rates(rng, items, low, high):
 
 def means_ahead(learnt):
     """By item and period of its horizon."""
-    items, times = np.arange(len(learnt.horizons)), learnt.history.timeline.ahead(learnt.horizons[0])
-    factors = learnt.patterns.seasons.factors(items, times) * learnt.patterns.course(items, times)
-    return learnt.forecast.mean[:, None] * factors
+    return learnt.mean[:, None] * learnt.seasons * learnt.trend
+
+
+def buys(learnt):
+    """The 95% quantile of a gamma with the mean and the variance of each item's demand over its horizon."""
+    mean = means_ahead(learnt).sum(axis=1) + 1e-12
+    scale = learnt.variance / (learnt.mean + 1e-12) + learnt.uncertainty**2 * mean + 1e-12
+    return stats.gamma.ppf(0.95, mean / scale, scale=scale)
 
 
 def kept(learnt):
-    return {name for name, verdict in learnt.patterns.verdicts.items() if verdict.kept}
+    return set(re.findall(r"keeps the (seasons|trend|life cycle)", learnt.notes[0]))
 
 
 def christmas(periods, days, height=4):

@@ -35,7 +35,7 @@ def posterior(log_likelihood: Floats, first_prior: Floats) -> Floats:
     The `first_prior` counts as a few more items, so that a small catalogue is not its own evidence.
     """
     likelihood = softmax(log_likelihood, axis=1)
-    fitted = sample(likelihood)
+    fitted = sample(likelihood[np.ptp(likelihood, axis=1) > 0])  # The others have nothing to say.
     prior = first_prior = first_prior / first_prior.sum()
     for _ in range(EM_STEPS):
         counts = prior * ((1 / (fitted @ prior)) @ fitted)

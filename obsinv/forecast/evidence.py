@@ -12,8 +12,8 @@ from obsinv.models.checks import Floats
 NO_PATTERN = 0.8
 # A pattern that moves the sales by less than this share is not worth the time that it takes to plan with it.
 LEAST_EFFECT = 0.03
-# Nor is one with less weight than this, which is about what noise gets.
-LEAST_WEIGHT = 0.15
+# Nor is one with less weight than noise gets: in the catalogue, and in the luckiest of many items.
+LEAST_WEIGHT, LEAST_OWN_WEIGHT = 0.15, 0.4
 # How strongly an item may follow a pattern of the catalogue, where 1 is average, and the prior chances.
 LOADINGS = {0: 0.1, 0.5: 0.15, 1: 0.55, 1.5: 0.15, 2: 0.05}
 
@@ -59,9 +59,9 @@ class Anova(NamedTuple):
         return Anova(self.between, self.within, share * self.between_freedom, share * self.within_freedom)
 
 
-def if_worthwhile(weight: Floats, effect: Floats | float) -> Floats:
+def if_worthwhile(weight: Floats, effect: Floats | float, least_weight: float = LEAST_WEIGHT) -> Floats:
     """Fade a weight to exactly 0 as the weighted effect nears LEAST_EFFECT: the non-negative garrote."""
-    least = np.maximum(LEAST_WEIGHT, LEAST_EFFECT / np.maximum(effect, LEAST_EFFECT))
+    least = np.maximum(least_weight, LEAST_EFFECT / np.maximum(effect, LEAST_EFFECT))
     return np.asarray(
         np.maximum(weight - least**2 * (1 - weight) / np.maximum(weight * (1 - least), 1e-9), 0)
     )

@@ -9,9 +9,6 @@ from scipy.special import expit
 from obsinv.forecast.empirical_bayes import Estimate, posterior
 from obsinv.models.checks import Floats
 
-# An item that has sold in so many periods running is taken to sell in every one.
-UNBROKEN_RUN = 12
-
 
 def chance_of_sale(sales: Floats, weights: Floats) -> Estimate:
     """Estimate the chance p of a sale in a period."""
@@ -44,8 +41,9 @@ def chance_of_sale(sales: Floats, weights: Floats) -> Estimate:
     chance = Estimate.on(p, posterior(log_likelihood, prior))
 
     # Even a 1% chance of an empty period would swamp the variance of a fast mover that never has one.
-    run = (sold[:, ::-1] & ((is_counted & ~sold)[:, ::-1].cumsum(axis=1) == 0)).sum(axis=1)
-    may_break = 1 - np.minimum(run / np.minimum(is_counted.sum(axis=1), UNBROKEN_RUN), 1) ** 2
+    # So that chance fades as the last run of sales comes to hold all of the weight.
+    is_in_run = (is_counted & ~sold)[:, ::-1].cumsum(axis=1)[:, ::-1] == 0
+    may_break = 1 - (np.vecdot(is_in_run, weights) / weights.sum(axis=1)) ** 4
     return Estimate(1 - may_break * (1 - chance.mean), may_break**2 * chance.variance)
 
 

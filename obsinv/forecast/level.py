@@ -45,22 +45,21 @@ def fit_level(sales: Floats, winsorized: Floats, exposure: Floats, recent: int) 
     probabilities = posterior(fits, np.array(list(HALVINGS.values()))) + 1e-9
     weights = worth * (probabilities / (worth @ discounts.T) @ discounts)
 
-    # A bulk sale counts for its own item, since it may recur, and for no other.
-    level = _weighted_level(rates, weights, exposure)
-    if (has_outlier := (sales != winsorized).any(axis=1)).any():
-        # The part of it beyond the usual is no news of the level, so it weighs no more for being recent.
-        usual_share = quotient(winsorized, sales, otherwise=1)
-        flat = np.minimum(worth / worth.sum(axis=1, keepdims=True), weights)
-        with_bulk = _weighted_level(
-            quotient(sales, exposure), flat + usual_share * (weights - flat), exposure
-        )
-        level = np.where(has_outlier, with_bulk, level)
-    mean, variance, error, gaps = level
+    mean, variance, error, gaps = _weighted_level(rates, weights, exposure)
     # Smoothing by α is best for a random walk whose steps have α² times the variance of the errors.
-    own_drift = probabilities @ np.expm1(-decays) ** 2 * variance / mean**2
+    own_drift = probabilities @ np.expm1(-decays) ** 2 * variance
+
+    # What was cut off an outlier may recur, so it counts. But it is no news of the level, so it weighs no
+    # more for being recent.
+    cut_off = quotient(sales - winsorized, exposure)
+    flat = np.minimum(worth / worth.sum(axis=1, keepdims=True), weights)
+    error = error * mean**2 + np.vecdot(flat**2, cut_off**2)
+    variance = variance + np.vecdot(flat * (1 - flat), cut_off**2 * exposure)
+    mean = mean + np.vecdot(flat, cut_off)
+
     since = sales.shape[1] - (sales > 0).argmax(axis=1)
     youth = np.maximum(min(recent, sales.shape[1]) / since - 1, 0)
-    return Level(mean, variance, error, own_drift, gaps, youth, weights @ ages)
+    return Level(mean, variance, error / mean**2, own_drift / mean**2, gaps, youth, weights @ ages)
 
 
 def _log_likelihood(rates: Floats, worth: Floats, discounts: Floats) -> Floats:

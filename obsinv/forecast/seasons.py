@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from obsinv.forecast.evidence import Anova, Verdict, if_worthwhile, loadings, verdict_of
+from obsinv.forecast.evidence import LEAST_OWN_WEIGHT, Anova, Verdict, if_worthwhile, loadings, verdict_of
 from obsinv.forecast.pooling import LEAST_FACTOR, by_group, from_first_sale, quotient
 from obsinv.forecast.timeline import Timeline
 from obsinv.models.checks import Floats, Ints
@@ -157,7 +157,7 @@ def _own_patterns(
     coin_toss = 1 - quotient(np.count_nonzero(sold, axis=1), np.count_nonzero(expected, axis=1))
     anova = anova._replace(within=np.maximum(anova.within, coin_toss))
     repeated = np.interp(anova.within_freedom / count, [0.5, 1.5], [0, 1])
-    weights = if_worthwhile(repeated * anova.credibility(), own.std(axis=1))
+    weights = if_worthwhile(repeated * anova.credibility(), own.std(axis=1), LEAST_OWN_WEIGHT)
     return own, weights, quotient(anova.within[:, None], totals)
 
 

@@ -1,21 +1,29 @@
 """The forecast, against simulated demand whose truth is known."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pytest
 from scipy import stats
-from simulated_sales import learnt_from, rates
+from simulated_sales import history_of, learnt_from, rates
 
 from obsinv.forecast import backtest as testing
-from obsinv.forecast.backtest import chance_of_at_most
-from obsinv.forecast.forecast import Forecast
+from obsinv.forecast.backtest import TotalDemand
+
+
+class Found(NamedTuple):
+    mean: np.ndarray
+    sd: np.ndarray
+    uncertainty: np.ndarray
 
 
 def learn(sales, horizon=12):
-    return learnt_from(sales, horizon).forecast
+    learnt = learnt_from(sales, horizon)
+    return Found(learnt.mean, np.sqrt(learnt.variance), learnt.uncertainty)
 
 
-def backtest(sales, promised=0.95):
-    return testing.backtest(learnt_from(sales), promised)
+def backtest(sales, promised=0.95, is_fill_rate=False):
+    return testing.backtest(history_of(sales), list(range(len(sales))), promised, is_fill_rate)
 
 
 def poisson(rng, means, periods):
@@ -84,7 +92,7 @@ def test_the_catalogue_makes_slow_movers_more_exact_than_their_own_means():
 )
 def test_a_promise_of_95_percent_is_kept(simulate):
     result = backtest(simulate(np.random.default_rng(0)))
-    assert (result.periods, result.promised) == (18, 0.95)
+    assert result.periods == 18
     assert 0.92 <= result.achieved <= 0.98
 
 
@@ -153,7 +161,7 @@ def test_a_backtest_does_not_see_the_periods_that_it_hides():
     sales = poisson(np.random.default_rng(0), np.full((50, 1), 20), 24)
     sales[:, 16:] *= 3
     sales[:10, :16] = 0
-    assert backtest(sales) == (8, 40, 0.95, 0)
+    assert backtest(sales) == (8, 40, 0)
 
 
 def test_a_backtest_needs_a_history():
@@ -162,16 +170,16 @@ def test_a_backtest_needs_a_history():
     assert backtest(np.ones((5, 9))).achieved == 1
 
 
-@pytest.mark.parametrize(
-    ("variance", "uncertainty", "total"),
-    [
-        (2, 0, stats.poisson(20)),
-        (8, 0, stats.nbinom(20 / 3, 1 / 4)),
-        (1, 0, stats.binom(40, 1 / 2)),
-        (2, 0.5, stats.nbinom(4, 4 / 24)),
-    ],
-)
-def test_the_backtest_buys_from_the_mixture(variance, uncertainty, total):
+@pytest.mark.parametrize("target", [0.8, 0.95])
+def test_a_backtest_for_a_fill_rate_reaches_it(target):
+    sales = poisson(np.random.default_rng(0), np.full((1000, 1), 10), 36)
+    assert backtest(sales, target, is_fill_rate=True).achieved == pytest.approx(target, abs=0.015)
+
+
+@pytest.mark.parametrize("total", [stats.poisson(20), stats.nbinom(20 / 3, 1 / 4), stats.binom(40, 1 / 2)])
+def test_the_backtest_buys_from_the_demand_s_distribution(total):
     units = np.arange(60.0)
-    demand = Forecast(*(np.full(60, value) for value in (2.0, np.sqrt(variance), uncertainty)))
-    assert chance_of_at_most(units, demand, 10) == pytest.approx(total.cdf(units), abs=0.003)
+    demand = TotalDemand(np.full(60, total.mean()), np.full(60, total.var() / total.mean()))
+    served = np.minimum(np.arange(400), units[:, None]) @ total.pmf(np.arange(400))
+    assert demand.chance_of_at_most(units) == pytest.approx(total.cdf(units), abs=1e-4)
+    assert demand.fill_rate(units) == pytest.approx(served / total.mean(), abs=1e-4)

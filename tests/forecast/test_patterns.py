@@ -9,6 +9,7 @@ from simulated_sales import (
     WEEK,
     christmas,
     generations,
+    history_of,
     kept,
     learnt_from,
     means_ahead,
@@ -26,6 +27,10 @@ each_seed = pytest.mark.parametrize("seed", range(3))
 @pytest.fixture
 def rng(seed):
     return np.random.default_rng(seed)
+
+
+def tried(sales, *timing, **options):
+    return backtest(history_of(sales, *timing, **options), list(range(len(sales))), 0.95, is_fill_rate=False)
 
 
 def learn_all_but(rng, means, hidden, days=MONTH, **options):
@@ -124,18 +129,18 @@ def test_launches_in_a_falling_catalogue_are_no_life_cycle(rng):
 def test_the_curve_of_age_is_that_of_the_living(rng):
     means, ages, while_alive = generations(rng, 200, 130, rise_and_fall)
     learnt = learn_all_but(rng, means, 13, WEEK)
-    assert "life_cycle" in kept(learnt) and "seasons" not in kept(learnt)
+    assert "life cycle" in kept(learnt) and "seasons" not in kept(learnt)
     alive = (means[:, -14] > 0) & (ages[:, -14] > 4)
     ratios = means_ahead(learnt)[alive].sum(axis=1) / while_alive[alive, -13:].sum(axis=1)
     assert np.median(abs(ratios - 1)) < 0.1
-    assert not learnt.forecast.mean[(means[:, -30] == 0) & (ages[:, -30] > 20) & (ages[:, 0] < 0)].any()
+    assert not learnt.mean[(means[:, -30] == 0) & (ages[:, -30] > 20) & (ages[:, 0] < 0)].any()
 
 
 @each_seed
 def test_a_lifetime_is_found_with_no_curve(rng):
     means, _, _ = generations(rng, 300, 160, np.ones_like)
     learnt = learn_all_but(rng, means, 1, WEEK, has_lifetime=True)
-    fit = ranked_fits(learnt.patterns.spans.lives())[0]
+    fit = ranked_fits(learnt.spans.lives())[0]
     assert not kept(learnt)
     assert (fit.mean, fit.sd) == approx((40, 14.5), rel=0.15)
 
@@ -147,7 +152,7 @@ def test_silence_is_no_end(rng, season):
     learnt = learn_all_but(rng, means, 1, has_lifetime=True)
     assert learnt.ended.mean() < 0.01
     with pytest.raises(InputError, match="too few ends"):
-        learnt.patterns.spans.lives()
+        learnt.spans.lives()
 
 
 @each_seed
@@ -171,13 +176,12 @@ def test_the_settings_overrule_the_evidence(rng):
 @each_seed
 def test_a_promise_is_kept_through_seasons_and_a_trend(rng):
     means = rates(rng, 400, 1, 30) * christmas(54, MONTH) * np.exp(-0.01 * np.arange(54))
-    assert 0.92 <= backtest(learn_all_but(rng, means, 1)).achieved < 1
+    assert 0.92 <= tried(rng.poisson(means[:, :-1])).achieved < 1
 
 
 def test_a_backtest_does_not_learn_a_season_from_the_periods_that_it_hides():
     sales = np.random.default_rng(0).poisson(50 * christmas(14, MONTH), (100, 14))
-    learnt = learnt_from(sales)
-    assert "seasons" in kept(learnt) and backtest(learnt).achieved < 0.05
+    assert "seasons" in kept(learnt_from(sales)) and tried(sales).achieved < 0.05
 
 
 @each_seed
@@ -189,7 +193,7 @@ def test_a_bulk_sale_leaves_the_others_alone(rng, items, size):
     before, after = learnt_from(sales), learnt_from(with_bulk)
     assert np.argwhere(after.outliers.is_bulk).tolist() == [[items - 1, period]]
     assert means_ahead(after)[:-1] == approx(means_ahead(before)[:-1], rel=0.15)
-    assert after.forecast.uncertainty[:-1] == approx(before.forecast.uncertainty[:-1], abs=0.05)
+    assert after.uncertainty[:-1] == approx(before.uncertainty[:-1], abs=0.05)
 
 
 @each_seed
@@ -210,5 +214,8 @@ def test_any_history_gives_finite_factors(days, choice):
             parts = dict.fromkeys(("seasons", "trend", "life_cycle"), choice)
             with np.errstate(divide="raise", invalid="raise", over="raise"):
                 learnt = learnt_from(sales, 30, days, has_lifetime=True, **parts)
-                backtest(learnt)
-            assert np.isfinite(learnt.forecast).all() and np.isfinite(means_ahead(learnt)).all()
+                tried(sales, days, has_lifetime=True, **parts)
+            assert (
+                np.isfinite([learnt.variance, learnt.uncertainty]).all()
+                and np.isfinite(means_ahead(learnt)).all()
+            )
