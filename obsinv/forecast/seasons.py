@@ -143,7 +143,7 @@ def _break_at_new_cycle(index: Floats, count: int) -> float:
     """
     quarter = max(count // 4, 1)
     first, last = index[:quarter], index[-quarter:]
-    gap = max(first.min() - last.max(), last.min() - first.max()) - np.median(abs(np.diff(index)))
+    gap = max(first.min() - last.max(), last.min() - first[0]) - np.median(abs(np.diff(index)))
     return float(max(gap, 0) * np.interp(len(index) - count, [0, 2 * quarter], [1, 0]))
 
 

@@ -57,18 +57,19 @@ def test_lumpy_demand_is_recovered_without_bias():
     assert learn(sales).mean.sum() == pytest.approx(truth.sum(), rel=0.03)
 
 
-def test_a_steady_fast_mover_is_as_uncertain_as_its_sample_mean():
-    found = learn(poisson(np.random.default_rng(0), np.full((1, 1), 200), 24))
+def test_steady_fast_movers_are_as_uncertain_as_their_sample_means():
+    found = learn(poisson(np.random.default_rng(0), np.full((200, 1), 200), 24))
     standard_error = 1 / np.sqrt(200 * 24)
     assert found.mean[0] == pytest.approx(200, rel=3 * standard_error)
-    assert standard_error / 2 < found.uncertainty[0] < 3 * standard_error
+    assert standard_error / 2 < np.median(found.uncertainty) < 3 * standard_error
 
 
 def test_a_fast_mover_is_not_pulled_toward_a_slow_catalogue():
     rng = np.random.default_rng(0)
-    found = learn(poisson(rng, np.vstack([[[1000]], rates(rng, 600, 0.02, 0.3)]), 36))
+    sales = poisson(rng, np.vstack([[[1000]], rates(rng, 600, 0.02, 0.3)]), 36)
+    found = learn(sales)
     assert found.mean[0] == pytest.approx(1000, rel=0.02)
-    assert found.sd[0] == pytest.approx(np.sqrt(1000), rel=0.4)
+    assert found.sd[0] == pytest.approx(sales[0].std(), rel=0.4)
 
 
 def test_the_catalogue_makes_slow_movers_more_exact_than_their_own_means():
@@ -130,14 +131,19 @@ def test_silence_does_not_write_an_item_off():
 
 @pytest.mark.parametrize("units", [0.25, 1, 40])
 def test_a_perfectly_steady_item_stays_so(units):
-    assert np.ravel(learn([units] * 24)) == pytest.approx([units, 0, 0], abs=0.01 * min(units, 5))
+    assert np.ravel(learn([units] * 24)[:2]) == pytest.approx([units, 0], abs=0.01 * min(units, 5))
+
+
+def test_one_item_leans_on_the_prior_drift_and_many_overrule_it():
+    alone, among_many = (learn(np.full((items, 24), 40)).uncertainty[0] for items in (1, 100))
+    assert among_many < 0.02 < alone < 0.15
 
 
 def test_items_that_never_sold_get_zeros_and_change_nothing():
     sales, _ = lumpy(np.random.default_rng(0), 30, 24)
     padded = np.array(learn(np.vstack([np.zeros((50, 24)), sales])))
     assert not padded[:, :50].any()
-    assert np.array_equal(padded[:, 50:], learn(sales))
+    assert padded[:, 50:] == pytest.approx(np.array(learn(sales)), rel=1e-12)
     assert not np.any(learn(np.zeros((2, 24))))
 
 

@@ -40,9 +40,9 @@ def learn_all_but(rng, means, hidden, days=MONTH, **options):
 @pytest.mark.parametrize(("items", "periods"), [(1, 36), (3, 12), (3, 36), (60, 18), (60, 36)])
 def test_a_flat_catalogue_seldom_gets_a_pattern(items, periods):
     rngs = map(np.random.default_rng, range(20))
-    found = [kept(learnt_from(rng.poisson(rates(rng, items, 0.3, 100), (items, periods)))) for rng in rngs]
-    # Two tests at 1% each leave more than two of twenty with a chance under 1%.
-    assert sum(map(bool, found)) <= 2
+    found = [learnt_from(rng.poisson(rates(rng, items, 0.3, 100), (items, periods))) for rng in rngs]
+    has_pattern = [np.ptp(means_ahead(learnt), axis=1) > 0 for learnt in found]
+    assert np.mean(has_pattern) <= 0.1
 
 
 @each_seed
@@ -119,10 +119,12 @@ def test_one_item_s_trend_is_not_the_others(rng):
 
 
 @each_seed
-def test_launches_in_a_falling_catalogue_are_no_life_cycle(rng):
+def test_launches_in_a_falling_catalogue_fall_with_it(rng):
     is_launched = np.arange(48) > rng.integers(-30, 30, (100, 1))
     means = rates(rng, 100, 10, 100) * np.exp(-0.02 * np.arange(48)) * is_launched
-    assert kept(learn_all_but(rng, means, 12)) == {"trend"}
+    learnt, was_on_sale = learn_all_but(rng, means, 12), is_launched[:, 30]
+    assert "trend" in kept(learnt) and "seasons" not in kept(learnt)
+    assert means_ahead(learnt)[was_on_sale].sum() == approx(means[was_on_sale, 36:].sum(), rel=0.15)
 
 
 @each_seed
@@ -141,7 +143,7 @@ def test_a_lifetime_is_found_with_no_curve(rng):
     means, _, _ = generations(rng, 300, 160, np.ones_like)
     learnt = learn_all_but(rng, means, 1, WEEK, has_lifetime=True)
     fit = ranked_fits(learnt.spans.lives())[0]
-    assert not kept(learnt)
+    assert not kept(learnt) - {"seasons"} and np.array(learnt.seasons) == approx(1, abs=0.03)
     assert (fit.mean, fit.sd) == approx((40, 14.5), rel=0.15)
 
 

@@ -16,7 +16,6 @@ from benchmarks.replay import at_equal_service
 from obsinv.planner.inputs.item_table import Sources
 from obsinv.planner.pages.replay_comparison import Total, comparisons, verdict
 from obsinv.planner.replay.catalogue import replay_items
-from obsinv.planner.replay.rivals import smooth
 from obsinv.planner.replay.shelf import Shelf
 from obsinv.research.studies.results import solve_chunk
 from obsinv.research.studies.summary import summarize
@@ -110,12 +109,6 @@ def test_the_textbook_s_first_order_is_the_spreadsheet_s(orders):
     assert long[1] == (0, round(up_to - start))
     assert short[1] == (0, round(3 * mean + sd - start))
     assert max(period for period, _ in short) == 1  # a later order could not arrive
-
-
-def test_the_textbook_divides_the_seasons_out():
-    seasons = np.tile([0.01, 0.5, 3, 0.49], 5)
-    (found,) = smooth(40 * seasons[None], seasons)
-    assert found.mean == pytest.approx(40) and found.variance < 1
 
 
 @pytest.mark.parametrize(

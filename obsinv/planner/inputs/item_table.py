@@ -242,6 +242,8 @@ def _add_sales(items: ItemRows, settings: Settings, sales: Sales, selling: list[
     skipped = skipped_periods(
         settings.skip, names, sales.items, sales.calendar, len(past.series), table.notes
     )
+    for replaced, successor in items.successors.items():
+        skipped[successor] |= skipped[replaced]
     items.past = past._replace(skipped=skipped)
     for warning, at in product(sales.warnings_for_all, selling):
         table.warn(at, warning)

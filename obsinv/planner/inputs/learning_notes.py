@@ -24,7 +24,8 @@ def note_learning(
         table.notes.append(f"{never_sold:,} of them never sold, and are planned with no demand")
     if ended := sum(learnt.ended[at] for at in learners):
         table.notes.append(f"{ended:,} of them have ended, and are planned with no demand")
-    table.notes += [*learnt.notes, _backtest(learners, history, period)]
+    table.notes += learnt.notes
+    table.notes.insert(0, _backtest(learners, history, period))  # A quiet screen shows only the first notes.
 
 
 def note_lifetime(table: Table, fit: "Fit", learnt: "Forecast", period: str) -> None:

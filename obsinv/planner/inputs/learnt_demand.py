@@ -127,7 +127,7 @@ def with_learnt(
 
     What a row has of its own stays, and so do the names that a study has `given`.
     """
-    rows = [{name: row[name] for name in row if name not in ("like", "demand_factor")} for row in rows]
+    rows = list(rows)
     for at in learners:
         rows[at] = _demand(learnt, at, _factor_of(rows[at]), {*rows[at], *given}) | rows[at]
     for at, row in enumerate(rows):
