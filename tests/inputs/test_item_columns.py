@@ -28,6 +28,15 @@ def test_stock_and_sales_pass_along_a_chain_of_successors(read):
     assert column(found, "discontinued") == [True, True, None] and not any(warnings(found))
 
 
+def test_a_successor_is_warned_of_stock_that_could_not_be_handed_over(tmp_path):
+    (tmp_path / "items").write_text(
+        table(demand_mean=[None, 1, 1], stock=["many", 1, 1], Next=[B, None, None])
+    )
+    settings = {"defaults": DEFAULTS, "columns": {"successor": "Next"}}
+    found = item_table.read_items(item_table.Sources(tmp_path / "items", settings), keep_going=True)
+    assert list(found.table.faults) == [0] and "line 2, whose stock could not be read" in warnings(found)[1]
+
+
 def test_a_successor_is_at_the_same_location(read):
     items = f"item,Site,stock,Next\n{A},N,1,{B}\n{A},S,2,{B}\n{B},S,10,\n{B},N,20,\n"
     sales = lines(lambda *line: [[*line, "N"]], ["Site"])

@@ -120,12 +120,11 @@ def hand_over(table: Table, rows: list[Row], successors: Mapping[int, int], give
         for name in SUMMED:
             if rows[old].get(name) and UNREADABLE not in (rows[old][name], rows[new].get(name)):
                 rows[new][name] = rows[new].get(name, 0) + rows[old][name]
+        cause = f"It replaces the item on {table.place(table.lines[old])}"
         if rows[old].get("demand_mean") or rows[old].get("demand_rate"):
-            place = table.place(table.lines[old])
-            table.warn(
-                new,
-                f"It replaces the item on {place}, whose given demand is not added to its own.",
-            )
+            table.warn(new, f"{cause}, whose given demand is not added to its own.")
+        if any(rows[old].get(name) is UNREADABLE for name in SUMMED):
+            table.warn(new, f"{cause}, whose stock could not be read, and is not added to its own.")
         kept = {name: value for name, value in rows[old].items() if name == "unit_cost"}
         rows[old] = {name: value for name, value in (REPLACED | kept).items() if name not in given}
     lines = [table.lines[old] for old in sorted(successors)]
