@@ -57,13 +57,28 @@ def test_a_long_kernel_is_left_before_it_ends_and_later_solves_are_sound(work):
 SHORT_SOLVES = """
 import random, signal
 from obsinv import ContinuousModel, Lifetime, PeriodicModel
+from obsinv.models.periodic.lost_sales.futures import Futures
+from obsinv.models.periodic.lost_sales.rule import Rule
 
-def solve():
-    costs, life = dict(setup_cost=20, unit_cost=6, holding_cost=1), Lifetime.uniform(30)
-    model = PeriodicModel({{0: 0.5, 7: 0.5}}, life, **costs, backlog_cost=25)
-    return model.evaluate(model.solve()).cost, ContinuousModel(life, **costs).approximate(2).cost
+costs, life = dict(setup_cost=20, unit_cost=6, holding_cost=1), Lifetime.uniform(6)
 
-before, rng = solve(), random.Random(0)
+def model(**options):
+    return PeriodicModel({{0: 0.5, 3: 0.5}}, life, **costs, backlog_cost=25, **options)
+
+def evaluated(model):
+    return model.evaluate(policy := model.solve()).cost, policy.order(0)
+
+shop = model(lost_sales=True, lead_time=2)._stages
+rule = Rule.tuned(shop, Futures(shop), 0, (0,))
+works = [
+    lambda: evaluated(model()),
+    lambda: evaluated(model(capacity=4, lead_time=1)),
+    lambda: evaluated(model(lost_sales=True, lead_time=2)),
+    lambda: (rule.top, rule.course(0, (0,), 3).totals(shop)),
+    lambda: ContinuousModel(life, **costs).approximate(2).cost,
+    lambda: ContinuousModel(life, **costs).solve().cost,
+]
+before, rng = [work() for work in works], random.Random(0)
 signal.signal(signal.SIGINT, signal.default_int_handler)
 signal.signal(signal.SIGALRM, {on_alarm})
 handlers = [signal.getsignal(number) for number in signal.valid_signals()]
@@ -71,10 +86,11 @@ for presses in range(1, 601):
     try:
         signal.setitimer(signal.ITIMER_REAL, rng.uniform(0.0002, 0.003))
         while True:
-            assert solve() == before
+            assert works[presses % len(works)]() == before[presses % len(works)]
     except KeyboardInterrupt:
         pass
-print(presses, solve() == before, handlers == [signal.getsignal(number) for number in signal.valid_signals()])
+print(presses, [work() for work in works] == before)
+print(handlers == [signal.getsignal(number) for number in signal.valid_signals()])
 """
 
 

@@ -8,7 +8,7 @@ import numpy as np
 from obsinv.errors import InputError
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.periodic.evaluation import Outcome, outcome_of
-from obsinv.models.periodic.lost_sales.ordering import Orders
+from obsinv.models.periodic.lost_sales.ordering import Orders, distinct_rows
 from obsinv.models.periodic.lost_sales.sales import SalesTables
 from obsinv.models.periodic.records import Totals
 from obsinv.models.periodic.stages import Stages
@@ -120,9 +120,9 @@ def _moved_on(pipelines: Ints, rows: Ints, ordered: Ints) -> tuple[Ints, Ints, I
     if not pipelines.shape[1]:
         return pipelines[:1], np.zeros_like(rows), ordered
     # Pipelines that differ only in what arrives now become one.
-    rests, rest_of = np.unique(pipelines[:, 1:], axis=0, return_inverse=True)
+    rests, rest_of = distinct_rows(pipelines[:, 1:])
     base = int(ordered.max()) + 1
-    keys, new_rows = np.unique(rest_of.ravel()[rows] * base + ordered, return_inverse=True)
+    keys, new_rows = np.unique(rest_of[rows] * base + ordered, return_inverse=True)
     return np.column_stack([rests[keys // base], keys % base]), new_rows, pipelines[rows, 0]
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from obsinv.errors import InputError
 from obsinv.models.checks import Floats, Ints
-from obsinv.models.periodic.lost_sales.ordering import Level, levels_of, still_due
+from obsinv.models.periodic.lost_sales.ordering import Level, distinct_rows, levels_of, still_due
 from obsinv.models.periodic.lost_sales.sales import FORBIDDEN, SalesTables
 from obsinv.models.periodic.records import TIE
 from obsinv.models.periodic.recursion import Solver
@@ -56,9 +56,9 @@ class Optimum(ABC):
         """The best order at each stock and its row of `due`, of all that stay within the top."""
         if not self.stages.can_order(period):
             return np.zeros(len(stocks), np.int64)
-        distinct, which = np.unique(np.column_stack([stocks, due]), axis=0, return_inverse=True)
+        distinct, which = distinct_rows(np.column_stack([stocks, due]))
         best = [self._cheapest(period, state, stock, tuple(rest)) for stock, *rest in distinct.tolist()]
-        return np.array(best, np.int64)[which.ravel()]
+        return np.array(best, np.int64)[which]
 
     def levels(self, period: int, state: int | None) -> tuple[Level, Level]:
         """The reorder point and the level that its order reaches, if no order was placed since period 0."""

@@ -17,6 +17,18 @@ def by_position(orders: Callable[[Ints, int, int | None], Ints]) -> Orders:
     return lambda period, state, stocks, due: orders(stocks + due.sum(axis=1), period, state)
 
 
+def distinct_rows(rows: Ints) -> tuple[Ints, Ints]:
+    """The distinct rows in dictionary order, and the place of each row among them.
+
+    `np.unique` along an axis is slower, and turns a Ctrl-C into a TypeError.
+    """
+    order = np.lexsort(rows.T[::-1]) if rows.size else np.arange(len(rows))
+    is_new, places = np.ones(len(rows), bool), np.empty(len(rows), np.int64)
+    is_new[1:] = np.diff(rows[order], axis=0).any(axis=1)
+    places[order] = is_new.cumsum() - 1
+    return rows[order[is_new]], places
+
+
 def still_due(due: tuple[int, ...], period: int) -> Ints:
     """What is left of a pipeline after so many periods with no order."""
     return np.array((due + (0,) * min(period, len(due)))[min(period, len(due)) :], np.int64)
