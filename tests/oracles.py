@@ -83,13 +83,13 @@ class Enumeration:
 
     def cost_of(self, period, net, open_orders, quantity, state=0):
         """A state of None is not yet seen."""
-        due, *later = (*open_orders, quantity)
-        chances = enumerate(self.start) if state is None else [(state, 1)]
-        return self.buying(period, quantity) + sum(
-            chance * self.after_order(period, net + due, tuple(later), one)
-            for one, chance in chances
-            if chance
-        )
+        if state is None:
+            chances = [(one, chance) for one, chance in enumerate(self.start) if chance]
+            return sum(
+                chance * self.cost_of(period, net, open_orders, quantity, one) for one, chance in chances
+            )
+        due = (*open_orders, quantity)
+        return self.buying(period, quantity) + self.after_order(period, net + due[0], due[1:], state)
 
     def _best(self, period, net, open_orders, state=0):
         remaining = sum(max(max(one[j]) for one in self.states) for j in range(period, len(self.ends)))

@@ -59,7 +59,13 @@ def test_the_band_the_cut_and_the_fft_change_nothing(mean, capacity):
 def test_the_cut_of_a_tail_moves_the_cost_by_less_than_a_billionth(demand):
     units = np.arange(400_000)
     mass = demand.pmf(units) if hasattr(demand, "pmf") else -np.diff(demand.sf(units + 0.5), prepend=1)
-    costs = [mass @ np.maximum(level - units, 1000 * (units - level)) for level in range(200)]
+    head, tail = slice(200), slice(200, None)  # in the tail, each of the levels that are tried is short
+    chance, excess = mass[tail].sum(), mass[tail] @ (units[tail] - 200)
+    costs = [
+        mass[head] @ np.maximum(level - units[head], 1000 * (units[head] - level))
+        + 1000 * (excess + (200 - level) * chance)
+        for level in range(200)
+    ]
     assert periodic(demand, [1], 0, 0, 1, 1000).solve().cost() == approx(min(costs), rel=1e-9, abs=0)
 
 
