@@ -63,6 +63,14 @@ def weekly_catalogue(count: int, times: int = 1) -> pd.DataFrame:
     )
 
 
+def daily_item(horizon: int, lead_time: int) -> pd.DataFrame:
+    """One item that sells 20 a day, with lost sales, a 95% target, and stock for its lead time."""
+    times = {"horizon": horizon, "lead_time": lead_time, "lost_sales": True, "stock": 20 * lead_time}
+    costs = {"setup_cost": 50, "unit_cost": 10, "holding_cost": 0.01, "service_target": 0.95}
+    life = {"lifetime": "weibull", "lifetime_mean": 0.7 * horizon, "lifetime_sd": horizon / 4}
+    return pd.DataFrame([{"item": "daily", "demand_mean": 20, "demand_sd": 60**0.5} | times | costs | life])
+
+
 def lumpy_catalogue(count: int) -> pd.DataFrame:
     """Spares over ten years, by month: most sell under one a month, with an sd of about four times that."""
     size, price, spread = np.random.default_rng(0).standard_normal((count, 3)).T

@@ -10,8 +10,9 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from benchmarks.inputs import daily_item
 from benchmarks.timing import same, say, show, timed
-from obsinv import Lifetime, PeriodicModel
+from obsinv import Lifetime, PeriodicModel, plan
 from obsinv.items.item import item_of
 from obsinv.items.row_model import periodic_model
 from obsinv.items.rows import Row, complete_item
@@ -116,3 +117,12 @@ def lost_sales() -> None:
             )
         )
     say("lost sales: planning a row by the rule", (time.process_time() - began) / 40, "s")
+
+    for horizon, lead_time in ((90, 15), (365, 15), (365, 60), (730, 15), (730, 60), (1460, 60)):
+        began = time.process_time()
+        plan(daily_item(horizon, lead_time), cores=1)
+        say(
+            f"lost sales: a target, {horizon} days, a lead time of {lead_time}",
+            time.process_time() - began,
+            "s",
+        )

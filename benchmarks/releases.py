@@ -12,7 +12,7 @@ from tempfile import TemporaryDirectory
 import pandas as pd
 
 from benchmarks.commands import ROOT, files_beside, measured, own_tables, plan_words, planned, run
-from benchmarks.inputs import catalogue, lumpy_catalogue, weekly_catalogue
+from benchmarks.inputs import catalogue, daily_item, lumpy_catalogue, weekly_catalogue
 from benchmarks.timing import same, say, show
 from obsinv.items.item import item_of
 from obsinv.items.rows import complete_item
@@ -25,9 +25,11 @@ PATIENCE = 10  # a release is stopped once it has taken so many times as long as
 
 def releases() -> None:
     with exported(FIRST) as first, exported(SECOND) as second, exported(THIRD) as third:
-        first_plan(second)
+        first_plan(second, "all cores")
         if hasattr(os, "sched_setaffinity"):  # the commands inherit this, and so start no workers
             os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
+        first_plan(second, "one core")
+        daily_row(third)
         small_solve(first)
         instances(second)
         volume(second)
@@ -44,13 +46,23 @@ def exported(commit: str) -> Iterator[Path]:
         yield Path(folder)
 
 
-def first_plan(release: Path) -> None:
-    with TemporaryDirectory() as cache:
-        ours = planned(catalogue(5), cache=cache)
-    theirs = planned(catalogue(5), release)  # an export has no compiled code
+def first_plan(release: Path, cores: str) -> None:
+    """Both are timed on the clock, since the release compiles in a second process too."""
+    with TemporaryDirectory() as our_cache, TemporaryDirectory() as their_cache:
+        ours, theirs = planned(catalogue(5), ROOT, our_cache), planned(catalogue(5), release, their_cache)
     same(ours.result.expected_cost.sum(), theirs.result.expected_cost.sum())
-    show(f"The first plan, over {SECOND}: on the clock", ours.seconds, theirs.seconds)
-    show("  In CPU time", ours.cpu, theirs.cpu)
+    show(f"The first plan, over {SECOND}, on {cores}", ours.seconds, theirs.seconds)
+
+
+def daily_row(release: Path) -> None:
+    def net_cpu(source: Path) -> tuple[float, float]:
+        planned(daily_item(30, 8), source)  # to compile
+        start, long = planned(daily_item(30, 8), source), planned(daily_item(730, 60), source)
+        return long.cpu - start.cpu, long.result.expected_cost[0]
+
+    ours, theirs = net_cpu(ROOT), net_cpu(release)
+    same(ours[1], theirs[1], 1e-3)
+    show(f"A daily row with lost sales: {THIRD} over this version", theirs[0], ours[0])
 
 
 def small_solve(release: Path) -> None:

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import signal, stats
 
+from benchmarks.floor import with_floor
 from benchmarks.plain import ENDS, our_cost
 from benchmarks.timing import (
     BACKLOG,
@@ -80,6 +81,7 @@ def solvers() -> None:
 
     show("Large: NumPy recursion over obsinv", *race(lambda: numpy_cost(LARGE), lambda: our_cost(LARGE)))
     show("Small: NumPy recursion over obsinv", *race(lambda: numpy_cost(SMALL), lambda: our_cost(SMALL)))
+    show("  A thousand, over their kernels", *with_floor(lambda: [our_cost(SMALL) for _ in range(1000)]))
     show("Mean demand 10,000 over 1,000", *race(lambda: our_cost(ten_thousand), lambda: our_cost(thousand)))
     finer, coarser = (lambda: steady().approximate(10**5)), (lambda: steady().approximate(10**4))
     show("approximate: 10⁶ periods over 10⁵", *race(finer, coarser))
