@@ -21,7 +21,7 @@ from obsinv.models.periodic.terms import Terms, terms_of
 
 
 @dataclass(frozen=True)
-class Costs:
+class ItemCosts:
     """The first four are numbers, or have a value for each period. `PARAMETERS` gives the meanings."""
 
     setup: Cost
@@ -88,7 +88,7 @@ class Inventory:
 
 @dataclass(frozen=True)
 class Item:
-    costs: Costs
+    costs: ItemCosts
     terms: SupplierTerms
     lifetime: Lifetime
     demand: ItemDemand
@@ -166,7 +166,7 @@ def item_of(row: Row) -> Item:
         """A list of values repeats until the horizon."""
         return tuple(islice(cycle(cost), int(row["horizon"]))) if isinstance(cost, list) else cost
 
-    costs = Costs(
+    costs = ItemCosts(
         setup=by_period(row["setup_cost"]),
         unit=by_period(row["unit_cost"]),
         holding=by_period(holding_cost_of(row)),

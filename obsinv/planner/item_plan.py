@@ -16,7 +16,7 @@ from obsinv.planner.decisions import offers, selling
 from obsinv.planner.decisions.knapsack import Offers
 from obsinv.planner.decisions.steady_costs import best_steady_stock
 from obsinv.planner.item_model import item_model
-from obsinv.planner.large_orders import of_a_large_order
+from obsinv.planner.large_orders import of_a_large_order, of_a_large_steady_order
 from obsinv.planner.lifetime_demand import LifetimeDemand, running_down
 from obsinv.planner.policies.best import cost_of_ignoring
 from obsinv.planner.policies.item_policy import ItemPolicy
@@ -124,7 +124,7 @@ def _advice(
     *,
     cost: float,
     ignoring: float,
-    standing: Iterable[str],
+    standing: Iterable[str] = (),
     on_the_order: Iterable[str] = (),
     **columns: Any,
 ) -> Advice:
@@ -133,7 +133,10 @@ def _advice(
     `cost` is before today's sale, and so is that of `ignoring` obsolescence. The last two are warnings.
     """
     order, fetched = columns["order_now"], selling.proceeds(item, columns["sell_now"])
-    standing = cut.unlimited.standing_warnings if cut else (*standing, *warnings.of_selling_and_buying(item))
+    if cut:
+        standing = cut.unlimited.standing_warnings
+    else:
+        standing = (*warnings.of_inputs(item), *standing, *warnings.of_selling_and_buying(item))
     drawn = columns["demand_mean"] * (1 - item.demand.repair_share)
     return Advice(
         **columns,
@@ -168,7 +171,6 @@ def _running_down(item: Item) -> SteadyPlan:
         None,
         cost=cost,
         ignoring=cost,
-        standing=warnings.of_lifetime(life),
         order_now=order,
         write_off=unused,
         service_level=min((stock - sold - unused) / (rate * curve.mean_life), 1.0) if rate else 1.0,
@@ -205,6 +207,7 @@ def _steady(item: Item, cut: Cut | None) -> SteadyPlan:
         cost=cost,
         ignoring=ignoring,
         standing=warnings.of_steady(item, order),
+        on_the_order=of_a_large_steady_order(item, stock - sold, order),
         order_now=order,
         next_order_time=next((time for time, _ in orders if time > 0), None),
         write_off=plan.write_off,

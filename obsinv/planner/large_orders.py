@@ -1,12 +1,13 @@
 """The warning on an order that dwarfs an item's sales, or that will mostly be scrapped."""
 
+import math
 from dataclasses import replace
 
 from obsinv.errors import InputError
-from obsinv.items.item import in_period
+from obsinv.items.item import Item, in_period
 from obsinv.models.periodic.evaluation import Outcome
 from obsinv.planner.grain import periods_covered
-from obsinv.planner.lifetime_demand import LifetimeDemand
+from obsinv.planner.lifetime_demand import LifetimeDemand, running_down
 from obsinv.planner.policies.best import PRECISION, policy_reaching
 from obsinv.planner.policies.item_policy import ItemPolicy
 
@@ -44,6 +45,21 @@ def of_a_large_order(policy: ItemPolicy, demand: LifetimeDemand, outcome: Outcom
     causes = f"{', '.join(others)} and {last}" if others else last
     lower = _at_a_lower_target(policy, outcome, order)
     return [f"The order of {order:,} {', and '.join(facts)}. It is driven by {causes}.{lower}"]
+
+
+def of_a_large_steady_order(item: Item, stock: float, order: float) -> list[str]:
+    if order < FEW_UNITS or math.isclose(order, item.stock.lacking_at(stock)):
+        return []
+    before, after = (
+        running_down(item.lifetime, item.demand.rate, units)[0] for units in (stock, stock + order)
+    )
+    if after - before <= order / 2:
+        return []
+    return [
+        f"The order of {_number(order)} is expected to leave {_number(after - before)} of its units to be "
+        f"scrapped. It is driven by its setup_cost of {in_period(item.costs.setup, 0):g}, since steady "
+        "demand may never be short. Give a demand_mean and a service_target to weigh that."
+    ]
 
 
 def _causes(policy: ItemPolicy, order: int) -> list[str]:

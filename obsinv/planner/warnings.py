@@ -11,7 +11,7 @@ import numpy as np
 
 from obsinv.items.item import Item
 from obsinv.models.checks import Floats
-from obsinv.models.distributions.lifetime import Lifetime, share_reaching_age
+from obsinv.models.distributions.lifetime import share_reaching_age
 from obsinv.models.periodic.evaluation import Outcome, chance_of_running_out
 from obsinv.planner.policies.item_policy import ItemPolicy
 
@@ -23,17 +23,15 @@ MEAN_MOVED = 0.05
 FEW_UNITS = 5
 
 
-def of_lifetime(life: Lifetime) -> Iterator[str]:
+def of_inputs(item: Item) -> Iterator[str]:
+    """Catches an age in another unit, 24 that was meant as 24%, and 0.95% that was meant as 0.95."""
+    life = item.lifetime
     if share_reaching_age(life) < RARE_AGE:
         yield (
             f"Under its lifetime, fewer than {RARE_AGE:.0%} of items reach its age of {life.age:g}, so the "
             "plan rests on that lifetime's far tail. Check that age and lifetime are in the same unit, or "
             "give a longer lifetime."
         )
-
-
-def of_shares(item: Item) -> Iterator[str]:
-    """Catches 24 that was meant as 24%, and 0.95% that was meant as 0.95."""
     for name, share in (("holding_rate", item.costs.holding_rate), ("demand_trend", item.demand.trend)):
         if (share or 0) >= 1:
             yield f"Its {name} comes to {share:.0%} a period. A percentage needs its % sign."
@@ -63,8 +61,6 @@ def of_a_cut(item: Item, columns: Mapping[str, Any]) -> Iterator[str]:
 
 
 def of_steady(item: Item, order_now: float) -> Iterator[str]:
-    yield from of_lifetime(item.lifetime)
-    yield from of_shares(item)
     is_slow = order_now < FEW_UNITS or (item.demand.rate < 1 and order_now < 4 * FEW_UNITS)
     if is_slow and not math.isclose(order_now, round(order_now), abs_tol=1e-6):
         yield (
@@ -77,8 +73,6 @@ def of_steady(item: Item, order_now: float) -> Iterator[str]:
 def of_periodic(policy: ItemPolicy, outcome: Outcome, order_now: int) -> Iterator[str]:
     item, (means, _) = policy.model.item, policy.model.demand_moments
     lead_time = item.terms.lead_time
-    yield from of_lifetime(item.lifetime)
-    yield from of_shares(item)
     yield from _of_demand(item, means)
     if item.terms.is_discontinued:  # the rest are on what it orders
         return
@@ -111,16 +105,11 @@ def of_periodic(policy: ItemPolicy, outcome: Outcome, order_now: int) -> Iterato
 
 def _of_endless_backorders(item: Item) -> Iterator[str]:
     """Catches a broker's price, or a lost margin, that was given as the cost of each period's wait."""
-    costs = item.costs
+    costs, last = item.costs, item.terms.last_order
     backlog = 0 if costs.is_backlog_implied else float(np.max(costs.backlog or 0))
-    if (
-        item.terms.last_order == 0
-        and 0 < backlog < math.inf
-        and not item.demand.lost_sales
-        and item.periods > 1
-    ):
+    if last is not None and last + 1 < item.periods and 0 < backlog < math.inf and not item.demand.lost_sales:
         yield (
-            f"After this last order, a unit that is short waits for ever, and costs the backlog_cost of "
+            f"After its last order, a unit that is short waits for ever, and costs the backlog_cost of "
             f"{backlog:g} in every period that is left. If that is paid once, as a broker's price or a lost "
             "sale is, set lost_sales to true."
         )
@@ -175,7 +164,7 @@ def _of_costs(item: Item, outcome: Outcome, order_now: int, means: Floats) -> It
         outcome.service_level < (POOR_SERVICE if backlog else 0.99) or stock < order_now == 0
     ):
         yield (
-            f"The plan {serves}, and leaves what is owed unserved: a backlog_cost of {backlog:g} a period "
+            f"The plan {serves}, and leaves backorders unfilled: a backlog_cost of {backlog:g} a period "
             f"comes to less than the unit_cost of {unit:g}. Set a final_backlog_cost, or a service_target."
         )
     elif outcome.service_level < POOR_SERVICE:

@@ -311,13 +311,26 @@ def test_a_study_gives_what_the_command_gives_in_each_combination(tmp_path, sett
     rows = catalogue(
         {}, {"unit_cost": 3}, {"stock": 900, "resale_value": 0.6}, {"demand_mean": 2, "min_order": 9}
     )
-    items = pd.DataFrame(rows).assign(item=list("abcd"), service_target=[0.9, 0.5, 0.6, 0.7])
+    items = pd.DataFrame(rows).assign(
+        item=list("abcd"), service_target=[0.9, 0.5, 0.6, 0.7], supplier="Works"
+    )
     items.to_csv(tmp_path / "items.csv", index=False)
     (tmp_path / "settings.yaml").write_text(settings)
     (tmp_path / "study.yaml").write_text(STUDY)
     call(tmp_path, "obsinv", "run", "study.yaml", "results/mine/results.parquet")
     results = pq.read_table(tmp_path / "results/mine/results.parquet").to_pandas()
     names = ["order_now", "order_unlimited", "sell_now", "expected_cost", "service_level", "saving"]
+    names += [
+        "uncertainty",
+        "supplier",
+        "stock",
+        "unit_cost",
+        "order_value",
+        "cover",
+        "excess",
+        "excess_value",
+    ]
+    results = results.assign(stock=results.planned_stock, unit_cost=results.planned_unit_cost)
     for setup_cost, own in results.groupby("setup_cost"):
         advice = obsinv.plan(items.assign(setup_cost=setup_cost), settings=tmp_path / "settings.yaml")
         assert own[names].to_numpy().tolist() == advice[names].to_numpy().tolist()

@@ -184,8 +184,8 @@ def test_a_lead_time_that_reaches_the_horizon_serves_only_what_is_in_stock():
         assert (advice.order_now, advice.service_level) == (0, 0.25) and "No order can" in advice.warnings[-1]
 
 
-def test_doubt_about_a_learnt_level_lasts():
-    """A last-time buy has the variance of an unknown level, and more doubt means more safety stock."""
+def test_the_error_of_a_learnt_level_persists():
+    """A last-time buy has the variance of an unknown level, and more uncertainty means more safety stock."""
     row = PLAIN | {
         "lifetime": "deterministic",
         "demand_mean": 20,
@@ -196,17 +196,17 @@ def test_doubt_about_a_learnt_level_lasts():
     means, sds = exact_model(item_with(row | {"learnt_uncertainty": 0.3, "last_order": 0})).demand_moments()
     assert (means.sum(), (sds**2).sum()) == approx((240, 12 * 36 + (0.3 * 240) ** 2))
     orders = [
-        plan_item(item_with(row | {"learnt_uncertainty": doubt})).advice.order_now for doubt in (0, 0.2, 0.4)
+        plan_item(item_with(row | {"learnt_uncertainty": error})).advice.order_now for error in (0, 0.2, 0.4)
     ]
     assert orders == sorted(set(orders))
 
 
 @pytest.mark.parametrize("horizon", [12, 120])
-def test_an_order_that_can_be_followed_has_the_doubt_of_its_lead_time_alone(horizon):
+def test_an_order_that_can_be_followed_has_the_uncertainty_of_its_lead_time_alone(horizon):
     """The variance of a random walk's level grows by 0.01 a period here, from 0.04 in the next one."""
     row = PLAIN | {"lifetime": "deterministic", "demand_mean": 20, "demand_sd": 6, "lead_time": 2}
-    doubt = {"learnt_next_uncertainty": 0.2, "learnt_uncertainty": (0.03 + 0.01 * horizon) ** 0.5}
-    _, sds = exact_model(item_with(row | doubt | {"horizon": horizon, "backlog_cost": 40})).demand_moments()
+    error = {"learnt_next_uncertainty": 0.2, "learnt_uncertainty": (0.03 + 0.01 * horizon) ** 0.5}
+    _, sds = exact_model(item_with(row | error | {"horizon": horizon, "backlog_cost": 40})).demand_moments()
     assert (sds[:3] ** 2).sum() == approx(3 * 36 + 0.06 * 60**2)
 
 

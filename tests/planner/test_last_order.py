@@ -157,6 +157,15 @@ def test_a_discontinued_item_runs_its_stock_down(seed):
     assert advice.reorder_point is None and "stays below its min_stock" in advice.warnings[-1]
 
 
+def test_a_discontinued_steady_item_serves_until_its_stock_runs_out():
+    advice = plan_item(item_with(STEADY | {"discontinued": True, "stock": 400})).advice
+    held = 400 * 4 - (400 / 10 + 100) * 4**2 / 2 + 100 / 10 * 4**3 / 3  # of (400 − 100·t)·(1 − t / 10), to 4
+    assert (advice.order_now, advice.next_order_time) == (0, None)
+    assert (advice.write_off, advice.service_level, advice.expected_cost) == approx(
+        (80, 320 / 500, 0.2 * held)
+    )
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_the_case_for_a_last_order_is_that_of_enumeration(seed):
     row = drawn_row(seed) | {"last_order": 0}

@@ -61,9 +61,18 @@ def test_a_term_that_forces_the_scrap_is_named(cells, words):
     assert words in warning_on(LAST | {"demand_mean": 5} | cells)
 
 
+def test_a_steady_order_that_is_mostly_scrapped_names_its_setup_cost():
+    row = {"horizon": 40, "lifetime": "exponential", "lifetime_mean": 2, "demand_rate": 10}
+    row |= {"setup_cost": 900, "unit_cost": 1, "holding_cost": 0}
+    advice = plan([row]).iloc[0]
+    used = 20 * (1 - np.exp(-advice.order_now / 20))
+    assert number(r"leave (\d+) of", advice.warning) == round(advice.order_now - used)
+    assert "setup_cost of 900" in advice.warning and not warning_on(row | {"setup_cost": 9})
+
+
 def test_a_last_order_whose_shortages_wait_for_ever_names_lost_sales():
     row = LAST | {"demand_mean": 5, "service_target": None, "backlog_cost": 12}
-    assert "lost_sales" in warning_on(row)
+    assert "lost_sales" in warning_on(row) and "lost_sales" in warning_on(row | {"last_order": 12})
     for cells in ({"lost_sales": True}, {"last_order": None}, {"backlog_cost": None, "service_target": 0.9}):
         assert not warning_on(row | cells)
     assert not warning_on(row | {"backlog_cost": None}, overall_service=0.9)

@@ -94,7 +94,7 @@ class OptimalPipelinePolicy(PipelinePolicy):
     def costs_after(self, stock: int, orders: Ints) -> Floats:
         """Between whole grains of stock, and between allowed orders, the cost is a straight line."""
         (optimum,), stages, due = self.solved, self.model.stages, self.model.due
-        on_hand, costs = self.model.on_hand(stock), np.full(len(orders), self.cost_of_repairs(first=0))
+        on_hand, costs = self.model.on_hand(stock), np.full(len(orders), self.model.cost_of_repairs)
         for grains, share in ((math.floor(on_hand), 1 - on_hand % 1), (math.floor(on_hand) + 1, on_hand % 1)):
             if share:
                 whole = allowed_orders(stages.terms, optimum.top - grains - sum(due))

@@ -72,7 +72,7 @@ class PositionPolicy(ItemPolicy):
 
     def costs_after(self, stock: int | Ints, orders: Ints) -> Floats:
         """G, without the periods before today's order can arrive, whose cost no order changes."""
-        total = np.full(len(orders), self.cost_of_repairs(first=self.model.timing.lead_time))
+        total = np.full(len(orders), self.model.cost_of_repairs)
         for part, solver in zip(self.model.parts, self.solved, strict=True):
             grains = (stock + orders) / part.grain
             solution = solver.solution_for(math.floor(grains.min()), 0)

@@ -109,14 +109,6 @@ class ItemPolicy(ABC):
             costs[at] = self.cost_above_the_height(int(stocks[at]), int(orders[at]))
         return costs
 
-    def cost_of_repairs(self, first: int) -> float:
-        """The expected cost of the repairs from that period on, which no order changes."""
-        parts = self.model.parts if self.model.item.demand.repair_share else []
-        return sum(
-            (chance * stages.cost_of_repairs(0, stages.first_state, first) for chance, _, stages in parts),
-            0.0,
-        )
-
     def order(self, stock: int) -> int:
         if stock not in self._orders:
             self._orders[stock] = self.find_order(stock)

@@ -99,6 +99,15 @@ class ItemModel(ABC):
         means, variances = mixed_moments(chances.T, *demand.moments(len(first)))
         return means, np.sqrt(variances)
 
+    @cached_property
+    def cost_of_repairs(self) -> float:
+        """Their expected cost in the periods that a policy's `costs_after` counts. No order changes it."""
+        first = 0 if self.item.has_pipeline else self.timing.lead_time
+        parts = self.parts if self.item.demand.repair_share else []
+        return math.fsum(
+            chance * stages.cost_of_repairs(0, stages.first_state, first) for chance, _, stages in parts
+        )
+
     def at_backlog_cost(self, cost: float) -> Self:
         parts = [part._replace(stages=part.stages.at_backlog_cost(cost * part.grain)) for part in self.parts]
         return replace(self, parts=parts)
