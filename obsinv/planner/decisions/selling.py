@@ -88,7 +88,7 @@ def _meeting_its_target(unsold: ItemPolicy) -> tuple[ItemPolicy, int]:
         return net, (policy, sold)
 
     usual = usual_backlog_cost(model.item, target, float(model.demand_moments[0].mean()))
-    search = service.Search(model.timing, target, usual, attempt, level_at_capacity=lambda: target)
+    search = service.BacklogCostSearch(model.timing, target, usual, attempt, level_at_capacity=lambda: target)
     return search.lowest_cost(precision=0 if model.is_whole else PRECISION)[1]
 
 
