@@ -114,10 +114,8 @@ def date_parser(
     serial_note = f"{table.path}: read numbers as a spreadsheet's dates, which count days from {epoch}"
 
     def parse(cell: Any) -> date:
-        if isinstance(cell, date):
-            cell = date(cell.year, cell.month, cell.day)
-            if cell.year not in BUDDHIST_YEARS:
-                return cell
+        if isinstance(cell, date) and cell.year not in BUDDHIST_YEARS:
+            return date(cell.year, cell.month, cell.day)
         text = as_text(cell)
         meanings = known.get(text) or readings(text)
         if not meanings:

@@ -128,8 +128,9 @@ class _Reader:
             elif key.value in own:
                 first = self.document.sources[*keys, key.value][1]
                 dotted = ".".join(map(str, (*keys, key.value)))
+                advice = "" if isinstance(entry, yaml.ScalarNode) else ". Join the entries of both under one"
                 raise self.error(
-                    key, f"{dotted}: the key {key.value!r} is repeated; it is also on line {first}"
+                    key, f"{dotted}: the key {key.value!r} is repeated; it is also on line {first}{advice}"
                 )
             else:
                 self.document.sources[*keys, key.value] = self.path, key.start_mark.line + 1

@@ -1,10 +1,13 @@
 """Sales on several sheets, with years in a column, with a unit in their cells, or with lines to drop."""
 
+from datetime import datetime
+
 import pandas as pd
 import pytest
 from inputs.shop import CODES, LINES, SOLD, as_workbook, csv, invoices, lines, monthly, pasted, warnings, wide
 
 from obsinv.errors import InputError
+from obsinv.planner.inputs.settings import read_settings
 
 SHOP = invoices()
 BY_MONTH = monthly(SHOP)
@@ -69,6 +72,8 @@ def test_buddhist_years_are_converted_with_their_leap_days(read):
     assert items.past.periods[0] == "2024-01" and any("Buddhist" in note for note in items.notes)
     with pytest.raises(InputError, match=r"line 38.*2052-01-05 is years from"):
         read(lines() + "a,2595-01-05,1")
+    dated = SHOP.assign(date=[datetime(day.year + 543, day.month, min(day.day, 28), 9) for day in SHOP.date])
+    assert read(as_workbook(a=dated), as_of="2025-06-30").past.units.tolist() == BY_MONTH.to_numpy().tolist()
     headings = [f"{month:02}/2567" for month in range(1, 7)]
     assert read(csv(["item", *headings], *wide(lambda units: [units]))).past.periods == items.past.periods
 
@@ -141,3 +146,9 @@ def test_sheets_may_differ_in_their_headings_and_overlap(read):
 def test_sheets_that_do_not_fit_are_refused(read, sales, sheets, words):
     with pytest.raises(InputError, match=words):
         read(sales, sales_sheets=sheets)
+
+
+def test_a_pasted_line_whose_key_is_there_already_is_to_be_joined_with_it(tmp_path):
+    (tmp_path / "settings").write_text("skip: [{from: 2024-01}]\nskip: [{from: 2024-03}]\n")
+    with pytest.raises(InputError, match=r"line 2.*also on line 1\. Join the entries of both"):
+        read_settings(tmp_path / "settings", [])

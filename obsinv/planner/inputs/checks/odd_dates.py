@@ -11,6 +11,7 @@ from obsinv.models.checks import Ints
 from obsinv.planner.inputs.checks.findings import Finding, SalesRows
 from obsinv.planner.inputs.sales.factors import OTHER, as_value, setting, value_counts
 from obsinv.planner.inputs.sales.periods import DAYS_IN, Period, are_fiscal
+from obsinv.planner.inputs.skips import as_setting
 
 FEWEST_DATES = 10  # that show what is usual
 EVEN_STEPS = 5  # in a row, between dates on which most items have a line
@@ -39,7 +40,7 @@ def stray_dates(sales: SalesRows) -> Iterator[Finding]:
     for at in np.flatnonzero(is_wide & (gaps > 90) & (before <= few))[-1:]:  # old zeros matter less
         last = Period.around(dates[at + 1], kind).start - timedelta(1)
         if last >= periods[0].end and not _is_skipped(sales, last):
-            yield _stray(sales, dates[at], gaps[at], f"skip: [{{from: {dates[0]}, to: {last}}}]")
+            yield _stray(sales, dates[at], gaps[at], as_setting(str(dates[0]), str(last)))
 
 
 def _last_day(dates: list[date], kind: str) -> date:
@@ -136,7 +137,7 @@ def balances(sales: SalesRows) -> Iterator[Finding]:
     large = _large_on_common_days(sales, UNMARKED_SIZE)
     days = [day for day in map(date.fromordinal, np.unique(sales.days[large])) if not _is_skipped(sales, day)]
     if len(days) == 1:
-        advice = f"take them out, or add to the settings: skip: [{{from: {days[0]}, to: {days[0]}}}]"
+        advice = f"take them out, or add to the settings: {as_setting(str(days[0]), str(days[0]))}"
         yield _balance(sales, days[0], large, advice)
     elif days:
         yield _balance(sales, days[0], large, f"take them out, on all {len(days):,} such days.")
