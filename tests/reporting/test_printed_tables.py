@@ -72,6 +72,8 @@ def test_a_skewed_interval_shows_both_ends_and_an_unreliable_one_is_marked():
 def test_latex_typesets_numbers_and_leaves_names_that_look_like_them():
     written = as_latex(as_it_is(pd.DataFrame({"name": ["2e-05"], "small": 2.4e-05, "below": -1.5})))
     assert r"2e-05 & $2.4\times10^{-5}$ & $-$1.5 \\" in written
+    levels = pd.DataFrame({"factor": "holding_cost", "level": ["1e-05", "2"], "age = -3e-07": 1})
+    assert "e-0" not in as_latex(in_words(levels))
 
 
 @pytest.fixture(scope="module")

@@ -36,7 +36,7 @@ ESCAPES = str.maketrans(
         "†": r"$^\dagger$",
     }
 )
-SCIENTIFIC = re.compile(r"(-?[\d.]+)e\+?(-?)0*(\d+)")
+SCIENTIFIC = re.compile(r"(?<![^ ])(-?\d[\d.]*)e(?:\+|(-))0*(\d+)\b")
 WORD = re.compile(r".+?(?: +|[._](?=[^\W\d])|$)")  # A line may also end inside a name such as mine.lead_time.
 
 # Widths in points, in Computer Modern at 10 pt. Any other character counts as the widest, a W.
@@ -198,6 +198,5 @@ def _escaped(text: str) -> str:
 
 def _typeset(numbers: str) -> str:
     """Give numbers their powers of ten and their minus signs."""
-    if power := SCIENTIFIC.fullmatch(numbers.removesuffix("%")):
-        return rf"${power[1]}\times10^{{{power[2]}{power[3]}}}$" + r"\%" * numbers.endswith("%")
-    return re.sub(r"(?<![^ (])-(?=\d)", "$-$", _escaped(numbers))
+    with_powers = SCIENTIFIC.sub(r"$\1\\times10^{\2\3}$", _escaped(numbers))
+    return re.sub(r"(?<![^ (])-(?=\d)", "$-$", with_powers)

@@ -30,6 +30,7 @@ SHARES = re.compile(
     r"((mean|max)_(.*_excess|(policy_)?deviation|fill_rate|service_level|cost_change|difference)|fill_rate)"
     r"(_low|_high)?"
 )
+NUMBER = re.compile(r"-?[\d.]+(e-\d+)?")
 KEYS = ("range", "n", "policy", "against", "factor", "level")
 INTERVAL_PARTS = ("low", "high", "unreliable")
 # An interval whose two margins differ by less than this share of its width is written with ±.
@@ -46,7 +47,8 @@ def in_words(frame: "pd.DataFrame", factors: Collection[str] = ()) -> Printed:
                 levels = [level_words(name, level) for level in values]
                 yield factor_words(name), levels, values.dtype.kind in "fiu"
             elif name == "level":
-                yield "Level", list(map(level_words, frame.factor, values)), False
+                levels = list(map(level_words, frame.factor, values))
+                yield "Level", levels, any(map(NUMBER.fullmatch, levels))
             elif not (part in INTERVAL_PARTS and measure in frame):
                 yield heading_of(name), cells_of(frame, name), values.dtype.kind in "fiu"
 
@@ -80,7 +82,7 @@ def level_words(factor: str, level: Any) -> str:
     record = PARAMETERS.get(factor)
     if is_missing(level):
         level = record.default if record else None
-    if record and record.share and re.fullmatch(r"-?[\d.]+(e-\d+)?", str(level)):
+    if record and record.share and NUMBER.fullmatch(str(level)):
         return f"{100 * float(level):.10g}%"
     return "none" if level is None else cell_text(level)
 
