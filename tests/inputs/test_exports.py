@@ -135,7 +135,7 @@ def test_known_demand_is_recovered_from_sales_in_any_form(tmp_path):
     plan, done = plan_of(tmp_path, in_columns(), settings=BUY_ONCE)
     assert (abs(plan.demand_mean - MEANS) < 4 * np.sqrt(MEANS / 36)).all()
     assert list(plan.order_now) == approx(stats.poisson(6 * MEANS).ppf(0.95), rel=0.25)
-    assert re.search(r"promised .* 95% achieved .* of 12 items", done.stderr)
+    assert re.search(r"promised .* 95% did so for .* of 12 items", done.stderr)
     for sales in (in_columns(), in_lines()):
         separate, _ = plan_of(
             tmp_path,

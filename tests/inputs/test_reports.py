@@ -217,3 +217,14 @@ def test_weekly_periods_in_parquet_are_weeks(read):
     )
     past = read(frame.to_parquet(), period="week").past
     assert (past.periods, past.units[0].tolist()) == (["2024-W01", "2024-W02", "2024-W03"], [1, 2, 3])
+
+
+@pytest.mark.parametrize(
+    ("label", "last"), [("{} Итог", "Общий итог"), ("{} 汇总", "总计"), ("Toplam {}", "Genel Toplam")]
+)
+def test_a_pivot_s_totals_are_no_items_in_other_languages(read, label, last):
+    rows = [["item", "Shop", *NAMED]]
+    for code, sold in zip(CODES, SOLD // 2, strict=True):
+        rows += [[code, "North", *sold], [None, "South", *sold], [label.format(code), None, *2 * sold]]
+    items = read(csv(*rows, [last, None, *SOLD.sum(axis=0)]), sales_duplicates="keep")
+    assert items.past.series.tolist() == SOLD.tolist() and items.accounts[1].ties_out

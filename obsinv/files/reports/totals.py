@@ -13,9 +13,13 @@ from obsinv.files.table import Labels, Table
 WORDS = words_in(
     "total totals subtotal subtotals grandtotal sum result totaal subtotaal eindtotaal totale totales totalt "
     "totaux résultat resultado summe zwischensumme gesamtsumme gesamt insgesamt ergebnis gesamtergebnis "
-    "somme suma summa razem celkem итого всего 合计 总计 合計 総計"
+    "somme suma summa razem celkem součet totalsumma toplam összeg végösszeg yhteensä итог итого всего "
+    "合计 总计 汇总 合計 総計 集計 요약 총합계"
 )
-FILLERS = words_in("grand overall sub sous of for all items rows lines stock value general général")
+FILLERS = words_in(
+    "grand overall sub sous of for all items rows lines stock value general général "
+    "genel celkový kaikki общий"
+)
 STARS = {"*", "**", "***"}  # how a printed list marks its totals
 
 
