@@ -88,5 +88,6 @@ def test_the_frame_has_a_row_for_each_state_once_it_is_seen():
 def test_the_plot_draws_both_levels_of_each_state(demand, states):
     policy, axes = model_of(demand, last_order=3).solve(), Figure().subplots()
     assert policy.plot(axes) is axes and len(axes.lines) == 2 * states
+    assert axes.get_xlim()[1] >= 4 and axes.get_ylim()[0] <= 0
     for line, levels in zip(axes.lines, (policy.order_up_to, policy.reorder_points), strict=False):
         assert list(line.get_ydata()) == approx([*levels[:4], np.nan], nan_ok=True)

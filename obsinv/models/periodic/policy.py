@@ -156,6 +156,8 @@ class Policy:
             (upper,) = ax.plot(rows["period"], rows["order_up_to"], label=f"order up to{suffix}", **steps)
             steps |= {"color": upper.get_color(), "linestyle": "--"}
             ax.plot(rows["period"], rows["reorder_point"], label=f"reorder point{suffix}", **steps)
+        ax.update_datalim([(0, 0), (len(self._solver.stages), 0)])  # periods with no order are shown too
+        ax.autoscale_view()
         ax.set(xlabel="period", ylabel="stock")
         ax.locator_params(integer=True)
         ax.legend(fontsize="small")
