@@ -9,7 +9,7 @@ from benchmarks.lost_sales import lost_sales
 from benchmarks.pages import pages
 from benchmarks.reading import reading
 from benchmarks.releases import releases
-from benchmarks.research import beliefs, poisson
+from benchmarks.research import beliefs, paper, poisson
 from benchmarks.solvers import peers, scaling, solvers
 
 PARTS = {
@@ -21,6 +21,7 @@ PARTS = {
         studies,
         beliefs,
         poisson,
+        paper,
         plan,
         workflow,
         starting,

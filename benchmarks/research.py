@@ -1,4 +1,4 @@
-"""What a researcher's questions cost: a belief, the clairvoyant, and the optimum under Poisson demand."""
+"""What a researcher's questions cost: a belief, the clairvoyant, the Poisson optimum, and the paper's run."""
 
 import time
 from collections.abc import Callable
@@ -10,7 +10,9 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
+from benchmarks.commands import ROOT, measured
 from benchmarks.inputs import STUDIES, config
+from benchmarks.releases import exported
 from benchmarks.timing import same, show
 from obsinv import Lifetime
 from obsinv.items.row_model import periodic_model, steady_model
@@ -27,6 +29,7 @@ BELIEF = "{name: long, times: {lifetime_mean: 1.5}}"
 POISSON = [((3, 20, 6, 1, 25), (-15, 25)), ((0.4, 5, 9, 0.2, 3), (-15, 8)), ((8, 60, 1, 0.5, 10), (-30, 50))]
 LIVES = [stats.weibull_min(2, scale=6), stats.lognorm(0.8, scale=3), stats.uniform(0, 10)]
 HORIZON = 10
+RELEASE = "649a3db"
 
 
 def least_cpu(*works: Callable[[], object], rounds: int = 7) -> list[float]:
@@ -117,3 +120,17 @@ def poisson() -> None:
         steps = min((steps for steps in errors if errors[steps] <= error), default=12_800)
         slow, fast = least_cpu(partial(theirs, steps), ours, rounds=3)
         show(f"Poisson: NumPy {name}, {steps} steps, over obsinv", slow / len(cases), fast / len(cases), "ms")
+
+
+def paper() -> None:
+    """Each version runs the paper three times, by turns. The first run of the release also compiles."""
+    with exported(RELEASE) as release:
+        runs = [
+            [measured(["run"], {}, "results/paper/table4.csv", source) for source in (ROOT, release)]
+            for _ in range(3)
+        ]
+    ours, theirs = zip(*runs, strict=True)
+    same(ours[0].result.I1.sum(), theirs[0].result.I1.sum(), 1e-6)
+    for name, field in (("on the clock", "seconds"), ("in CPU time", "cpu")):
+        mine, other = (min(getattr(run, field) for run in version) for version in (ours, theirs))
+        show(f"The paper's run, over {RELEASE}: {name}", mine, other)
