@@ -17,7 +17,7 @@ from benchmarks.timing import same, show
 from obsinv import Lifetime
 from obsinv.items.row_model import periodic_model, steady_model
 from obsinv.models.steady import poisson_stepping
-from obsinv.models.steady.poisson_kernel import Costs
+from obsinv.models.steady.poisson_kernel import PoissonCosts
 from obsinv.research.running import PIPELINE
 from obsinv.research.studies.config import load
 from obsinv.research.studies.instances import drawn_instances
@@ -103,7 +103,7 @@ def poisson() -> None:
     cases = [(life, costs, band) for life in LIVES for costs, band in POISSON]
 
     def ours() -> list[float]:
-        names = Costs._fields
+        names = PoissonCosts._fields
         return [
             poisson_stepping.optimum(Lifetime(life, HORIZON), **dict(zip(names, costs, strict=True)))
             for life, costs, _ in cases

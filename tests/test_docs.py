@@ -69,7 +69,7 @@ def test_the_findings_are_what_their_configs_give(section):
     for study in config.load([ROOT / "config/config.yaml", path]).studies.values():
         results = results_of(study)
         tables = [summarize(study, [results]), *([effects(study, [results])] if study.factors else [])]
-        tables += [comparisons(study, [results])] if len(study.policy_names) > 1 else []
+        tables += [comparisons(study, [results])] if len(study.policies) > 1 else []
         tables += [convergence(study, [results], tables[0])] if len(study.n) > 1 else []
         printed += "".join(str(in_words(table, study.factors)) for table in tables)
     figures = re.findall(r"-?[\d.]+%? (?:± [\d.]+%?|\(-?[\d.]+ to -?[\d.]+\))", section)

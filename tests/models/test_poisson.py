@@ -143,6 +143,7 @@ def test_the_scheme_s_policy_costs_what_a_simulation_finds(n):
     assert exact > poisson_stepping.optimum(life, **COSTS)
 
 
-def test_a_demand_too_vast_to_step_through_has_no_cost():
-    for rate in (1e5, 1e7):
+def test_a_demand_too_vast_to_step_through_has_no_cost(monkeypatch):
+    monkeypatch.setattr(poisson_stepping, "MAX_WORK", 10**6)
+    for rate in (1e3, 1e7):
         assert math.isnan(poisson_stepping.optimum(Lifetime.uniform(10), **COSTS | {"demand_rate": rate}))

@@ -473,3 +473,10 @@ def test_a_belief_about_an_item_table_takes_each_row_s_own_values(study, tmp_pat
     (tmp_path / "items.csv").write_text(table + "b,9,20,6,1,uniform,\n")
     with pytest.raises(InputError, match=r"line 6: .*item='b'.*cannot multiply lifetime_mean"):
         study(*lines)
+
+
+def test_a_config_s_value_that_a_row_of_an_item_table_refuses_is_named_with_both_lines(study, tmp_path):
+    (tmp_path / "items.csv").write_text("item,demand_mean,setup_cost,unit_cost,holding_cost\na,9,20,6,1\n")
+    lines = "model: plan\ninstances: items.csv\nlifetime: uniform"
+    with pytest.raises(InputError, match=r"items.csv, line 2.*mine.yaml, line 7: .*horizon is whole"):
+        study(lines, "parameters: {backlog_cost: 9, horizon: {uniform: [1, 9]}}")

@@ -19,13 +19,13 @@ def even_orders(horizon: Floats, setup: Floats, holding: Floats) -> Floats:
 
 
 def certain_life(horizon: Floats, setup: Floats, buying: Floats, holding: Floats) -> Floats:
-    """The paper's Example 1: a life of exactly `horizon`."""
+    """Compute the optimal cost in the paper's Example 1: a life of exactly `horizon`."""
     orders = even_orders(horizon, setup, holding)
     return orders * setup + buying * horizon + holding * horizon**2 / (2 * orders)
 
 
 def uniform_life(horizon: Floats, setup: Floats, buying: Floats) -> Floats:
-    """The paper's Example 2: a life uniform on [0, horizon], and no holding cost."""
+    """Compute the optimal cost in the paper's Example 2: a uniform life, and no holding cost."""
     goods = buying * horizon
     reorders = np.floor((np.sqrt(1 + 8 * goods / setup) - 1) / 2)
     saving = reorders * (reorders + 1) * setup**2 / (24 * np.maximum(goods, setup))
@@ -33,7 +33,7 @@ def uniform_life(horizon: Floats, setup: Floats, buying: Floats) -> Floats:
 
 
 def exponential_life(rate: float, setup: Floats, buying: Floats, holding: Floats) -> Floats:
-    """A life that ends at a constant rate, with no horizon. NaN where floats cannot hold the formula."""
+    """Compute the optimal cost of an exponential life with no horizon, or NaN where floats cannot hold it."""
     from scipy.special import lambertw
 
     price = buying + holding / rate

@@ -64,7 +64,7 @@ def path(stops: Floats, following: NDArray[np.int32]) -> Floats:
 
 
 def survival(curve: Curve, times: Floats) -> tuple[Floats, Floats]:
-    """Ḡ and W at rising times. At the curve's end Ḡ is its limit from the left, and after it 0."""
+    """Compute Ḡ and W at rising times. At the curve's end Ḡ is its limit from the left, and after it 0."""
     return prices(curve, times, 1.0, 0.0, 1.0)
 
 
@@ -163,7 +163,7 @@ def scheme_costs(
 def even_plan_costs(
     curve: Curve, horizon: float, orders: Ints, setup: Floats, buying: Floats, holding: Floats
 ) -> Floats:
-    """The true cost of equal orders up to the horizon, for many such instances."""
+    """The true cost of equal orders up to the horizon, for instances that share a lifetime."""
     costs = np.empty(len(orders))
     for at in range(len(orders)):
         times = np.empty(orders[at] + 1)

@@ -225,7 +225,7 @@ def rates_of(model: ContinuousModel) -> Rates:
 
 
 def plan_at(model: ContinuousModel, times: Floats, bound: float | None = None) -> Plan:
-    """`times` are the order times, and then the time that the last order lasts to."""
+    """Cost the plan that orders at all `times` but the last, which is when the last order runs out."""
     from obsinv.models.steady import kernels
 
     curve = curve_of(model.lifetime)
@@ -245,7 +245,7 @@ def plan_at(model: ContinuousModel, times: Floats, bound: float | None = None) -
 
 
 def scheme_periods(horizon: Any, n: float, limit: int = MAX_SCHEME_PERIODS) -> Any:
-    """⌈n·horizon⌉, for a number or an array, where 10 × 0.3 counts as 3."""
+    """Count the scheme's periods, ⌈n·horizon⌉, for a number or an array, where 10 × 0.3 counts as 3."""
     periods = np.ceil(n * horizon * (1 - 1e-14))
     if periods.max() > limit:
         larger = "n" if n > np.max(horizon) else "horizon"

@@ -33,7 +33,7 @@ def sweep(stops: Floats, fixed: Floats, slope: Floats) -> tuple[Floats, NDArray[
 
 @dataclass(frozen=True)
 class Search:
-    """Plans are arrays of order times from `start`, followed by the end of the life."""
+    """The search for one optimal plan, which is its order times from `start` and then the end of the life."""
 
     curve: Curve
     start: float

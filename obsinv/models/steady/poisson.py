@@ -22,7 +22,7 @@ def scheme(
     holding_cost: float,
     backlog_cost: float,
 ) -> PeriodicModel:
-    """The periodic model with `n` periods to a unit of time."""
+    """Build the scheme's periodic model, with `n` periods to a unit of time."""
     periods = int(scheme_periods(life.horizon, n, MAX_PERIODS))
     step = life.horizon / periods
     return PeriodicModel(
@@ -44,7 +44,7 @@ def exponential_optimum(
     holding_cost: float,
     backlog_cost: float,
 ) -> float:
-    """V(0), for a life that ends at the constant `rate` λ and has no horizon, where
+    """Compute the least cost V(0) for a life that ends at the constant `rate` λ and has no horizon, where
 
         V(x) = min((h·x⁺ + b·x⁻ + μ·V(x − 1)) / (μ + λ),  K + min over y > x of a·(y − x) + V(y))
 
@@ -57,7 +57,7 @@ def exponential_optimum(
     from scipy.optimize import brentq
     from scipy.signal import lfilter
 
-    if backlog_cost <= unit_cost * rate:  # owing a unit for life is cheaper than buying it
+    if backlog_cost <= unit_cost * rate:  # A backorder for life is then cheaper than the unit.
         return backlog_cost * demand_rate / rate**2
     events = demand_rate + rate
     rho = demand_rate / events
@@ -71,7 +71,7 @@ def exponential_optimum(
     rise = np.maximum(up * levels, -down * levels)  # g(x) − g(0)
 
     def waiting_gain(threshold: float) -> Floats:
-        """U − M, when (1 − ρ)·M is g(0) + threshold."""
+        """Compute U − M, when (1 − ρ)·M is g(0) + threshold."""
         terms = np.where(levels < 0, np.minimum(rise - threshold, 0), rise - threshold)
         return np.asarray(lfilter([1], [1, -rho], terms))
 

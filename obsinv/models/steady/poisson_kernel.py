@@ -17,7 +17,7 @@ START, MIDDLE, END = 0, 1, 2
 STAGES = ((END, 1 / 6, 0.5), (MIDDLE, 1 / 3, 0.5), (MIDDLE, 1 / 3, 1.0), (START, 1 / 6, 0.0))
 
 
-class Costs(NamedTuple):
+class PoissonCosts(NamedTuple):
     demand_rate: float  # μ
     setup_cost: float  # K
     unit_cost: float  # a
@@ -35,7 +35,7 @@ class Steps(NamedTuple):
 
 
 @kernel
-def cost_from_no_stock(steps: Steps, costs: Costs, low: int, high: int) -> float:
+def cost_from_no_stock(steps: Steps, costs: PoissonCosts, low: int, high: int) -> float:
     """Compute U(0, 0) on the band of stock levels from `low` to `high`."""
     size = high - low + 2
     value, trial, total, ordered = np.zeros(size), np.zeros(size), np.zeros(size), np.zeros(size)
@@ -61,7 +61,7 @@ def cost_from_no_stock(steps: Steps, costs: Costs, low: int, high: int) -> float
 
 @kernel
 def _order(
-    value: Floats, ordered: Floats, alive: float, costs: Costs, levels: Ints, step: int, lowest: int
+    value: Floats, ordered: Floats, alive: float, costs: PoissonCosts, levels: Ints, step: int, lowest: int
 ) -> None:
     """Put M U into `ordered`: the cost with the best order, or with that of the step's `levels`."""
     setup, price = alive * costs.setup_cost, alive * costs.unit_cost

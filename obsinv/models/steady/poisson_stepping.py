@@ -20,7 +20,7 @@ from obsinv.models.distributions.lifetime import Lifetime, curve_of
 from obsinv.models.jit import interruptible
 from obsinv.models.periodic.records import NEVER
 from obsinv.models.steady import kernels
-from obsinv.models.steady.poisson_kernel import Costs, Steps, cost_from_no_stock
+from obsinv.models.steady.poisson_kernel import PoissonCosts, Steps, cost_from_no_stock
 
 # The cost has settled once a wider band, and the last grids from the finest back, change it by these shares.
 # The best order gives M kinks, so the error of a grid is erratic, and two or three may agree by chance.
@@ -32,9 +32,7 @@ MAX_STEPS, MAX_WORK = 2 * 10**6, 5 * 10**8  # in one pass; the latter is steps �
 
 def optimum(life: Lifetime, **costs: float) -> float:
     """The least expected cost from no stock, to 1e-6 of itself. It is NaN if that is past the limits."""
-    return _settled_cost(
-        life, Costs(**{name: float(cost) for name, cost in costs.items()}), np.empty((0, 2), np.int64)
-    )
+    return _settled_cost(life, costs, np.empty((0, 2), np.int64))
 
 
 def cost_of_levels(
@@ -48,12 +46,12 @@ def cost_of_levels(
         (NEVER, 0) if point is None else (point, target)
         for point, target in zip(points, targets, strict=True)
     ]
-    return _settled_cost(
-        life, Costs(**{name: float(cost) for name, cost in costs.items()}), np.array(levels, np.int64)
-    )
+    return _settled_cost(life, costs, np.array(levels, np.int64))
 
 
-def _settled_cost(life: Lifetime, costs: Costs, levels: Ints) -> float:
+def _settled_cost(life: Lifetime, given: dict[str, float], levels: Ints) -> float:
+    costs = PoissonCosts(**{name: float(cost) for name, cost in given.items()})
+
     def cost_on(steps: Steps | None, low: int, high: int) -> float:
         if steps is None or (work := len(steps.widths) * (high - low)) > MAX_WORK:
             return math.nan
@@ -84,7 +82,7 @@ def _settled_cost(life: Lifetime, costs: Costs, levels: Ints) -> float:
     return found[0]
 
 
-def _first_band(curve: Curve, costs: Costs, levels: Ints) -> tuple[int, int]:
+def _first_band(curve: Curve, costs: PoissonCosts, levels: Ints) -> tuple[int, int]:
     """Guess the lowest and the highest stock, from the economic order quantity or from a policy's levels."""
     if len(levels):
         return min(-8, int(levels[:, 1].min())), max(1, int(levels[:, 1].max()))
@@ -93,8 +91,8 @@ def _first_band(curve: Curve, costs: Costs, levels: Ints) -> tuple[int, int]:
     return -8, 8 + math.ceil(1.5 * min(quantity, rate * curve.mean_life))
 
 
-def _finer_grids(life: Lifetime, costs: Costs, levels: Ints) -> Iterator[Steps]:
-    """Each has about twice the steps of the last. No step spans a kink or a drop of Ḡ, or two periods."""
+def _finer_grids(life: Lifetime, costs: PoissonCosts, levels: Ints) -> Iterator[Steps]:
+    """Yield grids with about twice the steps of the last. No step spans a kink, a drop, or two periods."""
     curve = curve_of(life)
     edges = curve.edges[: 1 + np.count_nonzero(curve.remaining > NEGLIGIBLE * curve.mean_life)]
     starts = np.arange(len(levels)) * life.horizon / max(len(levels), 1)
@@ -116,7 +114,7 @@ def _finer_grids(life: Lifetime, costs: Costs, levels: Ints) -> Iterator[Steps]:
 
 
 def _within_steps(curve: Curve, times: Floats) -> tuple[Floats, Floats]:
-    """Ḡ and its integral W at the start and the middle of each step, and just before its end."""
+    """Compute Ḡ and its integral W at the start and the middle of each step, and just before its end."""
     middles = (times[:-1] + times[1:]) / 2
     moments = np.column_stack([times[:-1], middles, np.maximum(times[1:] / REACHED**2, middles)])
     alive, remaining = kernels.survival(curve, moments.ravel())

@@ -14,7 +14,7 @@ def ignore(model: ContinuousModel, stock: float = 0) -> Plan:
 
 
 def surcharge(model: ContinuousModel) -> Plan:
-    """The same, with the unit cost times λ added to the holding cost.
+    """Plan for a certain life, with the unit cost times λ added to the holding cost.
 
     λ is the rate of obsolescence: P(the life ends before the horizon) / E[life].
     """

@@ -13,7 +13,7 @@ TABLE_FORMATS, FIGURE_FORMATS = (".csv", ".md", ".tex"), (".png", ".pdf")
 def tables_of(study: Study) -> list[str]:
     has = {
         "effects": bool(set(study.factors) - set(study.policy_factors) and kind_named(study.model).cost),
-        "comparisons": len(study.policy_names) > 1,
+        "comparisons": len(study.policies) > 1,
         "convergence": len(study.n) > 1,
     }
     return [table for table in TABLES if has[table]]

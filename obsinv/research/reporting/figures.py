@@ -100,10 +100,10 @@ def shortcuts(figure: Figure, material: Material) -> None:
     """Draw each policy's excess as a curve over the numeric factor with the most levels, or as bars."""
     study, keys = material.study, _telling_keys(material)
     summary = material.summary.drop_duplicates(keys)
-    columns = [[f"mean_{name}_excess{end}" for end in ("", "_low", "_high")] for name in study.policy_names]
+    columns = [[f"mean_{name}_excess{end}" for end in ("", "_low", "_high")] for name in study.policies]
     if not any((summary[mean].abs() > 1e-9).any() for mean, _, _ in columns):
         raise NothingToShow("every policy is optimal here" if columns else "the study costs no policy")
-    names = [POLICY_WORDS.get(name, name) for name in study.policy_names]
+    names = [POLICY_WORDS.get(name, name) for name in study.policies]
     counts = {factor: np.isfinite(numbers_of(factor, own)).sum() for factor, own in study.factors.items()}
     if not any(counts.values()):
         groups = [name for name, _ in _groups(study, summary, keys)]

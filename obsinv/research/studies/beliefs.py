@@ -24,7 +24,7 @@ PREFIXES = tuple(f"{role}_" for role in ROLES)
 
 
 def believed_row(row: Row, belief: Belief, study: Study) -> Row:
-    """`row` is an instance with what its study shares, and so is the result."""
+    """Turn a true instance into the believed one. Both rows include what their study shares."""
     # A list of values by period is written as a config has it, or it would be taken for an interval.
     true = {
         name: {"by_period": value} if isinstance(value, list) else value
@@ -112,7 +112,7 @@ def _taken_by(role: str, form: Form, given: Row, known: Row) -> list[str]:
 
 
 def _misjudged(name: str, factor: float, columns: Row) -> Any:
-    """A column's value times the factor. What must be whole is rounded to the nearest."""
+    """Multiply a column's value by the factor. What must be whole is rounded to the nearest."""
     numbers = [
         key
         for key, value in columns.items()
@@ -127,7 +127,7 @@ def _misjudged(name: str, factor: float, columns: Row) -> Any:
 
 
 def _in_true_order(states: Row, row: Row) -> Row:
-    """A policy sees the true state of demand, and takes it for its own state of that name."""
+    """Order a belief's states as the true ones, since a policy knows the true state by its name."""
     true = list(row["states"]) if row["demand"] == "states" else []
     if set(states) != set(true):
         raise InputError(

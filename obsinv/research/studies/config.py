@@ -28,7 +28,7 @@ PLAIN_WORDS = {
 
 @dataclass(frozen=True)
 class Loaded:
-    """The studies to run. What cannot change a number is kept out of them, so that it solves none again."""
+    """The studies to run. What cannot change a number is kept apart, so that an edit to it solves nothing."""
 
     studies: dict[str, Study]
     chunk_sizes: dict[str, int | None]

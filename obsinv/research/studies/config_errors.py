@@ -18,7 +18,7 @@ def placed(
     entry: Keys = (),
     policy: str = "",
 ) -> InputError:
-    """The error's faults, each with the place where its argument was written.
+    """Give each of the error's faults the place where its argument was written.
 
     `entry` leads to the one of the study's policies or measures that is at fault, and `policy` names it.
     """

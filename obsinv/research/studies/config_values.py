@@ -13,7 +13,7 @@ FORMS = ("by_period", "uniform", "log", "choice")
 
 
 def read_value(name: str, given: Any) -> Any:
-    """The checked value. None is allowed, and clears what an earlier config gave."""
+    """Check a parameter's value. None is allowed, and clears what an earlier config gave."""
     if given is None:
         return None
     if name in MAY_BE_SHARES and "%" in str(given):

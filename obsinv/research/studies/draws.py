@@ -14,7 +14,7 @@ REPLICATE_STRIDE = 2**64
 
 
 def uniforms(seed: int, range_name: str, parameter: str, replicate: Ints, sample: Ints) -> Floats:
-    """Draws in [0, 1), for runs of consecutive samples.
+    """Draw numbers in [0, 1), for runs of consecutive samples.
 
     Each range and parameter has its own stream of random bits, which is the same in every NumPy version.
     A draw has a fixed position in the stream, so it does not matter which others were made.

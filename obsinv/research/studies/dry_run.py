@@ -73,7 +73,7 @@ def _check_keywords(function: str, params: Row) -> None:
 def _blaming(
     document: Document, study: Study, case: int, row: Row, entry: Keys = (), policy: str = ""
 ) -> Iterator[None]:
-    """Give a fault its place in the config. That of a belief is not buried under the instance's values."""
+    """Give a fault its place in the config. A belief's fault leaves out the instance's values."""
     labels = {key: row.get(key) for key in ("range", "replicate", "sample", "item")}
     try:
         with naming(labels if policy in study.beliefs else row):

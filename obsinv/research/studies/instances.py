@@ -19,7 +19,7 @@ WIDENING = [WHOLE, NUMBER, PATTERN, FLAG, TEXT]
 
 
 def drawn_instances(study: Study) -> Iterator[pa.Table]:
-    """All of them in their fixed order, in batches."""
+    """Draw all of a study's instances in their fixed order, in batches."""
     size, step = study.replicates * study.samples, max(BATCH // len(study.cases), 1)
     types = column_types([row for case in study.cases for row in case.ranges.values()])
     for name in study.ranges:
@@ -30,7 +30,7 @@ def drawn_instances(study: Study) -> Iterator[pa.Table]:
 def drawn(
     study: Study, range_name: str, positions: Ints, types: dict[str, pa.DataType] | None = None
 ) -> pa.Table:
-    """Some of a range's draws, numbered through its replicates, in every combination."""
+    """Draw a range's instances in every combination. The positions count through its replicates."""
     replicate, sample = np.divmod(positions, study.samples)
     types = types or column_types([case.ranges[range_name] for case in study.cases])
     shares = cache(partial(uniforms, study.seed, range_name, replicate=replicate, sample=sample))

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from obsinv.errors import InputError
+from obsinv.errors import InputError, each_fault
 from obsinv.files.cells import as_text
 from obsinv.files.yaml_document import Document
 from obsinv.items.rows import Row
@@ -26,6 +26,7 @@ from obsinv.planner.inputs.item_table import (
 from obsinv.planner.inputs.plan_settings import chosen
 from obsinv.planner.inputs.settings import read_settings
 from obsinv.planner.options import Options
+from obsinv.research.studies.config_errors import placed
 from obsinv.research.studies.draws import draw, is_drawn, uniforms
 from obsinv.research.studies.dry_run import try_beliefs, try_policies
 from obsinv.research.studies.instances import (
@@ -72,9 +73,19 @@ def tried_table(study: Study, document: Document) -> tuple[pa.Table, ItemRows]:
     scopes = [
         f" (at {describe_levels(study.levels(case))})" if study.factors else "" for case in range(len(cases))
     ]
-    complete = partial(kind.complete, n=study.n, shares_target=bool(items.options.overall_service))
+
+    def complete(given: Row, row: Row) -> Row:
+        try:
+            return kind.complete(row, study.n, bool(items.options.overall_service))
+        except InputError as error:
+            if not all(fault.argument in given for fault in each_fault(error)):
+                raise
+            # The value is the config's, so its line is named beside the row's.
+            raise placed(document, study.name, None, {}, error) from None
+
     rows = [
-        completed(items, complete, case.parameters, scope) for case, scope in zip(cases, scopes, strict=True)
+        completed(items, partial(complete, case.parameters), case.parameters, scope)
+        for case, scope in zip(cases, scopes, strict=True)
     ]
     sound = [at for at in range(min(len(items.rows), 1 + ROWS_BUILT // len(cases))) if at not in table.faults]
     if sound:
@@ -92,7 +103,7 @@ def tried_table(study: Study, document: Document) -> tuple[pa.Table, ItemRows]:
 
 
 def _listed(study: Study, items: ItemRows, rows_by_case: Sequence[Sequence[Row]]) -> pa.Table:
-    """Instances from the first rows of an item table. An item's sample is its place in its range."""
+    """Make instances of the first rows of an item table. An item's sample is its place in its range."""
     count = len(rows_by_case[0])
     seen: Counter[str] = Counter()
     ranges = [name or items.table.path.stem for name in items.table.parse("range", as_text)[:count]]

@@ -107,7 +107,7 @@ def _both_models(believed: Row, truth: PeriodicModel, row: Row) -> tuple[Periodi
 
 
 def _lengthened(model: PeriodicModel, row: Row, periods: int) -> PeriodicModel:
-    """The same model with more periods, which its life never reaches."""
+    """Add periods to a model, which its life never reaches."""
     if row["horizon"] == periods:
         return model
     longer = periodic_model(row | {"horizon": periods})

@@ -53,7 +53,7 @@ class Change(NamedTuple):
 
     @property
     def subjects(self) -> list[str]:
-        """The names that it sets. An alternative, such as holding_rate, counts as the one it replaces."""
+        """List what is set. An alternative, such as holding_rate, counts as what it replaces."""
         drops = [name for form in self.forms.values() for name in form.columns if name == "drops"]
         names = [*self.forms, *drops, *self.parameters]
         return [(name in PARAMETERS and PARAMETERS[name].instead_of) or name for name in names]
@@ -175,7 +175,7 @@ class Resolver:
         return values
 
     def check_apart(self, factors: dict[str, list[tuple[Any, Change]]]) -> None:
-        """If two factors set one thing, the order of the config would decide."""
+        """Refuse two factors that set one thing, since the order of the config would decide."""
         setters: dict[str, str] = {}
         for factor, levels in factors.items():
             for name in (name for _, change in levels for name in change.subjects):
@@ -184,7 +184,7 @@ class Resolver:
                     raise self.error(clash, "sweep", factor)
 
     def combination(self, study: Study, case: int, changes: list[Change]) -> dict[str, Any]:
-        """The study's own change comes first. A variant's lifetime or demand replaces the study's whole."""
+        """Apply the study's own change, and then each level's, whose lifetime or demand replaces it whole."""
         own, *swept = changes
         forms = {role: form for change in changes for role, form in change.forms.items()}
         parameters: Row = {}
@@ -229,7 +229,7 @@ class Resolver:
             return kind.complete(overridden(own, parameters), study.n)
 
     def note_inherited(self, key: str, range_name: str) -> None:
-        """A study's parameter beats a range's, which is a surprise if it comes from an earlier config."""
+        """Note a study's parameter that comes from an earlier config, and so overrides a range's unawares."""
         sources, paths = self.document.sources, self.document.paths
         winner, loser = (
             sources.get(("studies", self.name, "parameters", key)),
@@ -279,7 +279,7 @@ class Resolver:
             ):
                 del columns[f"{role}_scale"]  # It was filled in, and the true one is to take its place.
         if "lifetime" in forms and "unit" not in getattr(assumed.lifetime, "model_fields_set", ()):
-            forms["lifetime"].shared.pop("unit", None)  # Likewise.
+            forms["lifetime"].shared.pop("unit", None)  # It too was filled in.
         belief = Belief(forms=dict(forms), parameters=parameters, times=policy.times)
         for name in policy.times:
             self.check_not_assumed(name, belief, *keys, "times", name)

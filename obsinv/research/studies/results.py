@@ -14,7 +14,7 @@ from obsinv.research.studies.study import TABLE_ROW, Study, level_text
 
 
 def solve_chunk(study: Study, instances: pa.Table, start: int) -> pa.Table:
-    """`start` is the first instance's position in the study, from which each one's combination follows."""
+    """Solve instances whose first is at `start` in the study. Each one's combination follows from that."""
     kind, count = kind_named(study.model), len(study.cases)
     solved, owners = [], []  # each row of results belongs to the instance at its owner's place
     for first in range(min(count, len(instances))):

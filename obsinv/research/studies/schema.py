@@ -53,7 +53,7 @@ def _value_type(name: str) -> Any:
 
 
 def _chance(given: Any) -> Any:
-    """A value in which every number must lie between 0 and 1."""
+    """Read a value in which every number must lie between 0 and 1."""
 
     def shares(part: Any) -> Any:
         if isinstance(part, dict):
@@ -88,28 +88,24 @@ def _points(domain: Domain, check: Callable[[dict[float, float]], object]) -> Af
     return AfterValidator(read)
 
 
-def _study_name(name: str) -> str:
-    if not re.fullmatch(r"[\w-]{1,100}", name) or name.casefold() == "paper":
-        raise InputError(
-            f"a study's name is a folder's: letters, digits, _ and -, and not 'paper'; got {name!r}"
-        )
-    return name
+def _name(pattern: str, rule: str) -> Any:
+    """Make the type of a name that must match the pattern, which the `rule` puts in words."""
+
+    def check(name: str) -> str:
+        if not re.fullmatch(pattern, name):
+            raise InputError(f"{rule}; got {name!r}")
+        return name
+
+    return Annotated[str, AfterValidator(check)]
 
 
-def _table_name(name: str) -> str:
-    if not re.fullmatch(r"\w[\w-]{0,59}", name):
-        raise InputError(f"a table's name is a file's: up to 60 letters, digits, _ and -; got {name!r}")
-    return name
-
-
-def _part_name(name: str) -> str:
-    if not re.fullmatch(r"\w[\w -]{0,99}", name):
-        raise InputError(
-            f"a part's name goes into its columns' names: letters, digits, _, - and spaces; got {name!r}"
-        )
-    return name
-
-
+StudyName: Any = _name(
+    r"(?!(?i:paper)$)[\w-]{1,100}", "a study's name is a folder's: letters, digits, _ and -, and not 'paper'"
+)
+TableName: Any = _name(r"\w[\w-]{0,59}", "a table's name is a file's: up to 60 letters, digits, _ and -")
+ColumnName: Any = _name(
+    r"\w[\w -]{0,99}", "this name goes into columns' names: letters, digits, _, - and spaces"
+)
 Count = Annotated[int, PlainValidator(partial(number, COUNT, "this")), WithJsonSchema(number_schema(COUNT))]
 Life = Annotated[
     float, PlainValidator(partial(number, POSITIVE, "a life")), WithJsonSchema(number_schema(POSITIVE))
@@ -124,6 +120,7 @@ Flag = Annotated[
     bool, BeforeValidator(lambda given: flag("this", given == "yes" if given in ("yes", "no") else given))
 ]
 Names = Annotated[list[str], Field(min_length=1), AfterValidator(_distinct)]
+Files = Annotated[list[str], AfterValidator(_distinct)]
 SummaryKeys = Annotated[
     list[str],
     BeforeValidator(
@@ -131,7 +128,6 @@ SummaryKeys = Annotated[
     ),
     AfterValidator(_distinct),
 ]
-PartName = Annotated[str, AfterValidator(_part_name)]
 FamilyValue: Any = _value_type("this")
 Drops: Any = _value_type("drops")
 PaperLifetime = Literal["deterministic", "uniform"]
@@ -225,7 +221,7 @@ class LifetimePart(LifetimeForm):
 
 
 class LifetimeBlock(LifetimeForm):
-    mixture: Annotated[dict[PartName, LifetimePart], Field(min_length=1)] | None = Field(
+    mixture: Annotated[dict[ColumnName, LifetimePart], Field(min_length=1)] | None = Field(
         None, description="Lives by name, of which an item has one, by chance."
     )
     drops: Drops = Field(None, description=PARAMETERS["drops"].meaning)
@@ -260,7 +256,7 @@ class DemandForm(Family):
 
 
 class DemandBlock(DemandForm):
-    states: Annotated[dict[PartName, DemandForm], Field(min_length=1)] | None = Field(
+    states: Annotated[dict[ColumnName, DemandForm], Field(min_length=1)] | None = Field(
         None, description="Demands by name, that the item moves between."
     )
     transitions: dict[str, dict[str, Chance]] = Field(
@@ -308,7 +304,7 @@ class Variant(Block):
 
 
 def _factor(given: Any) -> Any:
-    """A parameter's levels are checked later, when its name is at hand."""
+    """Read a sweep's factor. A parameter's levels are checked later, when its name is at hand."""
     if not isinstance(given, list | dict | None) or given in ([], {}):
         raise InputError(
             f"a factor is a list of a parameter's levels, or variants by name; got {show(given)}"
@@ -324,14 +320,6 @@ Factor = Annotated[
 ]
 
 
-def _policy_name(name: str) -> str:
-    if not re.fullmatch(r"\w[\w -]{0,99}", name):
-        raise InputError(
-            f"a policy's name goes into its columns' names: letters, digits, _, - and spaces; got {name!r}"
-        )
-    return name
-
-
 def misjudgement(given: Any) -> float:
     return number(NON_NEGATIVE, "a factor of times", given, share=True)
 
@@ -342,7 +330,7 @@ Times = Annotated[float, PlainValidator(misjudgement), WithJsonSchema(number_sch
 class PolicyBlock(Block):
     """A policy that is optimal under a belief, or a function of yours with its parameters."""
 
-    name: Annotated[str, AfterValidator(_policy_name)] | None = Field(
+    name: ColumnName | None = Field(
         None, description="Its cost is the column NAME_cost. By default, the function's name."
     )
     assume: Variant | None = Field(
@@ -395,13 +383,11 @@ class StudyBlock(Variant):
         description="What is costed against the optimum: ignore, surcharge, clairvoyant, FILE.py:FUNCTION, "
         "or a policy with keys.",
     )
-    measures: Annotated[list[str], AfterValidator(_distinct)] = Field(
+    measures: Files = Field(
         [], description="FILE.py:FUNCTION, which makes a number of the model and its optimal plan or policy."
     )
-    needs: Annotated[list[str], AfterValidator(_distinct)] = Field(
-        [], description="Files that your code reads. An edit to one redoes the study."
-    )
-    tables: dict[Annotated[str, AfterValidator(_table_name)], Pivot | None] = Field(
+    needs: Files = Field([], description="Files that your code reads. An edit to one redoes the study.")
+    tables: dict[TableName, Pivot | None] = Field(
         {}, description="Pivots of the summary, by the names of their files."
     )
     samples: Count = Field(20, description="Instances in each range and replicate.")
@@ -432,7 +418,7 @@ class Config(Block):
     run: Names | None = Field(None, description="The studies to run. By default, all.")
     style: str | None = Field(None, description="A Matplotlib style file for all figures.")
     ranges: dict[str, Parameters] = {}
-    studies: dict[Annotated[str, AfterValidator(_study_name)], StudyBlock] = {}
+    studies: dict[StudyName, StudyBlock] = {}
 
 
 def json_schema() -> str:

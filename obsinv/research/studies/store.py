@@ -73,7 +73,7 @@ def candidates(path: str, study: Study, count: int = 21) -> list[Row]:
     """Some results of the first range and combination, from which a figure picks a typical one."""
     step = len(study.cases) * (len(study.n) or 1)
     # These columns have the user's names, which could be taken for a lifetime's parameters.
-    named = [*study.policy_factors, *study.measure_names, *(f"{name}_cost" for name in study.policy_names)]
+    named = [*study.policy_factors, *study.measure_names, *(f"{name}_cost" for name in study.policies)]
     first = next(batches(path)).drop_columns(named)
     rows = first.take(list(range(0, len(first), step))[:count]).to_pylist()
     return [row | study.shared for row in rows if row["range"] == rows[0]["range"]]

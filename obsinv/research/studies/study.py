@@ -63,7 +63,7 @@ class Study:
 
     @classmethod
     def read(cls, path: str) -> "Study":
-        """From a file of what `to_json` gave."""
+        """Read a study from a file that holds its `to_json`."""
         return cls(**json.loads(Path(path).read_text()))
 
     @cached_property
@@ -79,10 +79,6 @@ class Study:
         return {factor: found[factor] for factor in self.factors}
 
     @property
-    def policy_names(self) -> list[str]:
-        return self.policies
-
-    @property
     def measure_names(self) -> list[str]:
         return [name_of(measure) for measure in self.measures]
 
@@ -96,7 +92,7 @@ class Study:
         return list(dict.fromkeys([*policies, *self.measures, *families]))
 
     def describe(self) -> str:
-        """The set-up in a few lines."""
+        """Describe the study's draws and sweep in a few lines."""
 
         def listed(values: Row) -> str:
             hidden = (*self.factors, "functions")

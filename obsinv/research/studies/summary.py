@@ -42,8 +42,8 @@ def summarize(study: Study, batches: Batches) -> pd.DataFrame:
 
 def comparisons(study: Study, batches: Batches) -> pd.DataFrame:
     """Each policy's excess less that of every policy before it, paired by instance."""
-    pairs = [(policy, against) for against, policy in combinations(study.policy_names, 2)]
-    pairs.sort(key=lambda pair: study.policy_names.index(pair[0]))
+    pairs = [(policy, against) for against, policy in combinations(study.policies, 2)]
+    pairs.sort(key=lambda pair: study.policies.index(pair[0]))
 
     def differences() -> Iterator[pd.DataFrame]:
         for batch in _with_cases(study, batches):

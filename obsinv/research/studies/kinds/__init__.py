@@ -91,7 +91,7 @@ def kind_named(model: str) -> Kind:
 def result_columns(study: Study) -> list[str]:
     """The columns that solving adds to a study's instances."""
     outputs = [output.name for output in kind_named(study.model).outputs]
-    return [*outputs, *(f"{name}_cost" for name in study.policy_names), *study.measure_names]
+    return [*outputs, *(f"{name}_cost" for name in study.policies), *study.measure_names]
 
 
 def summary_keys(study: Study) -> list[str]:
@@ -106,7 +106,7 @@ def summary_measures(study: Study) -> dict[str, Measure]:
         if "{policy}" not in name:
             measures[name] = statistic, values
             continue
-        for policy in study.policy_names:
+        for policy in study.policies:
             measures[name.format(policy=policy)] = statistic, partial(values, policy)
     return measures | {f"mean_{name}": ("mean", itemgetter(name)) for name in study.measure_names}
 
@@ -159,7 +159,7 @@ def naming(row: Row) -> Iterator[None]:
 
 
 def reporting(count: int, study: Study) -> Iterator[int]:
-    """Like range(count), but logs now and then how far the job is."""
+    """Count from 0 as `range` does, and log now and then how far the job is."""
     reported = time.monotonic()
     for done in range(count):
         if time.monotonic() > reported + PROGRESS_SECONDS:

@@ -59,6 +59,13 @@ def solves_seconds(row: Row, solves: int) -> float:
     return float(2e-4 + solves * (1e-4 + row["horizon"] * states * (1e-6 + 5e-8 * band)))
 
 
+def seconds(row: Row, study: Study) -> float:
+    """Estimate an instance's time. The clairvoyant may need a solve for each length of life."""
+    varies = row.get("last_order") is not None or row.get("demand_trend") or row.get("demand_uncertainty")
+    lives = int(row["horizon"]) if varies and CLAIRVOYANT in study.policies else 0
+    return solves_seconds(row, 1 + len(study.policies) + lives)
+
+
 def example(rows: Sequence[Row]) -> tuple[Row, Series]:
     """The optimal levels by period, and the chance of reaching each, of the median instance that orders."""
     ordering = [row for row in rows if any(point is not None for point in row["reorder_points"])] or rows
@@ -76,9 +83,7 @@ KIND = Kind(
     about="Random demand, reviewed each period. The cost is that of the optimal policy. "
     "A policy's excess is the share that it adds to that.",
     build=lambda row, n: periodic_model(row),
-    seconds=lambda row, study: solves_seconds(
-        row, 1 + len(study.policies) + 3 * (CLAIRVOYANT in study.policies)
-    ),
+    seconds=seconds,
     solve=solve,
     outputs=OUTPUTS,
     summary={
