@@ -67,6 +67,8 @@ def test_the_findings_are_what_their_configs_give(section):
     path = ROOT / re.search(r"obsinv run (\S+)", section)[1]
     printed = ""
     for study in config.load([ROOT / "config/config.yaml", path]).studies.values():
+        if f"results/{study.name}/" not in section:
+            continue
         results = results_of(study)
         tables = [summarize(study, [results]), *([effects(study, [results])] if study.factors else [])]
         tables += [comparisons(study, [results])] if len(study.policies) > 1 else []

@@ -1,7 +1,8 @@
 """Two rules of thumb, and the template for your own. A config names one as `rules.py:hazard`.
 
 A rule is given the model, and returns what the model's `evaluate` takes: order times for steady demand,
-and reorder points and order-up-to levels for random demand.
+and reorder points and order-up-to levels for random demand. `lost_sales_rules.py` has rules that return
+a function of the stock and the period instead.
 """
 
 from collections.abc import Callable

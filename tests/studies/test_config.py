@@ -19,9 +19,7 @@ def table(keys, name="errors"):
 
 
 PERIODIC = ("model: periodic", "demand: {pmf: {1: 1}}")
-BOMB = "a0: &a0 [x, x, x, x, x, x, x, x, x]\n" + "".join(
-    f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 9)
-)
+BOMB = f"a0: &a0 [{'x' * 200}]\n" + "".join(f"a{n}: &a{n} [{f'*a{n - 1}, ' * 9}]\n" for n in range(1, 9))
 
 
 @pytest.mark.parametrize(
