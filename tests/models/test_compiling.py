@@ -47,7 +47,7 @@ def package(tmp_path, monkeypatch):
     return package
 
 
-# The process is forked from one that has imported numba, but has compiled nothing and has no obsinv.
+# The process is forked from one that has imported numba, but has compiled nothing.
 SET_UP = """
 import os, sys, numba.core.config
 os.environ.clear()
@@ -58,7 +58,9 @@ sys.path.insert(0, folder)
 sys.dont_write_bytecode = True
 os.dup2(printed.fileno(), 1)
 os.dup2(said.fileno(), 2)
-assert "obsinv" not in sys.modules
+for name in [name for name in sys.modules if name.partition(".")[0] == "obsinv"]:
+    del sys.modules[name]
+assert __import__("obsinv").__file__.startswith(folder)
 """
 
 
