@@ -1,5 +1,6 @@
 """`obsinv plan`: from a table of items to today's orders."""
 
+import math
 import sys
 from collections.abc import Callable, Mapping, Sequence
 from contextlib import ExitStack
@@ -11,7 +12,7 @@ from obsinv.commands import terminal
 from obsinv.files.atomic import replacing
 from obsinv.files.output import Rows, rows_as_csv, write_csv, write_parquet
 from obsinv.items.outputs import Output, types_of
-from obsinv.planner.catalogue import Planned, plan_items
+from obsinv.planner.catalogue import Planned, PlannedItem, plan_items
 from obsinv.planner.inputs.item_table import Sources
 from obsinv.planner.outputs import PLAN, SCHEDULE
 from obsinv.planner.pages.case import detail_of
@@ -65,8 +66,7 @@ def plan(
         _show(planned)
     elif output is None:
         sys.stdout.buffer.write(rows_as_csv(planned.rows, types_of(PLAN)).encode())
-    terminal.print_warnings(_warnings_of(planned), verbose)
-    terminal.print_first_notes(planned.notes, verbose)
+    terminal.print_remarks(_warnings_of(planned), planned.notes, verbose)
     if output is not None:
         print(f"Wrote the plan for {len(planned.rows) - planned.failed:,} items to {output}", file=sys.stderr)
     return 1 if planned.failed else 0
@@ -89,9 +89,13 @@ def _show(planned: Planned) -> None:
 
 
 def _warnings_of(planned: Planned) -> list[tuple[str, str]]:
-    """Each with its item. Those on the input come first, since it may be the cause of the others."""
+    """Warnings on the input come first, since it may cause the others, and then those on dear orders."""
+
+    def rank(line: PlannedItem, text: str) -> float:
+        return -line.advice.order_value if line.advice and text in line.advice.warnings else -math.inf
+
     pairs = [(line, text) for line in planned.lines for text in line.warnings]
-    pairs.sort(key=lambda pair: pair[0].advice is not None and pair[1] in pair[0].advice.warnings)
+    pairs.sort(key=lambda pair: rank(*pair))
     return [(terminal.label_of(line.name, line.location), text) for line, text in pairs]
 
 

@@ -37,8 +37,7 @@ def replay(
     items = replayed.items
     labels = list(map(terminal.label_of, items.names, items.locations))
     warnings = [(labels[at], text) for at, texts in sorted(items.table.warnings.items()) for text in texts]
-    terminal.print_warnings(warnings, verbose)
-    terminal.print_first_notes(replayed.notes, verbose)
+    terminal.print_remarks(warnings, replayed.notes, verbose)
     if output is not None:
         print(f"Wrote the replay to {output}", file=sys.stderr)
 

@@ -4,7 +4,7 @@ import os
 import re
 import sys
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -48,26 +48,31 @@ def printable(text: str) -> str:
     return re.sub(r"[\x00-\x1f\x7f-\x9f]+", " ", text)
 
 
-def print_warnings(warnings: Iterable[tuple[str, str]], verbose: bool) -> None:
-    """Each warning comes with its item's name. Equal ones are printed once, and only a few of each kind."""
+def print_remarks(warnings: Sequence[tuple[str, str]], notes: Sequence[str], verbose: bool) -> None:
+    """Print the warnings, each with its item's name, and then the first few notes that repeat none."""
+    for line in _warning_lines(warnings, verbose):
+        print(f"warning: {printable(line)}", file=sys.stderr)
+    if not verbose:
+        texts = {text for _, text in warnings}
+        notes = [note for note in notes if not any(note in text or text in note for text in texts)]
+    if len(notes) > NOTE_LINES and not verbose:
+        rest = f"{len(notes) - NOTE_LINES + 1} more notes are on the .html page, and --verbose prints them"
+        notes = [*notes[: NOTE_LINES - 1], rest]
+    print_notes(map(printable, notes))
+
+
+def _warning_lines(warnings: Iterable[tuple[str, str]], verbose: bool) -> Iterator[str]:
+    """Equal warnings share a line, and a kind that has many is shown by its first."""
     kinds: dict[str, dict[str, list[str]]] = defaultdict(lambda: defaultdict(list))
     for name, text in warnings:
         # Warnings of one kind begin with the same words, but for their numbers and what they quote.
         kinds[re.sub(r"'[^']*'|[\W\d]", "", text)[:40]][text].append(name)
     for kind in kinds.values():
         texts = list(kind) if verbose or len(kind) <= WARNINGS_OF_A_KIND else list(kind)[:1]
-        lines = [f"{some_of(kind[text], len(kind[text]) if verbose else 3)}: {text}" for text in texts]
+        for text in texts:
+            yield f"{some_of(kind[text], len(kind[text]) if verbose else 3)}: {text}"
         if others := [name for text in list(kind)[len(texts) :] for name in kind[text]]:
-            lines.append(f"{some_of(others, 3)}: Likewise. Pass --verbose to see each.")
-        for line in lines:
-            print(f"warning: {printable(line)}", file=sys.stderr)
-
-
-def print_first_notes(notes: Sequence[str], verbose: bool) -> None:
-    if len(notes) > NOTE_LINES and not verbose:
-        rest = f"{len(notes) - NOTE_LINES + 1} more notes are on the .html page, and --verbose prints them"
-        notes = [*notes[: NOTE_LINES - 1], rest]
-    print_notes(map(printable, notes))
+            yield f"{some_of(others, 3)}: Likewise. Pass --verbose to see each."
 
 
 def label_of(name: str | None, location: str | None) -> str:

@@ -12,6 +12,7 @@ from obsinv.planner.policies.best import PRECISION, policy_reaching
 from obsinv.planner.policies.item_policy import ItemPolicy
 
 TIMES_THE_SALES = 5
+MOST = 2 / 3  # A last-time buy of any slow mover at a high target leaves about half, so that is no news.
 FEW_UNITS = 5  # Any order of a slow mover is many times its sales, so a smaller one passes.
 LOWER_TARGETS = (0.95, 0.8, 0.5)
 # A cause is named from these values up.
@@ -35,10 +36,10 @@ def of_a_large_order(policy: ItemPolicy, demand: LifetimeDemand, outcome: Outcom
                 f"period would use in the {_number(periods)} periods that it must last"
             )
     # The write-off is known already, and is never less than what this order adds to the units never used.
-    if outcome.write_off > order / 2:
+    if _is_most(outcome.write_off, order):
         scrapped = demand.unused(stock + order) - demand.unused(stock)
-        if scrapped > order / 2:
-            facts.append(f"is expected to leave {_number(scrapped)} of its units to be scrapped")
+        if _is_most(scrapped, order):
+            facts.append(f"is expected to leave {_number(scrapped)} units to be scrapped")
     if not facts:
         return []
     *others, last = _causes(policy, order)
@@ -53,13 +54,17 @@ def of_a_large_steady_order(item: Item, stock: float, order: float) -> list[str]
     before, after = (
         running_down(item.lifetime, item.demand.rate, units)[0] for units in (stock, stock + order)
     )
-    if after - before <= order / 2:
+    if not _is_most(after - before, order):
         return []
     return [
-        f"The order of {_number(order)} is expected to leave {_number(after - before)} of its units to be "
+        f"The order of {_number(order)} is expected to leave {_number(after - before)} units to be "
         f"scrapped. It is driven by its setup_cost of {in_period(item.costs.setup, 0):g}, since steady "
         "demand may never be short. Give a demand_mean and a service_target to weigh that."
     ]
+
+
+def _is_most(scrapped: float, order: float) -> bool:
+    return scrapped >= max(MOST * order, FEW_UNITS)
 
 
 def _causes(policy: ItemPolicy, order: int) -> list[str]:
@@ -74,9 +79,9 @@ def _causes(policy: ItemPolicy, order: int) -> list[str]:
     if learnt and learnt.mean_sales and forecast > HIGH_FORECAST * learnt.mean_sales:
         causes.append(f"a forecast of {_number(forecast)} a period")
     if item.demand.uncertainty_of_the_mean >= HIGH_UNCERTAINTY:
-        causes.append(f"an uncertainty of {item.demand.uncertainty_of_the_mean:.0%} in its mean demand")
-    if means[0] and sds[0] > HIGH_SD * means[0]:
-        causes.append(f"lumpy demand (an sd of {_number(sds[0] / means[0])} times the mean)")
+        causes.append(f"an uncertainty of {item.demand.uncertainty_of_the_mean:.0%}")
+    if sds[0] > HIGH_SD * means[0]:
+        causes.append("lumpy demand")
     if (early_end := 1 - float(item.lifetime.survival(item.periods / 2))) >= LIKELY_EARLY_END:
         causes.append(f"a chance of {early_end:.0%} that its life ends before half the horizon")
     if item.costs.service_target:

@@ -146,7 +146,7 @@ def test_the_screen_has_each_kind_of_warning_and_then_a_few_notes(tmp_path):
     )
     lines, all_lines = (re.findall("(?m)^(?:warning|note): .*", done.stderr) for done in (quiet, verbose))
     assert [line.partition(":")[0] for line in lines] == ["warning"] * 3 + ["note"] * 5
-    assert lines[0].startswith("warning: 'K0', 'K1', 'K2' and 37 more: Its service_target is only")
+    assert re.match(r"warning: 'K\d+', 'K\d+', 'K\d+' and 37 more: Its service_target is only", lines[0])
     assert "will probably run out" in lines[1] and "budget" in lines[3]
     notes = [line for line in all_lines if line.startswith("note")]
     assert lines[3:7] == notes[:4] and lines[7].startswith(f"note: {len(notes) - 4} more")

@@ -43,15 +43,15 @@ def test_an_order_that_dwarfs_the_sales_has_its_causes_and_a_lower_target():
 
 
 def test_an_order_that_is_mostly_scrapped_says_how_much():
-    row = LAST | {"demand_mean": 5, "lifetime": "exponential", "lifetime_mean": 6}
+    row = LAST | {"demand_mean": 5, "lifetime": "exponential", "lifetime_mean": 6, "service_target": 0.98}
     advice = plan([row]).iloc[0]
     lives, units = np.arange(1, 41), np.arange(advice.order_now)
     chances = -np.diff(np.append(np.exp(-(lives - 1) / 6), 0))
     scrapped = chances @ stats.poisson.pmf(units, 5 * lives[:, None]) @ (advice.order_now - units)
-    assert scrapped > advice.order_now / 2
-    assert number(r"leave ([\d,]+) of its units to be scrapped", advice.warning) == round(scrapped)
+    assert scrapped > advice.order_now * 2 / 3
+    assert number(r"leave ([\d,]+) units to be scrapped", advice.warning) == round(scrapped)
     assert "its life ends before half the horizon" in advice.warning
-    assert not warning_on(row | {"service_target": 0.6})
+    assert not warning_on(row | {"service_target": 0.85})  # which leaves a little over half
 
 
 @pytest.mark.parametrize(
@@ -66,7 +66,7 @@ def test_a_steady_order_that_is_mostly_scrapped_names_its_setup_cost():
     row |= {"setup_cost": 900, "unit_cost": 1, "holding_cost": 0}
     advice = plan([row]).iloc[0]
     used = 20 * (1 - np.exp(-advice.order_now / 20))
-    assert number(r"leave (\d+) of", advice.warning) == round(advice.order_now - used)
+    assert number(r"leave (\d+) units", advice.warning) == round(advice.order_now - used)
     assert "setup_cost of 900" in advice.warning and not warning_on(row | {"setup_cost": 9})
 
 
