@@ -5,6 +5,7 @@ from benchmarks.columns import columns
 from benchmarks.commands import plan, starting, studies, workflow
 from benchmarks.decisions import decisions
 from benchmarks.intervals import intervals
+from benchmarks.learning import learning
 from benchmarks.lost_sales import lost_sales
 from benchmarks.pages import pages
 from benchmarks.reading import reading
@@ -32,6 +33,7 @@ PARTS = {
         lost_sales,
         intervals,
         reading,
+        learning,
     )
 }
 

@@ -42,7 +42,7 @@ def test_the_figures_are_those_of_the_orders(tmp_path):
     done = call(
         ROOT, "python", "-m", "benchmarks.forecast", tmp_path / "sales.csv", "12:3", "--skip-incomplete"
     )
-    ((*figures, loss),) = rows_of(done.stdout)
+    ((*figures, loss, _),) = rows_of(done.stdout)
     assert figures == ["3", "12", "3", "33.3%", "33.3%"]
     assert float(loss) == pytest.approx(1, abs=0.02)  # both buy about 10, against demands of 1,000 and more
 
