@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtri, stdtrit
 
+from obsinv.forecast.empirical_bayes import PRIOR_COUNT
 from obsinv.forecast.timeline import Timeline
 from obsinv.models.checks import Floats
 
@@ -17,8 +18,6 @@ LUCKY_OUTLIERS = 0.1
 LONE_MULTIPLE = 2
 # It gets a warning if it is this many times the item's largest other sale, and this many units more.
 BULK_MULTIPLE, BULK_UNITS = 3, 20
-# The catalogue's spread of sizes counts for as much as this many of an item's own sales.
-CATALOGUE_SALES = 5
 
 
 class Outliers(NamedTuple):
@@ -41,12 +40,12 @@ def find_outliers(sales: Floats, timeline: Timeline) -> Outliers:
     excess = logs - middle - lift
 
     spread = _median(abs(excess), sold) / ndtri(0.75)
-    common = np.median(spread[counts > CATALOGUE_SALES]) if counts.max() > CATALOGUE_SALES else 1
-    variance = (counts * spread**2 + CATALOGUE_SALES * common**2) / (counts + CATALOGUE_SALES)
+    common = np.median(spread[counts > PRIOR_COUNT]) if counts.max() > PRIOR_COUNT else 1
+    variance = (counts * spread**2 + PRIOR_COUNT * common**2) / (counts + PRIOR_COUNT)
     # Small counts are often equal by luck, so the spread is at least half a Poisson count's.
     variance = np.maximum(variance, np.minimum(np.exp(-middle[:, 0]), 1) / 4)
     chance = max(OUTLIER_CHANCE, LUCKY_OUTLIERS / max(counts.sum(), 1))
-    limit = np.sqrt(variance) * stdtrit(counts + CATALOGUE_SALES, 1 - chance)
+    limit = np.sqrt(variance) * stdtrit(counts + PRIOR_COUNT, 1 - chance)
 
     usual = np.exp(middle + lift)
     ceiling = np.maximum(usual * np.exp(limit[:, None]), LONE_MULTIPLE * _largest_near(sales, timeline))

@@ -12,8 +12,8 @@ from obsinv.models.checks import Floats
 MAX_SAMPLE = 2000
 # The steps of expectation-maximization that fit a prior. Stopping early keeps it smooth.
 EM_STEPS = 30
-# The prior that holds before any sales are seen counts for as much as this many items.
-PRIOR_ITEMS = 5
+# A prior counts for as much as this many observations.
+PRIOR_COUNT = 5
 
 
 class Estimate(NamedTuple):
@@ -39,7 +39,7 @@ def posterior(log_likelihood: Floats, first_prior: Floats) -> Floats:
     prior = first_prior = first_prior / first_prior.sum()
     for _ in range(EM_STEPS):
         counts = prior * ((1 / (fitted @ prior)) @ fitted)
-        prior = (counts + PRIOR_ITEMS * first_prior) / (len(fitted) + PRIOR_ITEMS)
+        prior = (counts + PRIOR_COUNT * first_prior) / (len(fitted) + PRIOR_COUNT)
     return np.asarray(likelihood * prior / (likelihood @ prior)[:, None])
 
 

@@ -23,7 +23,8 @@ MOST_COMEBACKS = 0.1
 NEAREST_SALES = 12
 # A silence must also be this many times the longest that the item came back from.
 GAP_MULTIPLE = 2
-LEAST_ENDS = 5
+# It takes this many items to show a lifetime, or the life cycle at an age.
+LEAST_ITEMS = 5
 
 
 class Spans(NamedTuple):
@@ -37,7 +38,7 @@ class Spans(NamedTuple):
 
     @property
     def shows_a_lifetime(self) -> bool:
-        return bool((self.launched & self.ended).sum() >= LEAST_ENDS)
+        return bool((self.launched & self.ended).sum() >= LEAST_ITEMS)
 
     def on_sale(self, times: Ints) -> NDArray[np.bool_]:
         """By item and time: neither before its launch nor after its end."""
@@ -50,7 +51,7 @@ class Spans(NamedTuple):
         if not self.shows_a_lifetime:
             raise InputError(
                 f"too few ends to learn a lifetime from: {is_whole.sum()} of the {sold.sum():,} items that "
-                f"sold were both launched and ended within the sales, and it takes {LEAST_ENDS}"
+                f"sold were both launched and ended within the sales, and it takes {LEAST_ITEMS}"
             )
         return Lives.of((self.last - self.first + 1)[sold], is_whole[sold])
 

@@ -9,12 +9,10 @@ import numpy as np
 from scipy.special import stdtr
 
 from obsinv.forecast.evidence import Anova, Verdict, if_worthwhile, verdict_of
-from obsinv.forecast.launches_and_ends import LEAST_ENDS, Spans
+from obsinv.forecast.launches_and_ends import LEAST_ITEMS, Spans
 from obsinv.forecast.pooling import LEAST_FACTOR, by_group, quotient
 from obsinv.models.checks import Floats, Ints
 
-# The items that it takes to show the life cycle at an age.
-LEAST_ITEMS = 5
 # Each band of ages starts this many times later than the one before, since young items change fastest.
 BAND_RATIO = 1.3
 
@@ -91,7 +89,7 @@ def find_life_cycle(
     by_luck = LEAST_ITEMS - 1 + sales.any(axis=1).sum() / 200
     weight *= float(np.interp(launches / by_luck, [1, 2], [0, 1]))
     # Where nothing ends, a life cycle is less likely than slow movers' bursts, and has more to prove.
-    ends = min((launched & spans.ended).sum() / LEAST_ENDS, 1)
+    ends = min((launched & spans.ended).sum() / LEAST_ITEMS, 1)
     weight *= max(ends**2, _predicts_later_launches(beyond_trend, spans.first[launched]))
 
     _, factors = Bands(sold[:, is_shown], exposed[:, is_shown]).fit()

@@ -87,7 +87,7 @@ def replay_items(
         for at, name in enumerate(items.names)
         for result in replay.results(at)
     ]
-    return Replayed(results, replay, items, [*items.notes, *_remarks(replay, items)])
+    return Replayed(results, replay, items, [*_remarks(replay, items), *items.notes])
 
 
 def _remarks(replay: Replay, items: ItemRows) -> list[str]:

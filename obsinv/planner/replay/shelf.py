@@ -20,7 +20,7 @@ class Shelf:
     """In each period: `order`, and then `serve`. After the last, `close`."""
 
     item: Item
-    net: float  # on hand, less what is owed
+    net: float  # on hand, less the backlog
     period: int = 0
     due: dict[int, int] = field(default_factory=lambda: defaultdict(int))  # by the period of arrival
     demand: float = 0
@@ -75,9 +75,9 @@ class Shelf:
         self._receive()
 
     def close(self) -> None:
-        """What is left is salvaged, and what is owed is paid for, at the end of the last period."""
-        owed = max(-self.net, 0)
-        closing = self.item.costs.final_backlog * owed - self.item.costs.salvage_value * self.on_hand
+        """What is left is salvaged, and the backlog is paid for, at the end of the last period."""
+        backlog = max(-self.net, 0)
+        closing = self.item.costs.final_backlog * backlog - self.item.costs.salvage_value * self.on_hand
         self.cost_without_shortages += self.item.costs.discount ** (self.period - 1) * closing
 
     def _receive(self) -> None:
