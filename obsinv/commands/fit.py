@@ -22,6 +22,7 @@ from obsinv.planner.inputs.past_sales import timeline_of
 from obsinv.planner.inputs.sales.periods import DAYS_IN
 from obsinv.planner.inputs.sales.reading import read_sales
 from obsinv.planner.inputs.settings import Settings, read_settings
+from obsinv.planner.inputs.skips import skipped_periods
 
 FIGURE_FORMATS = (".png", ".svg", ".pdf", ".jpg")
 FEW_ENDED = 10
@@ -53,7 +54,7 @@ def fit(
         with canvas(plot) as figure:
             draw_fits(figure, fits, lives, unit)
 
-    print_notes(notes + _doubts(fits, lives, unit))
+    print_notes(notes + _caveats(fits, lives, unit))
     ranking = [{"family": one.family, "mean": one.mean, "sd": one.sd, "aic": one.aic} for one in fits]
     if as_json:
         print(json.dumps(ranking, indent=2))
@@ -85,9 +86,12 @@ def _lives_in_sales(path: Path, settings: Settings, as_of: date | None, unit: st
     likely = {name: heading for name in ("item", "location") if (heading := settings.columns.get(name))}
     sales = read_sales(path, likely | settings.sales_columns, settings.period, as_of, settings=settings)
     timeline = timeline_of(sales)
-    winsorized = find_outliers(sales.units, timeline).winsorized
-    spans = find_patterns(History(winsorized, timeline, Choices(**settings.forecast))).spans
     notes += sales.notes
+    skipped = skipped_periods(
+        settings.skip, sales.items, sales.items, sales.calendar, len(sales.units), notes
+    )
+    winsorized = find_outliers(sales.units * ~skipped, timeline).winsorized
+    spans = find_patterns(History(winsorized, timeline, Choices(**settings.forecast), skipped=skipped)).spans
     if unknown_ages := (sales.units.any(axis=1) & ~spans.launched).sum():
         notes.append(
             f"{unknown_ages:,} items show no launch, so their ages are unknown. They count as alive, and say "
@@ -98,7 +102,7 @@ def _lives_in_sales(path: Path, settings: Settings, as_of: date | None, unit: st
     return replace(lives, ages=lives.ages * DAYS_IN[sales.period] / DAYS_IN[unit.removesuffix("s")])
 
 
-def _doubts(fits: list[Fit], lives: Lives, unit: str) -> list[str]:
+def _caveats(fits: list[Fit], lives: Lives, unit: str) -> list[str]:
     best = fits[0]
     failed = sorted(set(FAMILIES) - {one.family for one in fits})
     notes = [f"the {family} fit does not converge, and is left out" for family in failed]

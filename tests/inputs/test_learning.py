@@ -163,3 +163,16 @@ def test_fit_reads_lives_from_sales(lives, tmp_path):
     assert early.exit_code == 2 and "too few ends" in early.stderr
     for arguments in ((), (path, "--sales", path)):
         assert "one of the two" in invoke("fit", *arguments).stderr
+
+
+def test_fit_takes_no_skipped_silence_for_an_end(lives, tmp_path):
+    sales, settings = lives[0], tmp_path / "settings.yaml"
+    sales.iloc[:, :-20].to_csv(tmp_path / "shorter.csv", index=False)
+    sales.iloc[:, -20:] = 0
+    sales.to_csv(tmp_path / "lost.csv", index=False)
+    settings.write_text("skip: [{from: 111, to: 130}]")
+    shorter, skipped = (
+        json.loads(invoke("fit", "--json", "--sales", *words).stdout)[0]["mean"]
+        for words in ([tmp_path / "shorter.csv"], [tmp_path / "lost.csv", "--settings", settings])
+    )
+    assert skipped == approx(shorter, rel=0.01)
