@@ -11,7 +11,7 @@ from obsinv.forecast.pooling import quotient
 from obsinv.models.checks import Floats
 
 # How often a period's weight may halve over the recent years, and the prior chances.
-HALVINGS = {0: 0.1, 1: 0.2, 2: 0.25, 4: 0.2, 8: 0.15, 16: 0.07, 32: 0.03}
+HALVINGS = {0: 0.15, 1: 0.2, 2: 0.25, 4: 0.2, 8: 0.12, 16: 0.08}
 # A smoothing constant is judged by how it predicted the sum of so many periods, which evens out noise.
 AHEAD = 3
 # The power of that likelihood. Below 1, one period cannot swing the weights far.
