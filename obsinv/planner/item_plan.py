@@ -55,7 +55,7 @@ class PeriodicPlan:
 
     @property
     def is_last_order(self) -> bool:
-        return self.item.terms.last_order == 0 and not self.item.terms.is_discontinued
+        return self.advice.chance_enough is not None
 
     @property
     def stock(self) -> int:
@@ -230,7 +230,7 @@ def _periodic(item: Item, exact: bool, cut: Cut | None) -> PeriodicPlan:
     policy, stock = selling.for_item(unsold, item.after_selling(sold)), item.stock.position - sold
     outcome, (points, targets) = policy.outcome(stock, order), policy.levels(stock, 1)
     (means, sds), demand = policy.model.demand_moments, LifetimeDemand(policy.model)
-    sale_saving = 0.0
+    is_last_order, sale_saving = item.terms.last_order == 0 and not item.terms.is_discontinued, 0.0
     if sold:
         keeping = unsold.outcome(stock + sold, order if cut else unsold.order(stock + sold))
         sale_saving = keeping.cost - outcome.cost + selling.proceeds(item, sold)
@@ -252,7 +252,7 @@ def _periodic(item: Item, exact: bool, cut: Cut | None) -> PeriodicPlan:
         grain=policy.model.grain,
         is_min_max=policy.is_min_max,
         sell_now=float(sold),
-        chance_enough=demand.chance_enough(stock + order) if item.terms.last_order == 0 else None,
+        chance_enough=demand.chance_enough(stock + order) if is_last_order else None,
         excess=demand.unused(item.stock.on_hand),
         sale_saving=sale_saving,
     )

@@ -157,6 +157,14 @@ def test_a_discontinued_item_runs_its_stock_down(seed):
     assert advice.reorder_point is None and "stays below its min_stock" in advice.warnings[-1]
 
 
+def test_a_discontinued_item_has_no_say_in_an_overall_target(caplog):
+    row = LARGE | {"backlog_cost": None, "last_order": None, "demand_mean": 9, "demand_sd": 3, "stock": 5}
+    settings = {"overall_service": 0.9, "columns": {"discontinued": "gone"}}
+    advice = plan([row | {"gone": "no"}, row | {"gone": "yes"}], **settings)
+    assert advice.service_level[0] == plan([row], overall_service=0.9).service_level[0] >= 0.9
+    assert advice.order_now[1] == 0 and advice.chance_enough.isna().all() and "'1' (" not in caplog.text
+
+
 def test_a_discontinued_steady_item_serves_until_its_stock_runs_out():
     advice = plan_item(item_with(STEADY | {"discontinued": True, "stock": 400})).advice
     held = 400 * 4 - (400 / 10 + 100) * 4**2 / 2 + 100 / 10 * 4**3 / 3  # of (400 − 100·t)·(1 − t / 10), to 4

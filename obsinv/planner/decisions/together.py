@@ -31,8 +31,13 @@ class Together:
     spending: Spending | None
 
     def least_served(self) -> list[int]:
-        """The rows that are ever short, with the worst first."""
-        levels = {at: advice.service_level for at, advice in self.advised.items()}
+        """The rows that are ever short, with the worst first. Those with no say in a target are left out."""
+        services = self.shared_target.services if self.shared_target else {}
+        levels = {
+            at: advice.service_level
+            for at, advice in self.advised.items()
+            if at not in services or services[at].demanded
+        }
         return sorted((at for at, level in levels.items() if level < 1), key=levels.__getitem__)
 
     def notes(self, names: Any) -> list[str]:
