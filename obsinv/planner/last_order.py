@@ -32,8 +32,8 @@ def costs_of(plan: PeriodicPlan, quantities: Ints) -> Floats:
     """The plan's expected cost with each of these orders today, which the terms must allow."""
     order = int(plan.advice.order_now)
     if plan.policy.is_simulated or math.isinf(plan.advice.expected_cost):
-        costs = [plan.policy.outcome(plan.stock, one).cost for one in quantities.tolist()]
-        return np.array(costs) - plan.advice.sale_value
+        outcomes = [plan.policy.outcome(plan.stock, one) for one in quantities.tolist()]
+        return np.array([outcome.cost - plan.advice.sale_value for outcome in outcomes])
     costs = plan.policy.costs_with(plan.stock, np.append(quantities, order))
     return np.asarray(plan.advice.expected_cost + costs[:-1] - costs[-1])
 

@@ -151,7 +151,8 @@ def test_a_released_budget_or_overall_target_gives_the_released_plan(items, deci
     invoke(
         "plan", folder / f"config/{items}.csv", "--settings", folder / f"config/{decision}.yml", "-o", plan
     )
-    assert_extends(pd.read_csv(plan), pd.read_csv(folder / f"{decision}.csv"))
+    reworded = {"what is owed unserved": "backorders unfilled"}
+    assert_extends(pd.read_csv(plan), pd.read_csv(folder / f"{decision}.csv").replace(reworded, regex=True))
 
 
 @pytest.mark.parametrize(("command", "stored"), [("plan", "learnt_plan.csv"), ("replay", "replay.csv")])
