@@ -15,7 +15,7 @@ from obsinv.files.cells import as_text
 from obsinv.files.table import Table, as_letters
 from obsinv.items.rows import LABELS, UNREADABLE, Row
 from obsinv.models.parameters import PARAMETERS, Pairs
-from obsinv.planner.inputs.item_rows import parse_rows
+from obsinv.planner.inputs.item_cells import parse_rows
 from obsinv.planner.inputs.time_units import split_time, split_unit
 
 # These are read only where the settings name them, so that no table changes its numbers with a release.

@@ -31,8 +31,8 @@ from obsinv.planner.inputs.account import Account
 from obsinv.planner.inputs.checks.all_checks import check_items
 from obsinv.planner.inputs.checks.findings import ItemsRead
 from obsinv.planner.inputs.defaults import with_defaults
+from obsinv.planner.inputs.item_cells import NAME_ITEMS, parse_rows
 from obsinv.planner.inputs.item_columns import DEMAND_COLUMNS, check_columns, read_item_table
-from obsinv.planner.inputs.item_rows import NAME_ITEMS, parse_rows
 from obsinv.planner.inputs.learnt_demand import LEARNT_LIFETIME, learn_rows, learns_lifetime
 from obsinv.planner.inputs.past_sales import PastSales, past_sales
 from obsinv.planner.inputs.sales.factors import as_value

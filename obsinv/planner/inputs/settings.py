@@ -17,7 +17,7 @@ from obsinv.items.values import fixed_value, number
 from obsinv.models.checks import ANY, NON_NEGATIVE, as_float, show
 from obsinv.models.parameters import PARAMETERS
 from obsinv.planner.inputs import plan_settings
-from obsinv.planner.inputs.item_rows import DOMAINS
+from obsinv.planner.inputs.item_cells import DOMAINS
 from obsinv.planner.inputs.prices import ShareOfCost
 from obsinv.planner.inputs.sales.factors import PACK_SIZE, as_value
 from obsinv.planner.inputs.skips import Skip, names_in, read_skip
