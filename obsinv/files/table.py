@@ -112,6 +112,10 @@ class Table:
                     self.fault(row, column, errors[key])
         return list(values.values() if len(values) == len(keys) else map(values.__getitem__, keys))
 
+    def texts(self, column: str) -> list[str | None]:
+        cells = self.columns.get(column) or [None] * len(self.lines)
+        return [None if cell is None or isinstance(cell, Unreadable) else as_text(cell) for cell in cells]
+
     def keep(self, rows: Sequence[int]) -> None:
         """Keep only these rows, with their faults and warnings."""
         if self.faults or self.warnings:

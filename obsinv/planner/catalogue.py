@@ -18,7 +18,8 @@ from obsinv.models.checks import COUNT, show
 from obsinv.planner.advice import Advice, as_cell
 from obsinv.planner.decisions.together import Examine, Together, advise_together
 from obsinv.planner.earlier_plan import EarlierLine, matched, read_earlier_plan
-from obsinv.planner.inputs.item_table import ItemRows, Sources, completed, read_items, record_fault
+from obsinv.planner.inputs.item_rows import ItemRows, completed, record_fault
+from obsinv.planner.inputs.item_table import Sources, read_items
 from obsinv.planner.item_plan import ItemPlan, check
 from obsinv.planner.outputs import PLAN
 from obsinv.planner.workers import map_on_cores

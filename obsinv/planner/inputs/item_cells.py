@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
@@ -138,3 +139,16 @@ def _restore_capitals(rows: list[Row], role: str) -> None:
             for row in rows:
                 if row.get(role) == family and f"{role}_{name.lower()}" in row:
                     row[f"{role}_{name}"] = row.pop(f"{role}_{name.lower()}")
+
+
+def parse_names(table: Table) -> list[str | None]:
+    for at, cell in enumerate(table.columns["item"]):
+        if cell is None:
+            table.fault(at, "item", "the item has no name")
+    names = table.parse("item", as_text)
+    repeated = [name for name, count in Counter(names).items() if name and count > 1]
+    if repeated and "location" not in table.columns:
+        table.notes.append(
+            f"{table.path}: {len(repeated)} of the names, such as {repeated[0]!r}, are on several rows"
+        )
+    return names

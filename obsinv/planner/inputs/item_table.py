@@ -31,7 +31,8 @@ from obsinv.planner.inputs.account import Account
 from obsinv.planner.inputs.checks.all_checks import check_items
 from obsinv.planner.inputs.checks.findings import ItemsRead
 from obsinv.planner.inputs.defaults import with_defaults
-from obsinv.planner.inputs.item_cells import NAME_ITEMS, parse_rows
+from obsinv.planner.inputs.item_cells import NAME_ITEMS, parse_names, parse_rows
+from obsinv.planner.inputs.item_rows import ItemRows
 from obsinv.planner.inputs.item_columns import DEMAND_COLUMNS, check_columns, read_item_table
 from obsinv.planner.inputs.learnt_demand import LEARNT_LIFETIME, learn_rows, learns_lifetime
 from obsinv.planner.inputs.past_sales import PastSales, past_sales
@@ -62,31 +63,6 @@ class Sources:
     flags: Mapping[str, Any] | None = None  # the command's, in place of the settings for the whole plan
 
 
-@dataclass
-class ItemRows:
-    """`rows` have every value that could be read, with times in periods.
-
-    Faults, warnings and notes gather on the `table`, which has the same rows in the same order.
-    """
-
-    table: Table
-    names: list[str | None]
-    rows: list[Row]
-    period: str | None
-    descriptions: list[str | None]
-    locations: list[str | None]
-    past: PastSales | None  # if any row learns from them
-    accounts: list[Account]  # one for each file
-    options: Options
-    successors: dict[int, int]  # from the place of each replaced row to that of the last of its chain
-
-    @property
-    def suppliers(self) -> list[str | None]:
-        return _texts(self.table, "supplier")
-
-    @property
-    def notes(self) -> list[str]:
-        return [*self.table.notes, *(account.summary() for account in self.accounts)]
 
 
 @dataclass(frozen=True)
@@ -184,9 +160,9 @@ def _read_rows(request: _Request, table: Table, sales: Sales | None) -> tuple[It
         prices.per_unit(row, settings.defaults.get("price_per", 1))
         for row in parse_rows(table, period, lengths)
     ]
-    account = _open_account(table, rows)
-    rows = _one_row_for_each_plan(table, rows, sales, account)
-    names, places = _names(table), _texts(table, "location")
+    account = stock.open_account(table, rows)
+    rows = locations.merge_rows(table, rows, sales, account)
+    names, places = parse_names(table), table.texts("location")
     successors, likes = (life_cycle.linked_rows(table, rows, names, places, name) for name in NAME_ITEMS)
     successors = life_cycle.last_successors(table, names, successors)
     factors = [row.pop("demand_factor", None) for row in rows]
@@ -200,14 +176,14 @@ def _read_rows(request: _Request, table: Table, sales: Sales | None) -> tuple[It
     prices.shares_as_money(table, rows, given)
     rows = [convert_to_periods(row, lengths) for row in rows]
     life_cycle.hand_over(table, rows, successors, given)
-    rows = _as_their_models_count(table, rows, kind, period, account)
+    rows = stock.net_and_round(table, rows, kind, period, account)
     learners = [at for at, does in enumerate(learns) if does and at not in successors]
     # The forecast takes these two out of the rows again.
     for at, factor in _demand_factors(table, factors, settings, learners).items():
         rows[at]["demand_factor"] = float(factor)
     for at in likes.keys() & set(learners):
         rows[at]["like"] = successors.get(likes[at], likes[at])
-    labels = _texts(table, "description"), places
+    labels = table.texts("description"), places
     items = ItemRows(table, names, rows, period, *labels, None, [account], request.options, successors)
     return items, learners
 
@@ -258,7 +234,7 @@ def _has_a_row_without_demand(table: Table) -> bool:
 
 
 def _has_a_learnt_lifetime(table: Table, settings: Settings) -> bool:
-    cells = {as_name(text) for text in set(_texts(table, "lifetime")) if text}
+    cells = {as_name(text) for text in set(table.texts("lifetime")) if text}
     return LEARNT_LIFETIME in cells or learns_lifetime(settings.defaults)
 
 
@@ -309,112 +285,17 @@ def _check_alone(kind: str, given: Mapping[str, Any], row: Row) -> None:
     complete_for(kind, overridden(stock.in_whole_units(row), given))
 
 
-def _stock_of(rows: list[Row]) -> list[float]:
-    return [units if isinstance(units := row.get("stock"), int | float) else 0 for row in rows]
 
 
-def _open_account(table: Table, rows: list[Row]) -> Account:
-    account = Account.of(table, sum(_stock_of(rows)), "units of stock")
-    if "stock" in table.columns:
-        check_total_rows(account, table, ["stock"], np.array([_stock_of(rows)]))
-    return account
 
 
-def _one_row_for_each_plan(table: Table, rows: list[Row], sales: Sales | None, account: Account) -> list[Row]:
-    """Merge the rows that an item has for several locations, or for several measures of its sales."""
-    has_measures = (
-        sales is not None and not sales.is_by_row and any(name.startswith(PREFIX) for name in table.columns)
-    )
-    if not has_measures and ("location" not in table.columns or (sales and sales.is_by_row)):
-        return rows
-    is_by_location = sales is not None and sales.locations is not None
-    places = map(as_value, _texts(table, "location")) if is_by_location else [""] * len(rows)
-    groups = locations.groups_of(
-        [
-            (name or at, place)
-            for at, (name, place) in enumerate(zip(_texts(table, "item"), places, strict=True))
-        ]
-    )
-    kept = [rows[group[0]] if has_measures else locations.merged(table, rows, group) for group in groups]
-    why = "further measures of an item" if has_measures else "summed into their item's first row"
-    account.leave_out(why, len(rows) - len(kept), sum(_stock_of(rows)) - sum(_stock_of(kept)))
-    for group in groups if "location" in table.columns and not is_by_location else ():
-        if len(group) > 1:
-            table.columns["location"][group[0]] = None
-    table.keep([group[0] for group in groups])
-    return kept
 
 
-def _texts(table: Table, name: str) -> list[str | None]:
-    cells = table.columns.get(name) or [None] * len(table.lines)
-    return [None if cell is None or isinstance(cell, Unreadable) else as_text(cell) for cell in cells]
 
 
-def _names(table: Table) -> list[str | None]:
-    for at, cell in enumerate(table.columns["item"]):
-        if cell is None:
-            table.fault(at, "item", "the item has no name")
-    names = table.parse("item", as_text)
-    repeated = [name for name, count in Counter(names).items() if name and count > 1]
-    if repeated and "location" not in table.columns:
-        table.notes.append(
-            f"{table.path}: {len(repeated)} of the names, such as {repeated[0]!r}, are on several rows"
-        )
-    return names
 
 
-def _as_their_models_count(
-    table: Table, rows: list[Row], kind: str, period: str | None, account: Account
-) -> list[Row]:
-    """Take off what is reserved, and round a row of the periodic model to whole units and periods."""
-    free, whole, done = [], [], []
-    for at, row in enumerate(rows):
-        is_periodic = "demand" in takes_of(kind) and (
-            kind != "plan" or "demand_rate" not in row or is_stepped(row)
-        )
-        row, lacking = stock.less_reserved(row, can_backorder=is_periodic and not row.get("lost_sales"))
-        if lacking:
-            table.warn(
-                at, f"{lacking:g} more units are reserved than it has or has on order. Order those besides."
-            )
-        free.append(row)
-        whole.append(stock.in_whole_units(row) if is_periodic else row)
-        done.append(round_to_whole_periods(whole[-1]) if period and is_periodic else whole[-1])
-
-    rounded = [line for line, before, after in zip(table.lines, free, whole, strict=True) if before != after]
-    table.note_lines(rounded, "rounded the fractions of stock down to whole units")
-    read = account.read.units - sum(entry.units for entry in account.left_out)
-    account.change("by the default stock", sum(_stock_of(rows)) - read)
-    account.change("that are reserved", sum(_stock_of(free)) - sum(_stock_of(rows)))
-    account.change("by rounding down", sum(_stock_of(whole)) - sum(_stock_of(free)))
-    account.reach_the_plan(len(done), sum(_stock_of(done)))
-    return done
 
 
-def completed(
-    items: ItemRows, complete: Callable[[Row], Row], given: Mapping[str, Any], scope: str = ""
-) -> list[Row]:
-    """Return each row with what is `given` in place of its own values, as `complete` fills it in.
-
-    A row that fails stays as it was, and leaves a fault on the table, whose text ends in `scope`.
-    """
-    rows = []
-    for at, row in enumerate(items.rows):
-        try:
-            for role in ROLES:
-                if role in row and role in given:
-                    raise InputError(f"the study gives a {role} too; keep one of them", role)
-            row = complete(overridden(row, given) if given else row)
-        except InputError as error:
-            record_fault(items.table, at, error, scope)
-        rows.append(row)
-    return rows
 
 
-def record_fault(table: Table, row: int, error: InputError, scope: str = "") -> None:
-    """Put what a row's model raised on the table: each fault once, under the column that it came from."""
-    for fault in each_fault(error):
-        column = fault.argument.lower()
-        if not any(str(fault) in said for said in table.faults.get(row, ())):
-            is_known = column in table.columns or column in USUAL_COLUMNS
-            table.fault(row, column if is_known else None, f"{fault}{scope}")

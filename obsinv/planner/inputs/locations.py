@@ -4,6 +4,11 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
+from obsinv.planner.inputs.account import Account
+from obsinv.planner.inputs.sales.factors import as_value
+from obsinv.planner.inputs.sales.period_headings import PREFIX
+from obsinv.planner.inputs.sales.series import Sales
+from obsinv.planner.inputs.stock import stock_of
 from obsinv.files.table import Table
 from obsinv.files.yaml_document import as_yaml
 from obsinv.items.rows import CURRENT_LEVELS, UNREADABLE, Row
@@ -69,3 +74,28 @@ def warn_of_shared_sales(
             )
         for at in rows:
             table.warn(at, message)
+
+
+def merge_rows(table: Table, rows: list[Row], sales: Sales | None, account: Account) -> list[Row]:
+    """Merge the rows that an item has for several locations, or for several measures of its sales."""
+    has_measures = (
+        sales is not None and not sales.is_by_row and any(name.startswith(PREFIX) for name in table.columns)
+    )
+    if not has_measures and ("location" not in table.columns or (sales and sales.is_by_row)):
+        return rows
+    is_by_location = sales is not None and sales.locations is not None
+    places = map(as_value, table.texts("location")) if is_by_location else [""] * len(rows)
+    groups = groups_of(
+        [
+            (name or at, place)
+            for at, (name, place) in enumerate(zip(table.texts("item"), places, strict=True))
+        ]
+    )
+    kept = [rows[group[0]] if has_measures else merged(table, rows, group) for group in groups]
+    why = "further measures of an item" if has_measures else "summed into their item's first row"
+    account.leave_out(why, len(rows) - len(kept), sum(stock_of(rows)) - sum(stock_of(kept)))
+    for group in groups if "location" in table.columns and not is_by_location else ():
+        if len(group) > 1:
+            table.columns["location"][group[0]] = None
+    table.keep([group[0] for group in groups])
+    return kept

@@ -3,6 +3,12 @@
 import math
 from dataclasses import replace
 
+import numpy as np
+
+from obsinv.items.rows import is_stepped, takes_of
+from obsinv.planner.inputs.account import Account
+from obsinv.planner.inputs.sales.own_totals import check_total_rows
+from obsinv.planner.inputs.time_units import round_to_whole_periods
 from obsinv.files.numbers import without_unit
 from obsinv.files.table import Table
 from obsinv.items.rows import UNREADABLE, Row
@@ -39,3 +45,42 @@ def in_whole_units(row: Row) -> Row:
     """Round stock down, since a part of a unit serves no demand for a whole one."""
     fractions = [name for name in COUNTED if isinstance(row.get(name), float) and row[name] % 1 > 0]
     return row | {name: float(math.floor(round(row[name], 9))) for name in fractions}
+
+
+def stock_of(rows: list[Row]) -> list[float]:
+    return [units if isinstance(units := row.get("stock"), int | float) else 0 for row in rows]
+
+
+def open_account(table: Table, rows: list[Row]) -> Account:
+    account = Account.of(table, sum(stock_of(rows)), "units of stock")
+    if "stock" in table.columns:
+        check_total_rows(account, table, ["stock"], np.array([stock_of(rows)]))
+    return account
+
+
+def net_and_round(
+    table: Table, rows: list[Row], kind: str, period: str | None, account: Account
+) -> list[Row]:
+    """Take off what is reserved, and round a row of the periodic model to whole units and periods."""
+    free, whole, done = [], [], []
+    for at, row in enumerate(rows):
+        is_periodic = "demand" in takes_of(kind) and (
+            kind != "plan" or "demand_rate" not in row or is_stepped(row)
+        )
+        row, lacking = less_reserved(row, can_backorder=is_periodic and not row.get("lost_sales"))
+        if lacking:
+            table.warn(
+                at, f"{lacking:g} more units are reserved than it has or has on order. Order those besides."
+            )
+        free.append(row)
+        whole.append(in_whole_units(row) if is_periodic else row)
+        done.append(round_to_whole_periods(whole[-1]) if period and is_periodic else whole[-1])
+
+    rounded = [line for line, before, after in zip(table.lines, free, whole, strict=True) if before != after]
+    table.note_lines(rounded, "rounded the fractions of stock down to whole units")
+    read = account.read.units - sum(entry.units for entry in account.left_out)
+    account.change("by the default stock", sum(stock_of(rows)) - read)
+    account.change("that are reserved", sum(stock_of(free)) - sum(stock_of(rows)))
+    account.change("by rounding down", sum(stock_of(whole)) - sum(stock_of(free)))
+    account.reach_the_plan(len(done), sum(stock_of(done)))
+    return done

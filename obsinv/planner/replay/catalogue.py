@@ -9,7 +9,8 @@ from typing import TYPE_CHECKING, Any
 from obsinv.items.rows import Row
 from obsinv.models.checks import COUNT
 from obsinv.planner.catalogue import Progress, sources_of
-from obsinv.planner.inputs.item_table import ItemRows, Sources, completed, read_items_to_replay, record_fault
+from obsinv.planner.inputs.item_rows import ItemRows, completed, record_fault
+from obsinv.planner.inputs.item_table import Sources, read_items_to_replay
 from obsinv.planner.replay.past_rows import periods_before, plannable
 from obsinv.planner.replay.periods import FIGURES, Replay
 

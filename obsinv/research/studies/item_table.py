@@ -15,14 +15,8 @@ from obsinv.files.cells import as_text
 from obsinv.files.yaml_document import Document
 from obsinv.items.rows import Row
 from obsinv.models.checks import Floats, within_limit
-from obsinv.planner.inputs.item_table import (
-    ItemRows,
-    Sources,
-    completed,
-    read_items,
-    read_items_to_replay,
-    record_fault,
-)
+from obsinv.planner.inputs.item_rows import ItemRows, completed, record_fault
+from obsinv.planner.inputs.item_table import Sources, read_items, read_items_to_replay
 from obsinv.planner.inputs.plan_settings import chosen
 from obsinv.planner.inputs.settings import read_settings
 from obsinv.planner.options import Options
