@@ -167,7 +167,7 @@ def _style(look: Look | None, is_bold: bool = False, is_heading: bool = False) -
 
 
 def _height(texts: list[str], width: int) -> int:
-    """Not every spreadsheet makes a row as high as its wrapped text."""
+    """Estimate the height of a row, since not every spreadsheet fits it to its wrapped text."""
     lines = max(len(textwrap.wrap(text, width)) if len(text) > width else 1 for text in ["", *texts])
     return min(LINE_POINTS * lines, HIGHEST_ROW)
 

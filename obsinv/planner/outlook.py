@@ -16,7 +16,7 @@ BAND = 0.1, 0.9
 
 
 class Outlook(NamedTuple):
-    """For as long as the item can live, and given that it does. All but the `stock_times` are in units.
+    """An item's demand and stock for as long as it can live, given that it does. Both are in units.
 
     The demand is by period, and its last value holds to the end. The stock runs straight from each of its
     times to the next.

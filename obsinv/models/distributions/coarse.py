@@ -45,7 +45,7 @@ def moments(demand: Any) -> tuple[float, float]:
 
 
 def in_grains(demands: Sequence[Any], grain: float) -> list[Coarse | int]:
-    """Each period's demand. Where all are certain they stay so, and never fall behind the true total."""
+    """Count each period's demand in grains. Certain demands stay so, and keep up with the true total."""
     if all(isinstance(demand, int) for demand in demands):
         # A steady rate was rounded to whole units, by up to a half.
         totals = np.ceil((np.cumsum(demands) - 0.5) / grain - 1e-9).clip(0)

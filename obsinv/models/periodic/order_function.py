@@ -17,7 +17,7 @@ LONGEST_TAIL = 2**20  # in units: a tail of demand must die out within about so 
 
 
 class OrderFunction:
-    """Checks what the function answers, and tabulates it for the exact evaluation."""
+    """A user's policy as a function. Its answers are checked, and tabulated for the exact evaluation."""
 
     def __init__(self, function: Callable[[int, int], Any]) -> None:
         try:

@@ -16,7 +16,7 @@ from obsinv.models.periodic.lost_sales.ordering import Orders
 
 
 def simulate(model: Any, orders: Orders, stock: int, runs: int, seed: int) -> Floats:
-    """`model` is a `PeriodicModel`, of which only the public fields are read."""
+    """Simulate the cost of each run. Only the public fields of the `PeriodicModel` are read."""
     rng = np.random.default_rng(seed)
     if isinstance(model.lifetime, Lifetime):
         periods = round(model.lifetime.horizon)

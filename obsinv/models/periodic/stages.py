@@ -175,7 +175,7 @@ def endings(alive: Floats, periods: int) -> Floats:
 
 
 def hazards(ends_with: Floats) -> tuple[Floats, Floats]:
-    """The `ending` and `going_on` of `Stages`. In periods that no item lives to see, `ending` is 1."""
+    """Compute the hazard of each period, and its complement. It is 1 in periods that no item lives to see."""
     alive = ends_with[::-1].cumsum()[::-1]
     ending, going_on = np.zeros(len(alive)), np.zeros(len(alive))
     last = np.count_nonzero(alive) - 1

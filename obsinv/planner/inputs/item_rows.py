@@ -14,7 +14,7 @@ from obsinv.planner.options import Options
 
 @dataclass
 class ItemRows:
-    """`rows` have every value that could be read, with times in periods.
+    """What was read of the items. The `rows` have every readable value, with times in periods.
 
     Faults, warnings and notes gather on the `table`, which has the same rows in the same order.
     """
@@ -25,10 +25,10 @@ class ItemRows:
     period: str | None
     descriptions: list[str | None]
     locations: list[str | None]
-    past: PastSales | None  # if any row learns from them
     accounts: list[Account]  # one for each file
     options: Options
     successors: dict[int, int]  # from the place of each replaced row to that of the last of its chain
+    past: PastSales | None = None  # if any row learns from its sales
 
     @property
     def suppliers(self) -> list[str | None]:

@@ -1,68 +1,51 @@
 """From a planner's files to a row of parameters for each item. `read_items` takes the steps in order."""
 
-from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from itertools import product
 from typing import Any
 
-import numpy as np
-
-from obsinv.errors import InputError, each_fault
-from obsinv.files.cells import Unreadable, as_text
+from obsinv.errors import InputError
 from obsinv.files.table import Table, as_name
 from obsinv.items.rows import (
     APPLIED,
     CURRENT_LEVELS,
-    ROLES,
     UNREADABLE,
-    USUAL_COLUMNS,
     Row,
     complete_for,
-    is_stepped,
     overridden,
     takes_of,
 )
 from obsinv.models.parameters import REQUIRED
 from obsinv.planner.inputs import first_release, life_cycle, locations, plan_settings, prices, stock
-from obsinv.planner.inputs.account import Account
 from obsinv.planner.inputs.checks.all_checks import check_items
 from obsinv.planner.inputs.checks.findings import ItemsRead
 from obsinv.planner.inputs.defaults import with_defaults
 from obsinv.planner.inputs.item_cells import NAME_ITEMS, parse_names, parse_rows
-from obsinv.planner.inputs.item_rows import ItemRows
 from obsinv.planner.inputs.item_columns import DEMAND_COLUMNS, check_columns, read_item_table
+from obsinv.planner.inputs.item_rows import ItemRows
 from obsinv.planner.inputs.learnt_demand import LEARNT_LIFETIME, learn_rows, learns_lifetime
-from obsinv.planner.inputs.past_sales import PastSales, past_sales
-from obsinv.planner.inputs.sales.factors import as_value
-from obsinv.planner.inputs.sales.own_totals import check_total_rows
+from obsinv.planner.inputs.past_sales import past_sales
 from obsinv.planner.inputs.sales.period_headings import PREFIX
 from obsinv.planner.inputs.sales.reading import read_sales, sales_in_columns
 from obsinv.planner.inputs.sales.series import Sales
 from obsinv.planner.inputs.settings import Settings, read_settings
 from obsinv.planner.inputs.skips import skipped_periods
-from obsinv.planner.inputs.time_units import (
-    convert_to_periods,
-    join_unit_columns,
-    periods_per_unit,
-    round_to_whole_periods,
-)
+from obsinv.planner.inputs.time_units import convert_to_periods, join_unit_columns, periods_per_unit
 from obsinv.planner.options import Options
 
 
 @dataclass(frozen=True)
 class Sources:
-    """Each is a path, or what Python gives in its place: a table, or a mapping of settings."""
+    """A planner's files. From Python, a table or a mapping of settings may stand in for a path."""
 
     items: Any
     settings: Any = None
     sales: Any = None
     as_of: date | None = None
-    flags: Mapping[str, Any] | None = None  # the command's, in place of the settings for the whole plan
-
-
+    flags: Mapping[str, Any] | None = None  # such as --budget, which override the settings
 
 
 @dataclass(frozen=True)
@@ -90,7 +73,7 @@ class _Request:
 
     @property
     def usable(self) -> set[str]:
-        """Return the columns that some row has a use for."""
+        """Return the columns that some row can use."""
         return {*self.takes, *(APPLIED if "discontinued" in self.takes else ("price_per", "reserved"))}
 
     @property
@@ -183,8 +166,8 @@ def _read_rows(request: _Request, table: Table, sales: Sales | None) -> tuple[It
         rows[at]["demand_factor"] = float(factor)
     for at in likes.keys() & set(learners):
         rows[at]["like"] = successors.get(likes[at], likes[at])
-    labels = table.texts("description"), places
-    items = ItemRows(table, names, rows, period, *labels, None, [account], request.options, successors)
+    descriptions = table.texts("description")
+    items = ItemRows(table, names, rows, period, descriptions, places, [account], request.options, successors)
     return items, learners
 
 
@@ -209,11 +192,11 @@ def _check(request: _Request, items: ItemRows, learners: list[int]) -> None:
     )
 
 
-def _add_sales(items: ItemRows, settings: Settings, sales: Sales, selling: list[int]) -> None:
-    """Give the rows their past sales. `selling` are the places of those whose sales will be used."""
+def _add_sales(items: ItemRows, settings: Settings, sales: Sales, learners: list[int]) -> None:
+    """Give the rows their past sales. `learners` are the places of those that learn from them."""
     table, names = items.table, items.names
     past = past_sales(
-        table, names, items.locations, items.rows, selling, sales, settings.forecast, items.successors
+        table, names, items.locations, items.rows, learners, sales, settings.forecast, items.successors
     )
     skipped = skipped_periods(
         settings.skip, names, sales.items, sales.calendar, len(past.series), table.notes
@@ -221,11 +204,11 @@ def _add_sales(items: ItemRows, settings: Settings, sales: Sales, selling: list[
     for replaced, successor in items.successors.items():
         skipped[successor] |= skipped[replaced]
     items.past = past._replace(skipped=skipped)
-    for warning, at in product(sales.warnings_for_all, selling):
+    for warning, at in product(sales.warnings_for_all, learners):
         table.warn(at, warning)
     items.accounts.append(sales.account)
     if not sales.is_by_row and "location" not in table.columns:
-        locations.warn_of_shared_sales(table, settings, names, selling)
+        locations.warn_of_shared_sales(table, settings, names, learners)
 
 
 def _has_a_row_without_demand(table: Table) -> bool:
@@ -265,9 +248,9 @@ def _note_unused_sales(table: Table, sources: Sources, settings: Settings, sales
 
 
 def _settle_columns(
-    table: Table, settings: Settings, period: str | None, takes: Mapping[str, Any], given: list[str]
+    table: Table, settings: Settings, period: str | None, takes: Mapping[str, Any], elsewhere: list[str]
 ) -> dict[str, float]:
-    """Refuse a header that is not enough. Returns the periods in each column's unit of time."""
+    """Refuse a header that lacks a needed column, and return the periods in each column's unit of time."""
     join_unit_columns(table)
     stock.strip_unit(table)
     guessed = [name for name in first_release.later_columns(table) if name not in settings.columns]
@@ -275,7 +258,7 @@ def _settle_columns(
     table.note_understood(guessed)
     lengths = periods_per_unit(table, settings.units, settings.defaults, period)
     needs = ["item", *(name for name, default in takes.items() if default is REQUIRED)]
-    check_columns(table, settings, period, needs, given)
+    check_columns(table, settings, period, needs, elsewhere)
     return lengths
 
 
@@ -283,19 +266,3 @@ def _check_alone(kind: str, given: Mapping[str, Any], row: Row) -> None:
     """Raise the faults of a row that has no settings."""
     row = {name: value for name, value in row.items() if name != "demand_factor"}
     complete_for(kind, overridden(stock.in_whole_units(row), given))
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-
-

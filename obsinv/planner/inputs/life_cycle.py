@@ -40,7 +40,7 @@ REPLACED = {
 
 
 def is_discontinued(heading: str, cell: Any) -> bool:
-    """Return whether a cell says that the item is. Under a heading such as `Active`, a no does."""
+    """Return whether a cell marks its item as discontinued. Under a heading such as `Active`, a no does."""
     word = as_letters(cell)
     if (status := status_in(cell)) is not None or cell in DASHES:
         return bool(status)

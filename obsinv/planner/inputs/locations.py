@@ -4,16 +4,16 @@ import re
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
-from obsinv.planner.inputs.account import Account
-from obsinv.planner.inputs.sales.factors import as_value
-from obsinv.planner.inputs.sales.period_headings import PREFIX
-from obsinv.planner.inputs.sales.series import Sales
-from obsinv.planner.inputs.stock import stock_of
 from obsinv.files.table import Table
 from obsinv.files.yaml_document import as_yaml
 from obsinv.items.rows import CURRENT_LEVELS, UNREADABLE, Row
 from obsinv.models.checks import show
+from obsinv.planner.inputs.account import Account
+from obsinv.planner.inputs.sales.factors import as_value
+from obsinv.planner.inputs.sales.period_headings import PREFIX
+from obsinv.planner.inputs.sales.series import Sales
 from obsinv.planner.inputs.settings import Settings
+from obsinv.planner.inputs.stock import stock_of
 
 SUMMED = ("stock", "on_order", "reserved", *CURRENT_LEVELS)
 LOOKS_LIKE_A_LOCATION = re.compile(
@@ -23,7 +23,7 @@ LOOKS_LIKE_A_LOCATION = re.compile(
 )
 
 
-def groups_of(keys: Sequence[Hashable]) -> list[list[int]]:
+def _groups_of(keys: Sequence[Hashable]) -> list[list[int]]:
     """Return the rows that have each key, in the order of the first of them."""
     groups = defaultdict(list)
     for at, key in enumerate(keys):
@@ -31,7 +31,7 @@ def groups_of(keys: Sequence[Hashable]) -> list[list[int]]:
     return list(groups.values())
 
 
-def merged(table: Table, rows: list[Row], group: list[int]) -> Row:
+def _merged(table: Table, rows: list[Row], group: list[int]) -> Row:
     """Merge the group's rows. Its stock is summed, the rest must agree, and faults move to its first."""
     first, row = group[0], {}
     for at in group:
@@ -57,7 +57,7 @@ def warn_of_shared_sales(
     table: Table, settings: Settings, names: list[str | None], learners: list[int]
 ) -> None:
     """Warn of an item on several rows, each of which would be given all of its sales."""
-    for group in groups_of([names[at] for at in learners]):
+    for group in _groups_of([names[at] for at in learners]):
         if len(group) == 1:
             continue
         rows = [learners[at] for at in group]
@@ -85,13 +85,9 @@ def merge_rows(table: Table, rows: list[Row], sales: Sales | None, account: Acco
         return rows
     is_by_location = sales is not None and sales.locations is not None
     places = map(as_value, table.texts("location")) if is_by_location else [""] * len(rows)
-    groups = groups_of(
-        [
-            (name or at, place)
-            for at, (name, place) in enumerate(zip(table.texts("item"), places, strict=True))
-        ]
-    )
-    kept = [rows[group[0]] if has_measures else merged(table, rows, group) for group in groups]
+    names = [name or at for at, name in enumerate(table.texts("item"))]  # nameless rows stay apart
+    groups = _groups_of(list(zip(names, places, strict=True)))
+    kept = [rows[group[0]] if has_measures else _merged(table, rows, group) for group in groups]
     why = "further measures of an item" if has_measures else "summed into their item's first row"
     account.leave_out(why, len(rows) - len(kept), sum(stock_of(rows)) - sum(stock_of(kept)))
     for group in groups if "location" in table.columns and not is_by_location else ():

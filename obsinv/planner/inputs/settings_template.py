@@ -42,10 +42,8 @@ def holds_percentages(table: Table, column: str) -> bool:
 def settings_template(table: Table, settings: Settings, missing: Collection[str], period: str | None) -> str:
     """Return the settings so far, with guesses and blanks for what is missing."""
     columns = {name: as_yaml(heading) for name, heading in settings.columns.items()}
-    units, defaults = (
-        dict(settings.units),
-        {name: _as_typed(value) for name, value in settings.defaults.items()},
-    )
+    units = dict(settings.units)
+    defaults = {name: _as_typed(value) for name, value in settings.defaults.items()}
     unused = list(table.others)
     if holds_percentages(table, "holding_cost"):
         columns.pop("holding_cost", None)

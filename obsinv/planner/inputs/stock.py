@@ -5,13 +5,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from obsinv.items.rows import is_stepped, takes_of
+from obsinv.files.numbers import without_unit
+from obsinv.files.table import Table
+from obsinv.items.rows import UNREADABLE, Row, is_stepped, takes_of
 from obsinv.planner.inputs.account import Account
 from obsinv.planner.inputs.sales.own_totals import check_total_rows
 from obsinv.planner.inputs.time_units import round_to_whole_periods
-from obsinv.files.numbers import without_unit
-from obsinv.files.table import Table
-from obsinv.items.rows import UNREADABLE, Row
 
 COUNTED = ("stock", "on_order", "capacity")  # what a periodic model needs in whole units
 
@@ -25,7 +24,7 @@ def strip_unit(table: Table) -> None:
             table.columns[name] = cells
 
 
-def less_reserved(row: Row, can_backorder: bool) -> tuple[Row, float]:
+def _less_reserved(row: Row, can_backorder: bool) -> tuple[Row, float]:
     """Return the row with what is reserved taken from its stock, and the units that were lacking.
 
     A model that has no backorders takes them from what is on order, and leaves out the rest.
@@ -61,13 +60,13 @@ def open_account(table: Table, rows: list[Row]) -> Account:
 def net_and_round(
     table: Table, rows: list[Row], kind: str, period: str | None, account: Account
 ) -> list[Row]:
-    """Take off what is reserved, and round a row of the periodic model to whole units and periods."""
+    """Take off what is reserved, round periodic rows to whole units and periods, and close the account."""
     free, whole, done = [], [], []
     for at, row in enumerate(rows):
         is_periodic = "demand" in takes_of(kind) and (
             kind != "plan" or "demand_rate" not in row or is_stepped(row)
         )
-        row, lacking = less_reserved(row, can_backorder=is_periodic and not row.get("lost_sales"))
+        row, lacking = _less_reserved(row, can_backorder=is_periodic and not row.get("lost_sales"))
         if lacking:
             table.warn(
                 at, f"{lacking:g} more units are reserved than it has or has on order. Order those besides."

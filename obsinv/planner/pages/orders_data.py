@@ -69,12 +69,12 @@ def _curves(case: Case, order: float) -> dict[str, Any]:
 
 
 def _sales(units: Floats) -> list[float]:
-    """With their digits, since a buyer may hold them against the file."""
+    """Keep all the digits of the sales, since a buyer may hold them against the file."""
     return _rounded(np.nan_to_num(units), digits=12)
 
 
 def _until_level(by_period: Floats) -> list[float]:
-    """Without the repeats of the last value, which the chart carries on to its end."""
+    """Drop the repeats of the last value, which the chart carries on to its end."""
     values = _rounded(by_period[: MOST_POINTS - 1])
     while len(values) > 1 and values[-1] == values[-2]:
         values.pop()
@@ -82,7 +82,7 @@ def _until_level(by_period: Floats) -> list[float]:
 
 
 def _rounded(values: Floats, digits: int = 3) -> list[float]:
-    """To so many digits of the largest value. Whole numbers are written without a point."""
+    """Round to so many digits of the largest value. Whole numbers are written without a point."""
     largest = np.abs(values).max(initial=0) or 1
     decimals = max(digits - 1 - int(np.floor(np.log10(max(largest, 1e-9)))), 0)
     return [int(value) if value.is_integer() else value for value in values.round(decimals).tolist()]

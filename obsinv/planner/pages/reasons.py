@@ -15,7 +15,7 @@ from obsinv.planner.outlook import Outlook
 
 
 def reason(line: PlannedItem, period: str) -> str:
-    """`period` is the word for one, such as "month"."""
+    """Say in a sentence why an item gets its order. `period` is a word such as "month"."""
     item, advice = line.item, line.advice
     if not (item and advice):
         return "It was not planned, since its row has a fault."
@@ -57,7 +57,7 @@ def _of_the_order(item: Item, advice: Advice, outlook: Outlook, period: str) -> 
 
 
 def rounded(number: float) -> str:
-    """Three digits, or all those before the point."""
+    """Write a number with three digits, or with all those before the point."""
     return f"{number:,.0f}" if abs(number) >= 100 else f"{number:z.3g}"
 
 

@@ -51,7 +51,7 @@ def write_replay_page(replayed: Replayed, path: Path) -> None:
 
 
 def _largest_differences(items: list[dict[str, Row]], rival: str) -> list[tuple[Row, Row]]:
-    """In cost, either way."""
+    """Pick the items on which the policies differ most in cost, in either direction."""
     pairs = [(item[OURS], item[rival]) for item in items if rival in item]
     pairs = [(ours, theirs) for ours, theirs in pairs if ours["cost"] != theirs["cost"]]
     return sorted(pairs, key=lambda pair: -abs(pair[0]["cost"] - pair[1]["cost"]))[:ITEMS_SHOWN]

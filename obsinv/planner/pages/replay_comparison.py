@@ -35,7 +35,7 @@ class Total(NamedTuple):
 
 
 class Comparison(NamedTuple):
-    """Of policies that were replayed on the same items."""
+    """The results of several policies that were replayed on the same items."""
 
     title: str
     totals: dict[str, Total]
@@ -72,7 +72,7 @@ def _compared(title: str, items: list[dict[str, Row]], rivals: list[str]) -> Com
 
 
 def verdict(ours: Total, theirs: Total, rival: str) -> str:
-    """A cost with shortages priced settles it. One without does so only if the fill rate agrees."""
+    """Say which policy did better. A cost that prices no shortage counts only if the fill rate agrees."""
     is_priced = 0 < sum(one.cost - one.cost_without_shortages for one in (ours, theirs)) < float("inf")
     mine, other = (one.cost if is_priced else one.cost_without_shortages for one in (ours, theirs))
     change = (mine - other) / abs(other) if other else float(mine > 0)

@@ -38,7 +38,7 @@ from obsinv.models.periodic.terms import Terms
 def no_order_levels(
     costs: ShiftedCosts, terms: Terms, lead_demand: LeadTimeDemand, height: int
 ) -> tuple[Ints, int, int, int]:
-    """Apply the argument of deferring to each period, and return four things.
+    """Find the levels from which an order is better deferred to the next period, and return these:
 
     - Each period's `no_order_from`: NEVER where orders cannot be deferred, and `height` where it is higher
       than `lead_demand` reaches.

@@ -88,7 +88,7 @@ def _transformed(terms: Floats, count: int, roots: Complexes) -> Complexes:
 
 @lean_kernel
 def _transform_back(values: Complexes, roots: Complexes) -> None:
-    """Undo the passes, but for a factor of 2 in each."""
+    """Invert the transform in place, except that each pass leaves a factor of 2."""
     blocks = len(roots) // 2
     while blocks:
         half = len(roots) // (2 * blocks)

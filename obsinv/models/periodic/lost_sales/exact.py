@@ -36,7 +36,7 @@ def read_pipeline(stages: Stages, arriving: Any) -> tuple[int, ...]:
 
 
 def solve(stages: Stages, stock: int = 0, due: tuple[int, ...] | None = None) -> Optimum:
-    """The optimum. It answers soonest for the states that can follow from this stock and pipeline."""
+    """Solve the model. The optimum answers soonest for states that follow from this stock and pipeline."""
     method = last_time_buy.LastTimeBuy if _has_one_order(stages) else recursion.Recursion
     return method(stages, stock, nothing_due(stages) if due is None else due)
 

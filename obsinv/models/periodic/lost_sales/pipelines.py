@@ -63,7 +63,7 @@ class Pipelines:
         return np.where((rows >= 0) & (stocks < self.lengths[rows]), self.starts[rows] + stocks, -1)
 
     def moves(self, slot: int | None, following: "Pipelines") -> Moves:
-        """`slot` is this period's order: 0, or None for any."""
+        """List each order from each pipeline. `slot` is this period's order: 0, or None for any."""
         rows, choices, _ = _continued(self.on_order, slot, self.bounds)
         due = np.column_stack([self.due[rows], self.bounds.orders[choices]])
         counts = np.where(choices > 0, self.bounds.top - due.sum(axis=1) + 1, self.lengths[rows])
@@ -85,7 +85,7 @@ def count_states(bounds: Bounds, most_orders: int) -> list[float]:
 
 
 def _with_an_order(ways: Floats, orders: Ints) -> Floats:
-    """Orders are evenly spaced, so this convolution is the difference of two running sums."""
+    """Convolve with the orders. They are evenly spaced, so this is the difference of two running sums."""
     pack = int(orders[1] - orders[0]) if len(orders) > 1 else 1
     running = np.pad(ways, (0, -len(ways) % pack)).reshape(-1, pack).cumsum(axis=0).ravel()
     with_least, with_too_much = (
