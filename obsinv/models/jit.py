@@ -6,12 +6,12 @@ process. Between runs, that folder is kept as a zip archive, which has checksums
 in a folder named for the digest of the source that kernels can depend on.
 """
 
-import _signal  # type: ignore[import-not-found]  # `signal` wraps this in enums, at 20 times the cost
 import gc
 import hashlib
 import logging
 import os
 import shutil
+import signal
 import sys
 import threading
 import time
@@ -40,7 +40,7 @@ LONG_WORK = 200_000  # periods × stock levels. So many take milliseconds, besid
 PATIENCE = 60  # seconds to wait for a kernel that another process is compiling
 # The signals that programs handle by raising an exception: an interrupt, a request to end, or a time limit.
 STOPPING = "INT", "BREAK", "TERM", "HUP", "QUIT", "USR1", "USR2", "ALRM", "VTALRM", "PROF", "XCPU"
-SIGNALS = [getattr(_signal, f"SIG{name}") for name in STOPPING if hasattr(_signal, f"SIG{name}")]
+SIGNALS = [getattr(signal, f"SIG{name}") for name in STOPPING if hasattr(signal, f"SIG{name}")]
 ONE_THREAD = threading.Lock()
 
 
@@ -91,7 +91,7 @@ def _with_signals_deferred(function: Callable[..., object], arguments: tuple[Any
     """
     if threading.current_thread() is not threading.main_thread():  # no other thread runs handlers
         return function(*arguments)
-    handlers = {number: handler for number in SIGNALS if callable(handler := _signal.getsignal(number))}
+    handlers = {number: handler for number in SIGNALS if callable(handler := signal.getsignal(number))}
     deferred: dict[int, Any] = {}  # each signal that came, with its frame
     try:
         _install(dict.fromkeys(handlers, deferred.__setitem__))
@@ -106,7 +106,7 @@ def _install(handlers: Mapping[int, Callable[..., object]]) -> None:
     """Set all these signal handlers, even if one of the user's raises an exception halfway."""
     try:
         for number, handler in handlers.items():
-            _signal.signal(number, handler)
+            signal.signal(number, handler)
     except BaseException:
         _install(handlers)
         raise
