@@ -94,6 +94,7 @@ rule sample:
         " --output {output:q} 2> {log:q}"
 
 
+# Solves one chunk of the instances, and costs each of the policies on them.
 rule optimum:
     input:
         config=experiment.config,

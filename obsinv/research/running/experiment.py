@@ -52,6 +52,8 @@ def more_each_try(amount: int) -> Callable[[Any, int], int]:
 
 
 class Experiment:
+    """The checked config, its records and its cached item tables, as input functions for the rules."""
+
     def __init__(self, workflow: Any, given: Mapping[str, Any]) -> None:
         """Read and check the config, or say what is wrong and stop. `given` is the Snakefile's `config`."""
         self.workflow, self.has_seen_options = workflow, False

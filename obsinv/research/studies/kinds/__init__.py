@@ -27,7 +27,7 @@ if TYPE_CHECKING:
 
 ModelName = Literal["continuous", "periodic", "poisson", "plan", "replay"]
 # A summary column: how it is aggregated, and from which values of a frame of results.
-Measure = tuple[Literal["mean", "max", "sum"], Callable[..., Any]]
+Aggregation = tuple[Literal["mean", "max", "sum"], Callable[..., Any]]
 Columns = Mapping[str, str]  # each one's type, by Arrow's name for it, or "levels" for a list of integers
 Series = dict[str, Floats]
 
@@ -48,7 +48,7 @@ class Kind:
     # The results of one combination's instances: a row for each, or for each and n, or each and policy.
     solve: Callable[["pa.Table", Study], "pa.Table"]
     outputs: Sequence[Output]  # the columns of the results, beside the instance's own and the policies' costs
-    summary: Mapping[str, Measure]  # by column, in order. A name with {policy} is one for each policy.
+    summary: Mapping[str, Aggregation]  # by column, in order. A name with {policy} is one for each policy.
     figures: Sequence[str]
     cost: str | None = "optimal_cost"  # the column whose changes are a sweep's effects, if it has any
     ratios: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # of two of the summary's columns
@@ -99,9 +99,9 @@ def summary_keys(study: Study) -> list[str]:
     return ["range", *study.factors, *(name for name in ("n", "policy") if name in result_columns(study))]
 
 
-def summary_measures(study: Study) -> dict[str, Measure]:
+def summary_measures(study: Study) -> dict[str, Aggregation]:
     """What a study's summary aggregates, in the order of its columns."""
-    measures: dict[str, Measure] = {}
+    measures: dict[str, Aggregation] = {}
     for name, (statistic, values) in kind_named(study.model).summary.items():
         if "{policy}" not in name:
             measures[name] = statistic, values
@@ -123,13 +123,13 @@ def excess_of(policy: str, results: Any) -> Floats:
     return excess(results[f"{policy}_cost"], results["optimal_cost"])
 
 
-SCHEME_MEASURES: dict[str, Measure] = {
+SCHEME_MEASURES: dict[str, Aggregation] = {
     "mean_cost": ("mean", lambda results: results.approx_cost),
     "mean_deviation": ("mean", lambda results: results.deviation),
     "max_deviation": ("max", lambda results: results.deviation),
 }
-EXCESS: dict[str, Measure] = {"mean_{policy}_excess": ("mean", excess_of)}
-WORST_EXCESS: dict[str, Measure] = {"max_{policy}_excess": ("max", excess_of)}
+EXCESS: dict[str, Aggregation] = {"mean_{policy}_excess": ("mean", excess_of)}
+WORST_EXCESS: dict[str, Aggregation] = {"max_{policy}_excess": ("max", excess_of)}
 
 
 def describe(row: Row) -> str:
