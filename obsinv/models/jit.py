@@ -294,7 +294,7 @@ class _Listener(event.Listener):  # type: ignore[misc]
 
 def _note_compiling(function: Callable[..., object], compiling: Any) -> None:
     if compiling.data["dispatcher"].py_func is function:
-        _say_once("note: compiling the solvers, once after an install; it takes seconds")
+        _say_once("compiling the solvers, once after an install; it takes seconds")
 
 
 _say_once = cache(logging.getLogger("obsinv").warning)
