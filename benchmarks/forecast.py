@@ -24,14 +24,9 @@ ONE_OFF_BUY = {
 }
 
 
-def learnt_buys(
-    history: pd.DataFrame, items: pd.Index, periods: int, lifetime: str, parts: str = "auto"
-) -> pd.Series:
-    """What obsinv buys of the `items` for the next `periods`. `parts` is each choice under `forecast`."""
-    settings = {
-        "defaults": ONE_OFF_BUY | {"horizon": periods, "lifetime": lifetime},
-        "forecast": dict.fromkeys(("seasons", "trend", "life_cycle"), parts),
-    }
+def learnt_buys(history: pd.DataFrame, items: pd.Index, periods: int, lifetime: str) -> pd.Series:
+    """What obsinv buys of the `items` for the next `periods`."""
+    settings = {"defaults": ONE_OFF_BUY | {"horizon": periods, "lifetime": lifetime}}
     planned = obsinv.plan(pd.DataFrame({"item": items}), sales=as_table(history), settings=settings)
     return planned["order_now"].set_axis(items)
 
@@ -56,8 +51,6 @@ def shortfalls(sales: pd.DataFrame, seen: int, hidden: int, given: argparse.Name
         "plain": plain_buys(own, hidden),
         "learnt": learnt_buys(history, own.index, hidden, given.lifetime),
     }
-    if given.flat:
-        buys["flat"] = learnt_buys(history, own.index, hidden, "deterministic", parts="false")
     demand = sales.loc[own.index].iloc[:, seen : seen + hidden].sum(axis="columns")
     mean_sale = own[own > 0].mean(axis="columns")
     return pd.DataFrame({method: (demand - buy) / mean_sale for method, buy in buys.items()})
@@ -77,8 +70,6 @@ def scores(short: pd.DataFrame, seen: str, hidden: str) -> dict[str, str]:
         "loss_over_plain": loss_over("plain"),
     }
     row["loss"] = f"{pinball_loss(short['learnt']):.4g}"
-    if "flat" in short:
-        row |= {"covered_flat": covered["flat"], "loss_over_flat": loss_over("flat")}
     return row
 
 
@@ -86,7 +77,6 @@ def main(arguments: list[str]) -> None:
     parser = parser_for("forecast", __doc__)
     add = parser.add_argument
     add("splits", nargs="+", metavar="SEEN:HIDDEN", help="the periods to learn from, and those to buy for")
-    add("--flat", action="store_true", help="compare with a flat level and a certain life too")
     add("--pooled", action="store_true", help="add a row for all the splits together")
     given = parser.parse_args(arguments)
     sales = read(parser, given)

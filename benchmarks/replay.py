@@ -38,7 +38,7 @@ def curves(total: pd.DataFrame) -> pd.DataFrame:
 def at_equal_service(points: pd.DataFrame) -> pd.DataFrame:
     """At each of FILL_RATES, or as near as both policies come. A curve is straight between its points."""
     reach = points.groupby("policy").fill_rate.agg(["min", "max"])
-    rates = np.clip(FILL_RATES, reach["min"].max(), reach["max"].min())
+    rates = np.unique(np.clip(FILL_RATES, reach["min"].max(), reach["max"].min()))
     costs = {
         policy: np.interp(rates, *own.sort_values("fill_rate").to_numpy().T)
         for policy, own in points.groupby("policy")

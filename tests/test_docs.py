@@ -56,7 +56,10 @@ def test_configs_and_commands_work(page, tmp_path):
     for text in blocks(page, "console"):
         folder, command, shown = re.fullmatch(r"(?:\$ cd (\S+)\n)?\$ (.*?)\n(.*)", text, re.S).groups("")
         printed = on_a_terminal(tmp_path / folder, *shlex.split(command), stderr=subprocess.PIPE)
-        assert re.sub(r"(?m)^(note:|still planning|compiling) .*|\x1b\[[\d;]*m", "", printed).split() == shown.split()
+        assert (
+            re.sub(r"(?m)^(note:|still planning|compiling) .*|\x1b\[[\d;]*m", "", printed).split()
+            == shown.split()
+        )
 
 
 @pytest.mark.slow

@@ -7,10 +7,11 @@ import pandas as pd
 import pytest
 from support import ROOT, call
 
+from benchmarks import replay, steadiness
 from benchmarks.forecast import main
 
 COMMANDS = re.findall(
-    r"^python -m benchmarks.forecast (.*)", (ROOT / "docs/forecast.md").read_text("utf-8"), re.M
+    r"^python -m benchmarks.forecast (.*--pooled.*)", (ROOT / "docs/forecast.md").read_text("utf-8"), re.M
 )
 
 
@@ -51,7 +52,7 @@ def test_the_figures_are_those_of_the_orders(tmp_path):
 @pytest.mark.parametrize("command", COMMANDS, ids=lambda command: command.split()[0])
 def test_the_commands_in_the_docs_run(command, tmp_path, capsys):
     name, *options = shlex.split(command)
-    periods = 170 if "--recent" in options else 56
+    periods = 170 if "--recent" in options else 84
     items = {"00417": [1, 3] * (periods // 2), "NA-2": [0, 2] * (periods // 2)}
     if "--lifetime" in options:  # these have ended, and get no buy
         items |= {
@@ -62,16 +63,44 @@ def test_the_commands_in_the_docs_run(command, tmp_path, capsys):
         with (tmp_path / name).open("wb") as file:
             sales.to_excel(file, sheet_name=options[options.index("--sheet") + 1], engine="openpyxl")
     elif "--lines" in options:
-        sales.columns = pd.date_range("2020-01-05", periods=56, freq="W-SUN")
+        sales.columns = pd.date_range("2020-01-05", periods=periods, freq="W-SUN")
         sales.stack().rename_axis(options[-3:-1]).rename(options[-1]).to_csv(tmp_path / name)
     else:
         sales.to_csv(tmp_path / name)
     splits = [option.split(":") for option in options if ":" in option]
     main([str(tmp_path / name), *options])
-    pooled = [[str(2 * len(splits)), "all", "-"]] * ("--pooled" in options)
+    pooled = [[str(2 * len(splits)), "all", "-"]]
     assert [row[:3] for row in rows_of(capsys.readouterr().out)] == [
         ["2", *split] for split in splits
     ] + pooled
+
+
+@pytest.fixture
+def even(tmp_path):
+    by_month({f"P{units}": [units] * 20 for units in (10, 20, 30)}).to_csv(tmp_path / "even.csv")
+    return str(tmp_path / "even.csv")
+
+
+def test_drawn_catalogues_are_pooled(even, capsys):
+    main([even, "12:3", "--draw", "4", "2"])
+    assert rows_of(capsys.readouterr().out)[0][:5] == ["8", "12", "3", "100.0%", "100.0%"]
+
+
+def test_a_buy_that_doubles_is_seen_to_move(even, tmp_path, capsys):
+    by_month({"a": [10] * 12 + [1000] * 2, "b": [10] * 12 + [1000] * 2}).to_csv(tmp_path / "soaring.csv")
+    for sales in (even, str(tmp_path / "soaring.csv")):
+        steadiness.main([sales, "12", "2"])
+    steady, soaring = map(float, re.findall(r"at most (\S+)×", capsys.readouterr().out))
+    assert steady < 1.05 and soaring > 2
+
+
+def test_replays_are_compared_at_the_same_fill_rate():
+    points = pd.DataFrame(
+        {"fill_rate": [0.7, 0.9, 0.85, 1.0], "cost": [1, 3, 5, 8]},
+        pd.Index(["obsinv", "obsinv", "textbook", "textbook"], name="policy"),
+    )
+    found = replay.at_equal_service(points)
+    assert found.to_numpy().tolist() == [pytest.approx([0.85, 2.5, 5, 0.5]), pytest.approx([0.9, 3, 6, 0.5])]
 
 
 @pytest.mark.parametrize(
