@@ -11,6 +11,7 @@ from typing import Any, Self
 
 import numpy as np
 
+from obsinv.items.item import in_period
 from obsinv.models.checks import Floats, Ints
 from obsinv.models.periodic import evaluation
 from obsinv.models.periodic.lost_sales.ordering import by_position
@@ -110,12 +111,18 @@ class PositionPolicy(ItemPolicy):
         """The cost of the periods before an order can arrive is slow to work out, but convex.
 
         So it is worked out only at the stock that looks best, and its tangent there raises the others'
-        estimates, until the best is one whose cost is known.
+        estimates, until the best is one whose cost is known. The best order is also found only there.
         """
-        costs = self._from_arrival(stocks, order) - fetched
+        if order is None:
+            costs = self._bounds_from_arrival(stocks) - fetched
+        else:
+            costs = self.costs_with(stocks, np.full(len(stocks), order)) - fetched
         estimates, at, known = np.full(len(stocks), -math.inf), len(stocks) - 1, set()
         while at not in known:
             known.add(at)
+            if order is None:
+                stock = int(stocks[at])
+                costs[at] = self.costs_with(stock, np.array([self.order(stock)]))[0] - fetched[at]
             beside = at + 1 if at + 1 < len(stocks) else at - 1
             here, there = (self.model.totals_within_lead_time(int(stocks[one])).cost for one in (at, beside))
             if math.isinf(here):  # a forbidden shortage, which less stock cannot avoid either
@@ -128,12 +135,17 @@ class PositionPolicy(ItemPolicy):
             at = last_of_the_least(costs + estimates)
         return at, float(costs[at] + estimates[at])
 
-    def _from_arrival(self, stocks: Ints, order: int | None) -> Floats:
-        """The cost from each stock, without the periods before today's order can arrive."""
-        if order is not None:
-            return self.costs_with(stocks, np.full(len(stocks), order))
+    def _bounds_from_arrival(self, stocks: Ints) -> Floats:
+        """Bound the cost from each stock from below, without the periods before today's order can arrive.
+
+        No order does better than one that reaches the best of all levels, at the lowest price.
+        """
+        item, step = self.model.item, min(part.grain for part in self.model.parts)
+        costs = self.costs_with(stocks, np.zeros_like(stocks))
         (point,), _ = self.levels(int(stocks[0]), 1)
-        highest = -math.inf if point is None else point + self.model.grain
-        return self.costs_with(
-            stocks, np.array([self.order(one) if one <= highest else 0 for one in stocks.tolist()])
-        )
+        if point is None:
+            return costs
+        price, setup = item.unit_cost - item.allowed.rebate.max(), in_period(item.costs.setup, 0)
+        levels = np.append(np.arange(stocks[0] // step, self.height / step) * step, self.height)
+        ordering = setup + (self.costs_after(0, levels) + price * levels).min() - price * stocks
+        return np.where(stocks <= point + self.model.grain, np.minimum(costs, ordering), costs)
