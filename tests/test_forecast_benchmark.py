@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from support import ROOT, call
 
-from benchmarks import replay, steadiness
+from benchmarks import steadiness
 from benchmarks.forecast import main
 
 COMMANDS = re.findall(
@@ -92,15 +92,6 @@ def test_a_buy_that_doubles_is_seen_to_move(even, tmp_path, capsys):
         steadiness.main([sales, "12", "2"])
     steady, soaring = map(float, re.findall(r"at most (\S+)×", capsys.readouterr().out))
     assert steady < 1.05 and soaring > 2
-
-
-def test_replays_are_compared_at_the_same_fill_rate():
-    points = pd.DataFrame(
-        {"fill_rate": [0.7, 0.9, 0.85, 1.0], "cost": [1, 3, 5, 8]},
-        pd.Index(["obsinv", "obsinv", "textbook", "textbook"], name="policy"),
-    )
-    found = replay.at_equal_service(points)
-    assert found.to_numpy().tolist() == [pytest.approx([0.85, 2.5, 5, 0.5]), pytest.approx([0.9, 3, 6, 0.5])]
 
 
 @pytest.mark.parametrize(

@@ -277,5 +277,5 @@ def test_the_benchmark_compares_where_both_policies_reach():
         {"fill_rate": [0.8, 1.0, 0.94, 0.84], "cost": [1, 3, 4, 2]},
         pd.Index(["obsinv"] * 2 + ["textbook"] * 2, name="policy"),
     )
-    expected = [[0.9, 2, 3.2, 0.375], [0.94, 2.4, 4, 0.4]]
+    expected = [[0.84, 1.4, 2, 0.3], [0.85, 1.5, 2.2, 7 / 22], [0.9, 2, 3.2, 0.375], [0.94, 2.4, 4, 0.4]]
     assert at_equal_service(points).to_numpy() == pytest.approx(np.array(expected))
