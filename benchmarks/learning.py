@@ -1,8 +1,6 @@
 """What a long history does to a forecast, and the time to learn, beside the last release."""
 
 import logging
-import os
-import subprocess
 import sys
 import time
 from pathlib import Path
@@ -21,12 +19,10 @@ ITEMS, MONTHS = 5000, 48
 def learning() -> None:
     # An earlier release runs this file too, and has not the modules that these import.
     from benchmarks.commands import ROOT
-    from benchmarks.releases import THIRD, exported
+    from benchmarks.releases import THIRD, exported, printed_under
 
     def seconds(source: Path, items: int, months: int) -> float:
-        variables = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (source, ROOT)))}
-        command = [sys.executable, "-P", "-m", "benchmarks.learning", str(items), str(months)]
-        return float(subprocess.check_output(command, env=variables))
+        return float(printed_under(source, "learning", items, months))
 
     old_years()
     usual = seconds(ROOT, ITEMS, MONTHS)

@@ -46,6 +46,13 @@ def exported(commit: str) -> Iterator[Path]:
         yield Path(folder)
 
 
+def printed_under(source: Path, benchmark: str, *arguments: object) -> str:
+    """Run a benchmark of this version on the obsinv that lies in `source`, and return what it printed."""
+    variables = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (source, ROOT)))}
+    command = [sys.executable, "-P", "-m", f"benchmarks.{benchmark}", *map(str, arguments)]
+    return subprocess.check_output(command, env=variables, text=True)
+
+
 def first_plan(release: Path, cores: str) -> None:
     """Both are timed on the clock, since the release compiles in a second process too."""
     with TemporaryDirectory() as our_cache, TemporaryDirectory() as their_cache:
@@ -67,9 +74,7 @@ def daily_row(release: Path) -> None:
 
 def small_solve(release: Path) -> None:
     def best_time(source: Path) -> tuple[float, float]:
-        variables = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (source, ROOT)))}
-        command = [sys.executable, "-P", "-m", "benchmarks.plain"]
-        seconds, cost = map(float, subprocess.check_output(command, env=variables).split())
+        seconds, cost = map(float, printed_under(source, "plain").split())
         return 1e3 * seconds, cost
 
     ours, theirs = zip(*((best_time(ROOT), best_time(release)) for _ in range(4)), strict=True)

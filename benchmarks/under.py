@@ -1,15 +1,14 @@
 """Run a benchmark of real sales on an earlier release: python -m benchmarks.under 649a3db forecast ..."""
 
-import os
 import subprocess
 import sys
 
-from benchmarks.commands import ROOT
-from benchmarks.releases import exported
+from benchmarks.releases import exported, printed_under
 
 if __name__ == "__main__":
     commit, benchmark, *arguments = sys.argv[1:]
     with exported(commit) as release:
-        variables = os.environ | {"PYTHONPATH": os.pathsep.join(map(str, (release, ROOT)))}
-        command = [sys.executable, "-P", "-m", f"benchmarks.{benchmark}", *arguments]
-        sys.exit(subprocess.call(command, env=variables))
+        try:
+            print(printed_under(release, benchmark, *arguments), end="")
+        except subprocess.CalledProcessError as failed:  # It has said why already.
+            sys.exit(failed.returncode)
