@@ -57,20 +57,16 @@ def shortfalls(sales: pd.DataFrame, seen: int, hidden: int, given: argparse.Name
 
 
 def scores(short: pd.DataFrame, seen: str, hidden: str) -> dict[str, str]:
-    def loss_over(rival: str) -> str:
-        return (
-            f"{pinball_loss(short['learnt']) / pinball_loss(short[rival]):.2f}" if short[rival].any() else "-"
-        )
-
-    covered = (short <= 0).mean().map("{:.1%}".format)
-    row = {"items": str(len(short)), "seen": seen, "hidden": hidden}
-    row |= {
+    covered, loss = (short <= 0).mean().map("{:.1%}".format), pinball_loss(short["learnt"])
+    return {
+        "items": str(len(short)),
+        "seen": seen,
+        "hidden": hidden,
         "covered_plain": covered["plain"],
         "covered": covered["learnt"],
-        "loss_over_plain": loss_over("plain"),
+        "loss_over_plain": f"{loss / pinball_loss(short['plain']):.2f}" if short["plain"].any() else "-",
+        "loss": f"{loss:.4g}",
     }
-    row["loss"] = f"{pinball_loss(short['learnt']):.4g}"
-    return row
 
 
 def main(arguments: list[str]) -> None:
