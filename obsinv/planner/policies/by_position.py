@@ -59,6 +59,10 @@ class PositionPolicy(ItemPolicy):
         pairs = zip(self.model.parts, self.solved, strict=True)
         return [solver.first.band.top * part.grain for part, solver in pairs]
 
+    @property
+    def _finest_grain(self) -> float:
+        return min(part.grain for part in self.model.parts)
+
     @cached_property
     def height(self) -> int:
         """The highest level at which G is known."""
@@ -66,7 +70,7 @@ class PositionPolicy(ItemPolicy):
 
     def levels_to_try(self, stock: int) -> Floats:
         """G is straight between grains, so only the orders beside one can be the best."""
-        step = min(part.grain for part in self.model.parts)
+        step = self._finest_grain
         highest = min(stock + self.model.item.allowed.most, self.height)
         lowest = max(stock, min(-self.height, highest - 2 * self.height))
         return step * np.arange(math.floor(lowest / step), math.ceil(highest / step) + 1, dtype=float)
@@ -140,7 +144,7 @@ class PositionPolicy(ItemPolicy):
 
         No order does better than one that reaches the best of all levels, at the lowest price.
         """
-        item, step = self.model.item, min(part.grain for part in self.model.parts)
+        item, step = self.model.item, self._finest_grain
         costs = self.costs_with(stocks, np.zeros_like(stocks))
         (point,), _ = self.levels(int(stocks[0]), 1)
         if point is None:
