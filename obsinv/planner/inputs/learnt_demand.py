@@ -16,7 +16,6 @@ from obsinv.models.distributions.families import BY_MEAN_ALONE
 from obsinv.planner.inputs.learning_notes import note_learning, note_lifetime
 from obsinv.planner.inputs.odd_sales import warn_of_odd_sales
 from obsinv.planner.inputs.past_sales import PastSales
-from obsinv.planner.inputs.sales.periods import DAYS_IN
 
 if TYPE_CHECKING:  # the functions import what they run, so that a table with no sales does not wait for SciPy
     from obsinv.forecast.forecast import Forecast
@@ -42,7 +41,7 @@ def learn_rows(
     The `learners` are the rows that learn their demand, and `given` is what a study sets for all rows.
     """
     if past is None:
-        rows = [without_advice(row) for row in rows]
+        rows = [without_forecast_inputs(row) for row in rows]
         return _refuse_learnt_lifetimes(table, rows, f"a learnt lifetime needs the past sales. {INSTEAD}")
     from obsinv.forecast.forecast import forecast
 
@@ -71,7 +70,7 @@ def learn_rows(
 
 def _record_of_sales(past: PastSales, at: int, source: int, row: Row) -> LearntDemand:
     """The mean sales are a yardstick for the order, so they allow for all that the planner has said."""
-    units, year = past.units[at], round(DAYS_IN["year"] / DAYS_IN[past.period])
+    units, year = past.units[at], round(past.timeline.year)
     last_sale = past.periods[np.flatnonzero(units)[-1]] if units.any() else None
     counted = past.series[source] if past.skipped is None else past.series[source, ~past.skipped[source]]
     mean = _factor_of(row) * counted.sum() / max(len(counted), 1)
@@ -84,7 +83,7 @@ def learns_lifetime(row: Mapping[str, Any]) -> bool:
     return row.get("lifetime") == LEARNT_LIFETIME
 
 
-def without_advice(row: Row) -> Row:
+def without_forecast_inputs(row: Row) -> Row:
     """Return the row without what it tells the forecast, which no model takes."""
     return {name: value for name, value in row.items() if name not in ("like", "demand_factor")}
 
@@ -133,7 +132,7 @@ def with_learnt(
     for at, row in enumerate(rows):
         if lifetime and learns_lifetime(row):
             rows[at] = {"age": float(now - learnt.spans.first[at])} | row | _lifetime(lifetime)
-    return [without_advice(row) for row in rows]
+    return [without_forecast_inputs(row) for row in rows]
 
 
 def _demand(learnt: "Forecast", at: int, factor: float, own: Collection[str]) -> Row:

@@ -10,7 +10,7 @@ from obsinv.errors import InputError
 from obsinv.items.item import Inventory, Item
 from obsinv.items.rows import CURRENT_LEVELS, UNREADABLE, Row, complete
 from obsinv.planner.inputs.item_columns import DEMAND_COLUMNS
-from obsinv.planner.inputs.learnt_demand import learns_lifetime, without_advice
+from obsinv.planner.inputs.learnt_demand import learns_lifetime, without_forecast_inputs
 from obsinv.planner.policies.best import best_policy
 from obsinv.planner.replay.shelf import Shelf
 
@@ -44,7 +44,7 @@ def plannable(row: Row) -> Row:
     """
     levels = {name: row[name] for name in CURRENT_LEVELS if name in row}
     _check_levels(levels)
-    row = {name: value for name, value in without_advice(row).items() if name not in levels}
+    row = {name: value for name, value in without_forecast_inputs(row).items() if name not in levels}
     row |= {"demand_mean": 0, "demand_sd": 0} if learns_demand(row) else {}
     row |= {"lifetime": "deterministic"} if learns_lifetime(row) else {}
     return complete(row, "stepped item" if "demand_rate" in row else "random item") | levels
